@@ -1,0 +1,1 @@
+"""Run batch jobs when the grid is clean, and finish them on time."""

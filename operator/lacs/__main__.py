@@ -1,0 +1,3 @@
+from lacs.cli.main import main
+
+main()

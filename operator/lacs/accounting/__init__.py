@@ -1,0 +1,1 @@
+"""Work, energy and emissions."""

@@ -1,0 +1,1 @@
+"""The LACS paper's algorithms and our planners, importable alone."""

@@ -1,0 +1,1 @@
+"""The resources as typed models, and the CRDs generated from them."""

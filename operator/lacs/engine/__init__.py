@@ -1,0 +1,1 @@
+"""One pure step, shared by the operator and the simulator."""

@@ -1,0 +1,1 @@
+"""The Kubernetes client. It knows nothing of carbon."""

@@ -1,0 +1,1 @@
+"""Prometheus names, labels and export."""

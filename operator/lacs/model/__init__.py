@@ -1,0 +1,1 @@
+"""Frozen values, reasons and errors that every layer shares."""

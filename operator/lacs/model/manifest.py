@@ -1,0 +1,52 @@
+"""Kubernetes objects as plain JSON."""
+
+from typing import Any, NamedTuple, TypeAlias
+
+Manifest: TypeAlias = dict[str, Any]
+
+GROUP = "lacs.dev"
+API_VERSION = f"{GROUP}/v1alpha1"
+FINALIZER = f"{GROUP}/restore-size"
+RELEASED_ANNOTATION = f"{GROUP}/released"
+PROGRESS_ANNOTATION = f"{GROUP}/progress"
+
+
+class Kind(NamedTuple):
+    api_version: str
+    name: str
+
+    @property
+    def group(self) -> str:
+        return self.api_version.rpartition("/")[0]
+
+
+class Ref(NamedTuple):
+    """One object. The namespace is empty for a cluster-scoped kind."""
+
+    kind: Kind
+    namespace: str
+    name: str
+
+    def __str__(self) -> str:
+        return f"{self.kind.name} {self.name}"
+
+    @classmethod
+    def of(cls, manifest: Manifest) -> "Ref":
+        metadata = manifest["metadata"]
+        return cls(Kind(manifest["apiVersion"], manifest["kind"]), metadata.get("namespace", ""), metadata["name"])
+
+
+SCALED_JOB = Kind(API_VERSION, "CarbonScaledJob")
+SCALED_CRON_JOB = Kind(API_VERSION, "CarbonScaledCronJob")
+SIGNAL = Kind(API_VERSION, "CarbonSignal")
+BATCH_JOB = Kind("batch/v1", "Job")
+POD = Kind("v1", "Pod")
+
+
+def dig(manifest: Any, *path: str) -> Any:
+    """The value at `path`, or None where any step is missing."""
+    for key in path:
+        if not isinstance(manifest, dict):
+            return None
+        manifest = manifest.get(key)
+    return manifest

@@ -1,0 +1,48 @@
+"""A workload as the step sees it, whatever its kind."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from lacs.model.reasons import Note
+from lacs.model.times import Instant
+
+
+class Items(NamedTuple):
+    """Work that comes in pieces, one to a pod. A piece under way is lost with its pod."""
+
+    done: int
+    total: int
+
+
+class Ending(NamedTuple):
+    succeeded: bool
+    at: Instant | None = None
+    message: str = ""
+
+
+@dataclass(frozen=True, slots=True)
+class Limits:
+    """The sizes that the workload survives: `least` to `most`, and 0 if it can pause."""
+
+    least: int = 1
+    most: int | None = None
+    can_pause: bool = True
+    note: Note | None = None
+    """Why, with the remedy, where a user would not expect the limit."""
+
+
+@dataclass(frozen=True, slots=True)
+class WorkloadState:
+    replicas: int
+    """The size that its spec asks for; 0 while it is paused."""
+    limits: Limits = Limits()
+    suspended: bool = False
+    """Its suspend flag is set. Adapters report the flag; the controller clears this where we set it ourselves."""
+    endless: bool = False
+    """It never finishes by itself, as a Deployment does not."""
+    ending: Ending | None = None
+    items: Items | None = None
+    progress_annotation: str | None = None
+    """The raw text of `lacs.dev/progress`."""
+    fails_at: Instant | None = None
+    """When the workload's own time limit ends it."""
