@@ -1,0 +1,95 @@
+"""What every resource is made of: the base model, common field types and conditions."""
+
+import json
+from typing import Annotated, Any, ClassVar, Literal, Self
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
+from pydantic.alias_generators import to_camel
+from pydantic_core import ErrorDetails
+
+from lacs.api.rules import Rule
+from lacs.model.errors import LacsError
+from lacs.model.manifest import Manifest
+
+INVALID_SPEC = "InvalidSpec"
+_LABEL = "[a-z0-9]([-a-z0-9]*[a-z0-9])?"
+
+Name = Annotated[str, Field(max_length=253, pattern=f"^{_LABEL}([.]{_LABEL})*$")]
+"""The name of a Kubernetes object."""
+Time = Annotated[str, Field(max_length=40, json_schema_extra={"format": "date-time"})]
+"""RFC 3339 text that the operator wrote; see `lacs.model.times`."""
+Word = Annotated[str, Field(max_length=64)]
+Sentence = Annotated[str, Field(max_length=2048)]
+
+
+def _add_rules(schema: dict[str, Any], model: type["ApiModel"]) -> None:
+    for rule in model.rules:
+        rule.add_to(schema)
+
+
+class ApiModel(BaseModel):
+    """Attributes are snake_case and JSON is camelCase. An attribute's docstring is what `kubectl explain` shows."""
+
+    model_config = ConfigDict(
+        alias_generator=to_camel,
+        validate_by_name=True,
+        serialize_by_alias=True,
+        use_attribute_docstrings=True,
+        allow_inf_nan=False,
+        frozen=True,
+        json_schema_extra=_add_rules,
+    )
+
+    rules: ClassVar[tuple[Rule, ...]] = ()
+
+    @model_validator(mode="after")
+    def _enforce_rules(self) -> Self:
+        for rule in self.rules:
+            rule.enforce(self)
+        return self
+
+    @classmethod
+    def parse(cls, data: Any, path: str = "spec", *, strict: bool = False) -> Self:
+        """Raises LacsError naming the first wrong field under `path`.
+
+        `strict` is for what no API server has vetted: it refuses unknown fields and numbers in quotes. The operator
+        ignores unknown fields, so that it can run against a newer CRD.
+        """
+        try:
+            if strict:
+                return cls.model_validate_json(json.dumps(data), strict=True, extra="forbid", by_name=False)
+            return cls.model_validate(data)
+        except ValidationError as error:
+            raise LacsError(INVALID_SPEC, _describe(error.errors()[0], path)) from None
+
+    def dump(self) -> Manifest:
+        return self.model_dump(mode="json", exclude_none=True)
+
+
+def _describe(error: ErrorDetails, path: str) -> str:
+    steps = [*error["loc"], error.get("ctx", {}).get("field", "")]
+    field = (path + "".join(f"[{s}]" if isinstance(s, int) else f".{s}" for s in steps if s != "")).lstrip(".")
+    return f"{field}: {error['msg']}."
+
+
+class Condition(ApiModel):
+    """One aspect of the object's state, in the shape that `kubectl wait` reads."""
+
+    type: Word
+    """The aspect, such as Ready."""
+    status: Literal["True", "False", "Unknown"]
+    """Whether it holds."""
+    reason: Word
+    """Why, as a CamelCase word."""
+    message: Sentence = ""
+    """Why, as a sentence that gives the numbers or the remedy."""
+    last_transition_time: Time
+    """When `status` last changed."""
+    observed_generation: int | None = None
+    """The generation of the spec that this was judged on."""
+
+
+Conditions = Annotated[
+    list[Condition],
+    Field(max_length=16, json_schema_extra={"x-kubernetes-list-type": "map", "x-kubernetes-list-map-keys": ["type"]}),
+]
