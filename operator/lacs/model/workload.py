@@ -20,6 +20,14 @@ class Ending(NamedTuple):
     message: str = ""
 
 
+class Original(NamedTuple):
+    """How a workload stood before we steered it."""
+
+    replicas: int
+    """The size in its spec, even if it was suspended."""
+    suspended: bool = False
+
+
 @dataclass(frozen=True, slots=True)
 class Limits:
     """The sizes that the workload survives: `least` to `most`, and 0 if it can pause."""
@@ -38,6 +46,10 @@ class WorkloadState:
     limits: Limits = Limits()
     suspended: bool = False
     """Its suspend flag is set. Adapters report the flag; the controller clears this where we set it ourselves."""
+    pauses_by_suspending: bool = False
+    """Pausing it sets its suspend flag."""
+    ready: int | None = None
+    """The ready replicas that its own status reports."""
     endless: bool = False
     """It never finishes by itself, as a Deployment does not."""
     ending: Ending | None = None

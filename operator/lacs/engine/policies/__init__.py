@@ -1,0 +1,1 @@
+"""One module for each policy. Each has `decide(situation) -> Choice`."""

@@ -1,0 +1,60 @@
+"""What a user asked of a job, in plain numbers. Work is seconds on one replica."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import NamedTuple
+
+from lacs.model.scaling import Scaling
+from lacs.model.times import HOUR, Instant
+
+DEFAULT_MARGIN_SHARE = 0.05
+
+
+class Policy(StrEnum):
+    DLACS = "DLACS"
+    LOOKAHEAD = "Lookahead"
+    FIXED_START = "FixedStart"
+    RUN_NOW = "RunNow"
+
+
+class ProgressSource(StrEnum):
+    AUTO = "Auto"
+    ANNOTATION = "Annotation"
+    COMPLETIONS = "Completions"
+    REPLICA_TIME = "ReplicaTime"
+
+
+class Override(NamedTuple):
+    replicas: int
+    until: Instant
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class JobSpec:
+    created: Instant
+    deadline: Instant
+    cmin_seconds: float
+    cmax_seconds: float
+    max_replicas: int
+    prediction_seconds: float | None = None
+    """Within `cmin_seconds` and `cmax_seconds`."""
+    past_lengths_seconds: tuple[float, ...] = ()
+    """What recent runs of a recurring job needed."""
+    interval_seconds: float = HOUR
+    margin_seconds: float | None = None
+    """None where the user left `deadlineMargin` out."""
+    min_replicas: int = 0
+    allowed_replicas: tuple[int, ...] = ()
+    """Empty means every size."""
+    min_dwell_seconds: float = 0.0
+    scaling: Scaling = Scaling()
+    restart_overhead_seconds: float = 120.0
+    power_watts: float | None = None
+    pue: float = 1.0
+    policy: Policy = Policy.DLACS
+    prediction_trust: float = 0.5
+    long_job_bias: float = 0.5
+    progress: ProgressSource = ProgressSource.AUTO
+    override: Override | None = None
+    dry_run: bool = False
+    signal_name: str = "default"

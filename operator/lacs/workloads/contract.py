@@ -1,0 +1,62 @@
+"""What the controller needs from each kind of workload. Adapters only translate: they send no request."""
+
+from typing import Any, NamedTuple, Protocol
+
+from lacs.model.manifest import Manifest, Ref
+from lacs.model.reasons import Note
+from lacs.model.workload import Original, WorkloadState
+
+
+class Place(NamedTuple):
+    """An object, or a subresource of it such as `scale`."""
+
+    ref: Ref
+    subresource: str = ""
+
+
+class Target(NamedTuple):
+    manifest: Manifest
+    companion: Manifest | None = None
+    """What is at `Workload.companion`, or None while it does not exist."""
+    worker_group: str | None = None
+
+
+class Patch(NamedTuple):
+    """A JSON merge patch, or a JSON patch if `body` is a list. The controller adds the uid as a precondition."""
+
+    place: Place
+    body: Manifest | list[dict[str, Any]]
+
+
+class Pods(NamedTuple):
+    """The pods that make up the replicas."""
+
+    labels: dict[str, str]
+    """Pods carry all of these. Put the label that best tells this workload from others first: it selects the watch."""
+    per_replica: int = 1
+    """For a kind that can only pause, one replica is still one worker pod."""
+    spec: Manifest | None = None
+    """Their pod spec, where the workload shows it, for the estimate of power."""
+
+
+class Workload(Protocol):
+    def companion(self, manifest: Manifest) -> Place | None:
+        """A second object to read: a RayJob's cluster, or the `/scale` of a kind that we know no better."""
+
+    def refusal(self, target: Target) -> Note | None:
+        """Why this workload must not be steered, with the remedy. Nothing below is called for a refused one."""
+
+    def read(self, target: Target) -> WorkloadState:
+        """A kind that can only pause has `Limits(least=n, most=n)`, where n is its fixed size."""
+
+    def pods(self, target: Target) -> Pods | None:
+        """None while they cannot be told; `WorkloadState.ready` then stands in."""
+
+    def original(self, target: Target) -> Original:
+        """What `restore` would need to put back."""
+
+    def resize(self, target: Target, replicas: int) -> Patch | None:
+        """`replicas` is within the limits that `read` gave. None if there is nothing to write, or nowhere yet."""
+
+    def restore(self, target: Target, original: Original) -> Patch | None:
+        """None if it is already so, or if going back would destroy work."""
