@@ -1,0 +1,128 @@
+"""Lists a collection, then follows its changes for as long as it runs."""
+
+import asyncio
+import logging
+import random
+from collections.abc import Callable
+from enum import Enum, auto
+
+from lacs.kube.client import Kube
+from lacs.kube.errors import ApiError
+from lacs.model.errors import LacsError
+from lacs.model.manifest import Kind, Manifest
+
+log = logging.getLogger(__name__)
+
+MAX_BACKOFF_SECONDS = 5.0
+MAX_REFUSED_BACKOFF_SECONDS = 15.0
+
+
+class Change(Enum):
+    LISTED = auto()
+    """Found by a list, so it may have been like this for some time."""
+    SEEN = auto()
+    DELETED = auto()
+    """The manifest is its final state."""
+    VANISHED = auto()
+    """Deleted while we were not watching. The manifest is the last that we saw."""
+
+
+class Informer:
+    def __init__(
+        self,
+        kube: Kube,
+        kind: Kind,
+        namespace: str,
+        on_event: Callable[[Change, Manifest], None],
+        labels: str = "",
+        fields: str = "",
+        trim: Callable[[Manifest], Manifest] = lambda manifest: manifest,
+    ) -> None:
+        self.objects: dict[tuple[str, str], Manifest] = {}
+        """By namespace and name."""
+        self.synced = asyncio.Event()
+        """Set once the first list is in."""
+        self.tried = asyncio.Event()
+        """Set once the first list is in, or has failed."""
+        self.error: LacsError | None = None
+        """Why `objects` may be out of date."""
+        self._kube, self._kind, self._namespace = kube, kind, namespace
+        self._selectors = labels, fields
+        self._on_event, self._trim = on_event, trim
+
+    async def run(self) -> None:
+        failures = 0
+        while True:
+            try:
+                version = await self._list()
+                self.error, failures = None, 0
+                self.synced.set()
+                self.tried.set()
+                while True:
+                    version = await self._follow(version)
+            except LacsError as error:
+                # 410 only means that the server no longer remembers our version.
+                if not (isinstance(error, ApiError) and error.status == 410):
+                    if not self.error or self.error.reason != error.reason:
+                        log.warning("Cannot watch %s: %s", self._kind.name, error)
+                    self.error = error
+                    self.tried.set()
+                transient = isinstance(error, ApiError) and error.transient
+            failures += 1
+            cap = MAX_BACKOFF_SECONDS if transient else MAX_REFUSED_BACKOFF_SECONDS
+            await asyncio.sleep(min(0.1 * 2 ** min(failures, 10), cap) * random.uniform(0.5, 1))
+
+    def remember(self, manifest: Manifest) -> None:
+        """Takes in the answer to a write, so that a reader need not wait for the watch to bring it."""
+        known = self.objects.get(_key(manifest))
+        # An object that we do not hold may already have been deleted, and nothing would then remove it.
+        if known and is_newer(manifest, known):
+            self.objects[_key(manifest)] = self._trim(manifest)
+
+    async def _list(self) -> str:
+        missing = set(self.objects)
+        async for page in self._kube.pages(self._kind, self._namespace, *self._selectors):
+            version: str = page["metadata"]["resourceVersion"]
+            for manifest in page["items"]:
+                missing.discard(_key(manifest))
+                self._store(Change.LISTED, manifest)
+        for key in missing:
+            self._tell(Change.VANISHED, self.objects.pop(key))
+        return version
+
+    async def _follow(self, version: str) -> str:
+        async for event, manifest in self._kube.watch(self._kind, self._namespace, version, *self._selectors):
+            version = manifest["metadata"]["resourceVersion"]
+            if event == "DELETED":
+                self.objects.pop(_key(manifest), None)
+                self._tell(Change.DELETED, self._trim(manifest))
+            elif event != "BOOKMARK":
+                self._store(Change.SEEN, manifest)
+        # A proxy that ends every watch at once must not make us spin.
+        await asyncio.sleep(0.1)
+        return version
+
+    def _store(self, change: Change, manifest: Manifest) -> None:
+        key = _key(manifest)
+        known = self.objects.get(key)
+        # A list is the truth even if older: etcd may have been restored from a backup.
+        if known is None or change is Change.LISTED or is_newer(manifest, known):
+            self.objects[key] = manifest = self._trim(manifest)
+            self._tell(change, manifest)
+
+    def _tell(self, change: Change, manifest: Manifest) -> None:
+        try:
+            self._on_event(change, manifest)
+        except Exception:
+            log.exception("Cannot handle %s %s/%s", self._kind.name, *_key(manifest))
+
+
+def is_newer(manifest: Manifest, than: Manifest) -> bool:
+    """Versions of one kind are integers that only rise. Where a server writes them otherwise, any change counts."""
+    new: str = manifest["metadata"]["resourceVersion"]
+    old: str = than["metadata"]["resourceVersion"]
+    return int(new) > int(old) if new.isdecimal() and old.isdecimal() else new != old
+
+
+def _key(manifest: Manifest) -> tuple[str, str]:
+    return manifest["metadata"].get("namespace", ""), manifest["metadata"]["name"]
