@@ -1,0 +1,108 @@
+"""The CarbonSignal resource."""
+
+from typing import Annotated
+
+from pydantic import Field
+
+from lacs.api.base import ApiModel, Conditions, Time, Word
+from lacs.api.durations import Duration, at_least
+from lacs.api.rules import Rule, exactly_one_of
+from lacs.api.signal_sources import (
+    AzureConfigMapSource,
+    CarbonAwareSdkSource,
+    ElectricityMapsSource,
+    EnergyChartsSource,
+    Intensity,
+    NesoSource,
+    PrometheusSource,
+    StaticSource,
+    TraceSource,
+    WattTimeSource,
+)
+
+SOURCES = (
+    "static",
+    "trace",
+    "electricityMaps",
+    "wattTime",
+    "neso",
+    "energyCharts",
+    "carbonAwareSdk",
+    "prometheus",
+    "azureConfigMap",
+)
+
+
+class SignalBounds(ApiModel):
+    """The lowest and highest intensity to expect."""
+
+    rules = (
+        Rule("self.lower <= self.upper", "must not be above upper", lambda self: self.lower <= self.upper, "lower"),
+    )
+
+    lower: Intensity
+    """In g/kWh."""
+    upper: Intensity
+    """In g/kWh."""
+
+
+class SignalSpec(ApiModel):
+    """Where a grid's carbon intensity comes from. Set exactly one source."""
+
+    rules = (exactly_one_of(*SOURCES),)
+
+    static: StaticSource | None = None
+    """One value, until it is edited. Each edit is recorded in the history."""
+    trace: TraceSource | None = None
+    """A CSV file in a ConfigMap, replayed at its own timestamps."""
+    electricity_maps: ElectricityMapsSource | None = None
+    """Electricity Maps: average intensity, worldwide. Needs an API token."""
+    watt_time: WattTimeSource | None = None
+    """WattTime: marginal intensity. Needs an account."""
+    neso: NesoSource | None = None
+    """The National Energy System Operator: Great Britain. Needs no account; `{}` follows the national figure."""
+    energy_charts: EnergyChartsSource | None = None
+    """Fraunhofer ISE's Energy-Charts: European countries. Needs no account."""
+    carbon_aware_sdk: CarbonAwareSdkSource | None = None
+    """The Web API of a Carbon Aware SDK that you run."""
+    prometheus: PrometheusSource | None = None
+    """A Prometheus query that gives one series."""
+    azure_config_map: AzureConfigMapSource | None = None
+    """The ConfigMap that Azure's kubernetes-carbon-intensity-exporter writes."""
+    bounds: SignalBounds | None = None
+    """Pins the lowest and highest intensity to expect. By default they are those of the last three days."""
+    refresh_interval: Annotated[Duration, at_least("1s")] | None = None
+    """How often to ask the source. The default suits the source and its free plan's rate limit."""
+    max_age: Annotated[Duration, at_least("1s")] | None = None
+    """A reading is stale this long after its period ended or, if sooner, after a failing source last answered.
+    The default suits the source."""
+
+
+class SignalStatus(ApiModel):
+    """What the operator last learned from the source."""
+
+    source: Word | None = None
+    """Which source the spec sets."""
+    intensity: float | None = None
+    """The reading that jobs act on, in g/kWh. Absent when there is none, or it is stale."""
+    observed_at: Time | None = None
+    """When the period of the newest reading began."""
+    bounds: SignalBounds | None = None
+    """The lowest and highest intensity to expect: those pinned, or those of the last three days."""
+    basis: Word | None = None
+    """What the figure measures: average or marginal, direct or life-cycle. Figures on two bases do not compare."""
+    provider_unit: Word | None = None
+    """The unit that the source sends, from which readings are converted to g/kWh."""
+    provider_model: Word | None = None
+    """The date of the provider's model, where it states one. A new model can shift the whole series."""
+    history_since: Time | None = None
+    """When the stored history begins. It holds 14 days at most."""
+    forecast_until: Time | None = None
+    """When the provider's forecast ends. Absent when the source or the plan has none."""
+    warming_up: bool | None = None
+    """True while bounds come from under a day of history, and so are provisional."""
+    conditions: Conditions = Field(default_factory=list)
+    """Ready: there is a reading to act on. Refreshed: the last request to the source gave one.
+    HistoryStored: the history will survive a restart."""
+    observed_generation: int | None = None
+    """The generation of the spec that this status describes."""
