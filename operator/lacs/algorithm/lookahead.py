@@ -1,0 +1,141 @@
+"""The sizes that minimise expected emissions, by backward induction over time, work done and size."""
+
+from bisect import bisect_left
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lacs.algorithm.lookahead_belief import Belief
+from lacs.model.scaling import Sizes
+from lacs.model.series import Floats
+
+WORK_STEPS = 48
+SIZE_STEPS = 12
+
+_SHARES = np.linspace(0.0, 1.0, WORK_STEPS + 1)
+_FINE_SHARES = np.linspace(0.0, 1.0, 4 * WORK_STEPS + 1)
+
+
+class Problem(NamedTuple):
+    """Costs are intensity times replica-seconds, which is emissions up to a constant."""
+
+    seconds: Floats
+    """The length of each slot from now to the deadline."""
+    g_per_kwh: Floats
+    sizes: Sizes
+    replicas: int
+    restart_cost: float
+    """Of starting one replica, and again of stopping it."""
+    done_seconds: float
+    cmax_seconds: float
+    belief: Belief
+
+
+class _Grid(NamedTuple):
+    """Amounts of further work at which costs are computed. Between them, costs are interpolated."""
+
+    work: Floats
+    running: Floats
+    """The chance that the job gets this far."""
+    expected: Floats
+    """How much of this work the job is expected to do."""
+
+
+class _Moves(NamedTuple):
+    """What one slot does, by size and grid point."""
+
+    below: NDArray[np.intp]
+    """The flat index of the grid point at or below the work reached."""
+    beyond: Floats
+    """How far the work reached lies towards the next point."""
+    replica_seconds: Floats
+    reached: Floats
+
+
+def plan(problem: Problem) -> list[int]:
+    """A size for each slot until the job is expected to end. The first keeps `cmax_seconds` reachable, if any can."""
+    problem = problem._replace(sizes=_shortlist(problem.sizes, problem.replicas))
+    grid = _grid(problem)
+    return _follow(problem, grid, _costs_to_go(problem, grid))
+
+
+def _shortlist(sizes: Sizes, present: int) -> Sizes:
+    """A bounded choice: evenly spaced sizes, some small ones, and the present one so that staying is free."""
+    last = len(sizes.replicas) - 1
+    if last <= SIZE_STEPS:
+        return sizes
+    even = (round(last * step / SIZE_STEPS) for step in range(SIZE_STEPS + 1))
+    small = (round((last / SIZE_STEPS) ** (step / 4)) for step in range(4))
+    kept = sorted({*even, *small, min(bisect_left(sizes.replicas, present), last)})
+    return Sizes(tuple(sizes.replicas[i] for i in kept), tuple(sizes.speeds[i] for i in kept))
+
+
+def _grid(problem: Problem) -> _Grid:
+    fine = (problem.cmax_seconds - problem.done_seconds) * _FINE_SHARES
+    running = np.maximum(problem.belief.survival(problem.done_seconds + fine), 1e-12)
+    running /= running[0]
+    expected = np.zeros(len(fine))
+    np.cumsum((running[1:] + running[:-1]) * (fine[1] / 2), out=expected[1:])
+    # Half of the points follow the belief, so that a short job under a generous cmax is still resolved.
+    work = np.interp(_SHARES, (_FINE_SHARES + expected / expected[-1]) / 2, fine)
+    running = np.interp(work, fine, running)
+    running[-1] = 0.0
+    return _Grid(work, running, np.interp(work, fine, expected))
+
+
+def _moves(seconds: float, replicas: Floats, speeds: Floats, grid: _Grid) -> _Moves:
+    points = len(grid.work)
+    reached = grid.work + speeds * seconds
+    position = np.interp(reached, grid.work, np.arange(points, dtype=float))
+    below = np.minimum(position.astype(np.intp), points - 2)
+    worked = np.interp(reached, grid.work, grid.expected) - grid.expected
+    rows = points * np.arange(len(speeds))[:, None]
+    return _Moves(below + rows, position - below, worked * (replicas / np.maximum(speeds, 1e-12)), reached)
+
+
+def _costs_to_go(problem: Problem, grid: _Grid) -> list[Floats]:
+    """For each slot, by size and grid point: the expected cost from there on, once that size is in place."""
+    replicas = np.array(problem.sizes.replicas, dtype=float)[:, None]
+    speeds = np.array(problem.sizes.speeds)[:, None]
+    full_speed, left = problem.sizes.speeds[-1], float(grid.work[-1])
+    # Every replica that starts also stops, so both are charged at the start. Indexed [to, from, grid point].
+    growing = 2 * problem.restart_cost * np.maximum(replicas - replicas.T, 0.0)[:, :, None] * grid.running
+    late = (grid.expected[-1] - grid.expected) * (problem.g_per_kwh[-1] * problem.sizes.full / full_speed)
+    value = np.broadcast_to(late, (len(replicas), len(late))).copy()
+    moves = {seconds: _moves(seconds, replicas, speeds, grid) for seconds in set(problem.seconds.tolist())}
+    costs: list[Floats] = []
+    capacity_after = 0.0
+    for seconds, g_per_kwh in zip(problem.seconds[::-1].tolist(), problem.g_per_kwh[::-1].tolist(), strict=True):
+        below, beyond, replica_seconds, reached = moves[seconds]
+        flat = value.ravel()
+        lower = flat.take(below)
+        cost = lower + (flat[1:].take(below) - lower) * beyond + g_per_kwh * replica_seconds
+        if capacity_after < left:
+            cost[:-1][reached[:-1] < (left - capacity_after) * (1 - 1e-9)] = np.inf
+        costs.append(cost)
+        value = np.minimum.reduce(cost[:, None, :] + growing)
+        capacity_after += full_speed * seconds
+    return costs[::-1]
+
+
+def _follow(problem: Problem, grid: _Grid, costs: list[Floats]) -> list[int]:
+    replicas, speeds = problem.sizes
+    borders = ((grid.work[1:-1] + grid.work[:-2]) / 2).tolist()
+    running, expected = grid.running.tolist(), float(grid.expected[-1])
+    sizes: list[int] = []
+    size, work = problem.replicas, 0.0
+    for seconds, cost in zip(problem.seconds.tolist(), costs, strict=True):
+        point = bisect_left(borders, work)
+        start_cost = 2 * problem.restart_cost * running[point]
+        totals = [
+            total + start_cost * (option - size) if option > size else total
+            for option, total in zip(replicas, cost[:, point].tolist(), strict=True)
+        ]
+        best = totals.index(min(totals))
+        size = replicas[best]
+        sizes.append(size)
+        work += speeds[best] * seconds
+        if work >= expected:
+            break
+    return sizes

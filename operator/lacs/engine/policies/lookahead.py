@@ -1,0 +1,102 @@
+"""Lookahead: plan every slot up to the deadline on a forecast, take the first step, and plan again next time."""
+
+import math
+
+import numpy as np
+
+from lacs.algorithm.forecast import forecast
+from lacs.algorithm.lookahead import Problem, plan
+from lacs.algorithm.lookahead_belief import GUESS_ERROR, OBSERVED_ERROR, Belief
+from lacs.engine.policies import dlacs
+from lacs.engine.policies.situation import Choice, Situation
+from lacs.model.plan import PLAN_LIMIT, Planned
+from lacs.model.reasons import Reason
+from lacs.model.series import Floats
+from lacs.model.times import DAY, HOUR, format_time
+
+HISTORY_NEEDED_SECONDS = 2 * DAY
+HORIZON_SECONDS = 7 * DAY
+"""How far ahead slots follow the clock."""
+FEWEST_SLOTS = 24
+"""Intervals are merged into slots of up to an hour, as long as this many remain."""
+
+
+def decide(situation: Situation) -> Choice:
+    if not _can_forecast(situation):
+        choice = dlacs.decide(situation)
+        return choice._replace(message=f"{choice.message} (acting as DLACS until there are two days of history)")
+    edges = _edges(situation)
+    seconds, g_per_kwh = _slots(situation, edges)
+    sizes = plan(
+        Problem(
+            seconds,
+            g_per_kwh,
+            situation.sizes,
+            situation.replicas,
+            situation.mean_g_per_kwh * situation.spec.restart_overhead_seconds,
+            situation.done_seconds,
+            situation.cmax_seconds,
+            _belief(situation),
+        )
+    )
+    changes = [
+        Planned(float(edges[slot]), size, float(g_per_kwh[slot]))
+        for slot, size in enumerate(sizes[: len(edges) - 1])
+        if slot == 0 or size != sizes[slot - 1]
+    ]
+    return _explain(situation, tuple(changes[:PLAN_LIMIT]))
+
+
+def _can_forecast(situation: Situation) -> bool:
+    history, provided = situation.signal.history, situation.signal.forecast
+    if len(provided) and provided.ends[-1] > situation.slot_end:
+        return True
+    return bool((history.ends - history.starts).sum() >= HISTORY_NEEDED_SECONDS)
+
+
+def _belief(situation: Situation) -> Belief:
+    spec, prediction, cmax = situation.spec, situation.prediction_seconds, situation.cmax_seconds
+    cmin = min(spec.cmin_seconds, cmax)
+    if prediction and situation.length_observed:
+        return Belief.near([prediction], OBSERVED_ERROR, min(cmin, prediction), cmax)
+    if spec.past_lengths_seconds:
+        return Belief.like(spec.past_lengths_seconds, cmin, cmax)
+    if prediction:
+        return Belief.near([prediction], GUESS_ERROR, cmin, cmax)
+    return Belief.anywhere(cmin, cmax)
+
+
+def _edges(situation: Situation) -> Floats:
+    """The present interval, then slots that lie on the clock, so that one plan lines up with the next."""
+    now, interval = situation.now, situation.spec.interval_seconds
+    first_end = min(situation.slot_end, situation.finish_by)
+    end = max(min(situation.finish_by, now + HORIZON_SECONDS), first_end)
+    step = interval * math.ceil(min(HOUR, (end - now) / FEWEST_SLOTS) / interval)
+    between = step * np.arange(first_end // step + 1, math.ceil(end / step))
+    return np.concatenate(([now, first_end], between, [end] if end > first_end else []))
+
+
+def _slots(situation: Situation, edges: Floats) -> tuple[Floats, Floats]:
+    """The length and expected intensity of each slot up to the deadline."""
+    now = situation.now
+    ahead = forecast(situation.signal, now, min(float(edges[-1]), now + HORIZON_SECONDS))
+    seconds, g_per_kwh = edges[1:] - edges[:-1], ahead.means(edges)
+    g_per_kwh[np.isnan(g_per_kwh)] = situation.g_per_kwh
+    beyond = situation.finish_by - float(edges[-1])
+    if beyond > 0:
+        # All that matters of the far future is how many clean hours it holds, so one stretched day stands for it.
+        last_day = ahead.g_per_kwh[-24:]
+        seconds = np.append(seconds, np.full(len(last_day), beyond / len(last_day)))
+        g_per_kwh = np.append(g_per_kwh, last_day)
+    return seconds, g_per_kwh
+
+
+def _explain(situation: Situation, changes: tuple[Planned, ...]) -> Choice:
+    size, reading = changes[0].replicas, f"{situation.g_per_kwh:.0f} g/kWh"
+    if size > situation.sizes.least:
+        return Choice(size, Reason.CARBON_LOW, f"{reading} is among the best expected before the deadline", changes)
+    if len(changes) == 1:
+        return Choice(size, Reason.CARBON_HIGH, f"{reading} gives no reason to grow yet", changes)
+    then = changes[1]
+    message = f"{reading} now; the plan grows to {then.replicas} at {format_time(then.start)}"
+    return Choice(size, Reason.CARBON_HIGH, f"{message}, expecting {then.g_per_kwh:.0f} g/kWh", changes)
