@@ -13,6 +13,12 @@ from lacs.model.manifest import Manifest
 
 INVALID_SPEC = "InvalidSpec"
 _LABEL = "[a-z0-9]([-a-z0-9]*[a-z0-9])?"
+_PLAINER = {
+    "missing": "is required; add it",
+    "extra_forbidden": "is not a known field; check its spelling and indentation",
+    "model_type": "must be a mapping of fields; check its indentation",
+    "string_type": "must be text; give a duration its unit, as in 8h, and put other values in quotes",
+}
 
 Name = Annotated[str, Field(max_length=253, pattern=f"^{_LABEL}([.]{_LABEL})*$")]
 """The name of a Kubernetes object."""
@@ -69,7 +75,9 @@ class ApiModel(BaseModel):
 def _describe(error: ErrorDetails, path: str) -> str:
     steps = [*error["loc"], error.get("ctx", {}).get("field", "")]
     field = (path + "".join(f"[{s}]" if isinstance(s, int) else f".{s}" for s in steps if s != "")).lstrip(".")
-    return f"{field}: {error['msg']}."
+    # The name of an unknown field is the user's text, and this message may reach a terminal.
+    field = field[:200].encode("unicode_escape").decode()
+    return f"{field}: {_PLAINER.get(error['type'], error['msg'])}."
 
 
 class Condition(ApiModel):

@@ -38,12 +38,12 @@ def cel_milliseconds(text: str) -> str:
     return f"(({text}.contains('d') ? {days} : 0) + {rest})"
 
 
-def at_least(least: str) -> Rule:
+def at_least(least: str, message: str = "") -> Rule:
     """For `Annotated[Duration, at_least("1s")]`."""
     seconds = parse_duration(least)
     return Rule(
         f"!{cel_is_duration('self')} || {cel_milliseconds('self')} >= {round(seconds * 1000)}",
-        f"must be at least {least}",
+        message or f"must be at least {least}",
         lambda text: parse_duration(text) >= seconds,
     )
 

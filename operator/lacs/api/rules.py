@@ -19,7 +19,7 @@ class Rule:
     message: str
     """Reads on from the field's name, and gives the remedy."""
     holds: Callable[[Any], bool] | None
-    """The same test in Python. None for a rule about `oldSelf`, which only the API server can apply."""
+    """The same test in Python. None for a rule that only the API server applies, such as one about `oldSelf`."""
     field: str = ""
     """For a rule on a model: the JSON path within it to blame, such as `cmin` or `override.replicas`."""
 
@@ -41,6 +41,16 @@ class Rule:
         json_schema = handler(schema)
         self.add_to(json_schema)
         return json_schema
+
+
+def immutable(field: str) -> Rule:
+    new, old = f"self.{field}", f"oldSelf.{field}"
+    return Rule(
+        f"has({new}) == has({old}) && (!has({new}) || {new} == {old})",
+        "cannot be changed; delete the object and create it again",
+        None,
+        field,
+    )
 
 
 def exactly_one_of(*fields: str) -> Rule:

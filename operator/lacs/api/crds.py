@@ -1,0 +1,172 @@
+"""The CustomResourceDefinitions."""
+
+from typing import NamedTuple
+
+from lacs.api.base import ApiModel
+from lacs.api.cron_job import CronJobSpec, CronJobStatus
+from lacs.api.job_spec import ScaledJobSpec
+from lacs.api.job_status import JobStatus
+from lacs.api.rules import Rule
+from lacs.api.schema import structural_schema
+from lacs.api.signal import SignalSpec, SignalStatus
+from lacs.model.manifest import GROUP, SCALED_CRON_JOB, SCALED_JOB, SIGNAL, Kind, Manifest
+
+
+class _Column(NamedTuple):
+    name: str
+    type: str
+    path: str
+    wide: bool = False
+
+
+class _Resource(NamedTuple):
+    kind: Kind
+    short_name: str
+    scope: str
+    description: str
+    spec: type[ApiModel]
+    status: type[ApiModel]
+    columns: tuple[_Column, ...]
+    name_rule: Rule | None = None
+
+
+def _condition(kind: str, field: str) -> str:
+    return f'.status.conditions[?(@.type=="{kind}")].{field}'
+
+
+_AGE = _Column("Age", "date", ".metadata.creationTimestamp")
+
+# A time that may lie ahead is a string column: kubectl shows a future `date` as <invalid>.
+_RESOURCES = (
+    _Resource(
+        SCALED_JOB,
+        "csj",
+        "Namespaced",
+        "Batch work that is resized to run when the grid is clean, and to finish by its deadline.",
+        ScaledJobSpec,
+        JobStatus,
+        (
+            _Column("Phase", "string", ".status.phase"),
+            _Column("Replicas", "integer", ".status.desiredReplicas"),
+            _Column("Ready", "integer", ".status.readyReplicas", wide=True),
+            _Column("Intensity", "number", ".status.intensity"),
+            _Column("Progress", "number", ".status.progress"),
+            _Column("Deadline", "string", ".status.deadlineTime"),
+            _Column("Saved-g", "number", ".status.savedGrams"),
+            _Column("Reason", "string", ".status.reason"),
+            _AGE,
+            _Column("Policy", "string", ".spec.policy", wide=True),
+            _Column("Signal", "string", ".spec.signalRef.name", wide=True),
+            _Column("Message", "string", ".status.message", wide=True),
+        ),
+        Rule(
+            "!has(self.spec.jobTemplate) || size(self.metadata.name) <= 63",
+            "must be at most 63 characters, since the Job takes the same name",
+            None,
+            "metadata.name",
+        ),
+    ),
+    _Resource(
+        SCALED_CRON_JOB,
+        "cscj",
+        "Namespaced",
+        "Creates a CarbonScaledJob on a schedule, and learns from its runs how long the next will be.",
+        CronJobSpec,
+        CronJobStatus,
+        (
+            _Column("Schedule", "string", ".spec.schedule"),
+            _Column("Timezone", "string", ".spec.timeZone"),
+            _Column("Suspend", "boolean", ".spec.suspend"),
+            _Column("Ready", "string", _condition("Ready", "status")),
+            _Column("Active", "integer", ".status.activeCount"),
+            _Column("Next", "string", ".status.nextScheduleTime"),
+            _Column("Prediction", "string", ".status.prediction"),
+            _AGE,
+            _Column("Last", "string", ".status.lastScheduleTime", wide=True),
+            _Column("Message", "string", _condition("Ready", "message"), wide=True),
+        ),
+        Rule(
+            "size(self.metadata.name) <= 52",
+            "must be at most 52 characters, to leave room for the suffix of each run's name",
+            None,
+            "metadata.name",
+        ),
+    ),
+    _Resource(
+        SIGNAL,
+        "csig",
+        "Cluster",
+        "A source of the grid's carbon intensity, for jobs to follow.",
+        SignalSpec,
+        SignalStatus,
+        (
+            _Column("Source", "string", ".status.source"),
+            _Column("Intensity", "number", ".status.intensity"),
+            _Column("Ready", "string", _condition("Ready", "status")),
+            _Column("Reason", "string", _condition("Ready", "reason")),
+            _Column("Observed", "string", ".status.observedAt"),
+            _AGE,
+            _Column("Basis", "string", ".status.basis", wide=True),
+            _Column("Lower", "number", ".status.bounds.lower", wide=True),
+            _Column("Upper", "number", ".status.bounds.upper", wide=True),
+            _Column("Message", "string", _condition("Ready", "message"), wide=True),
+        ),
+    ),
+)
+
+
+def definitions() -> list[Manifest]:
+    return [_definition(resource) for resource in _RESOURCES]
+
+
+def _definition(resource: _Resource) -> Manifest:
+    singular = resource.kind.name.lower()
+    columns = [
+        {"name": column.name, "type": column.type, "jsonPath": column.path} | ({"priority": 1} if column.wide else {})
+        for column in resource.columns
+    ]
+    return {
+        "apiVersion": "apiextensions.k8s.io/v1",
+        "kind": "CustomResourceDefinition",
+        "metadata": {"name": f"{singular}s.{GROUP}"},
+        "spec": {
+            "group": GROUP,
+            "scope": resource.scope,
+            "names": {
+                "kind": resource.kind.name,
+                "listKind": f"{resource.kind.name}List",
+                "singular": singular,
+                "plural": f"{singular}s",
+                "shortNames": [resource.short_name],
+                "categories": ["lacs"],
+            },
+            "versions": [
+                {
+                    "name": resource.kind.api_version.rpartition("/")[2],
+                    "served": True,
+                    "storage": True,
+                    "subresources": {"status": {}},
+                    "additionalPrinterColumns": columns,
+                    "schema": {"openAPIV3Schema": _schema(resource)},
+                }
+            ],
+        },
+    }
+
+
+def _schema(resource: _Resource) -> Manifest:
+    schema = {
+        "description": resource.description,
+        "type": "object",
+        "required": ["spec"],
+        "properties": {
+            "apiVersion": {"type": "string"},
+            "kind": {"type": "string"},
+            "metadata": {"type": "object", "properties": {"name": {"type": "string"}}},
+            "spec": structural_schema(resource.spec),
+            "status": structural_schema(resource.status, defaults=False),
+        },
+    }
+    if resource.name_rule:
+        resource.name_rule.add_to(schema)
+    return schema

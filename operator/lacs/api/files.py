@@ -1,0 +1,155 @@
+"""Reads an object from a user's YAML or JSON file, as `kubectl apply` would understand it."""
+
+import codecs
+import re
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import yaml
+
+from lacs.model.errors import LacsError
+from lacs.model.manifest import Kind, Manifest
+
+MAX_FILE_BYTES = 1024 * 1024
+MAX_VALUES = 20_000
+MAX_DEPTH = 64
+
+_TAG = "tag:yaml.org,2002:"
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_INTEGER = re.compile(r"[-+]?(0|[1-9][0-9_]{0,30}|0[0-7]{1,22}|0x[0-9a-fA-F]{1,16})")
+_FLOAT = re.compile(r"[-+]?([0-9]{1,30}[.]?|[0-9]{0,30}[.][0-9]{1,30})([eE][-+]?[0-9]{1,2})?")
+
+
+class _Unreadable(Exception):
+    pass
+
+
+def load_object(path: Path | str, kind: Kind) -> Manifest:
+    """The one object of this kind in the file, among any others. Raises LacsError."""
+    try:
+        return _only(kind, list(_objects(yaml.load_all(_read_text(Path(path)), _Loader))))
+    except OSError as error:
+        problem = f"{error.strerror}. Give the path of a YAML file that holds a {kind.name}."
+    except yaml.MarkedYAMLError as error:
+        line = f"line {error.problem_mark.line + 1} " if error.problem_mark else ""
+        problem = f"{line}is not valid YAML: {str(error.problem)[:200]}. Check its indentation and quotes."
+    except (yaml.YAMLError, ValueError, OverflowError):  # PyYAML lets the last two out for an escape beyond Unicode.
+        problem = "holds characters that YAML does not allow. Save it as UTF-8 text."
+    except _Unreadable as error:
+        problem = str(error)
+    raise LacsError("InvalidFile", f"{path}: {problem}")
+
+
+def _read_text(path: Path) -> str:
+    with path.open("rb") as file:
+        data = file.read(MAX_FILE_BYTES + 1)
+    if len(data) > MAX_FILE_BYTES:
+        raise _Unreadable(f"is over {MAX_FILE_BYTES >> 20} MiB. Put the object in a file of its own.")
+    encoding = next((name for mark, name in _MARKS.items() if data.startswith(mark)), "utf-8-sig")
+    try:
+        return data.decode(encoding)
+    except UnicodeDecodeError:
+        # A legacy encoding. Every field that we act on is ASCII, so only comments and free text can be misread.
+        return data.decode("cp1252", errors="replace")
+
+
+class _Extent(NamedTuple):
+    values: int
+    levels: int
+
+
+class _Loader(yaml.SafeLoader):
+    """Gives only JSON values, reads scalars as kubectl does, and applies the limits before any alias is expanded."""
+
+    def __init__(self, text: str) -> None:
+        super().__init__(text)
+        self._anchored: dict[str, _Extent] = {}
+        self._values = self._depth = self._deepest = 0
+
+    def compose_node(self, parent: yaml.Node | None, index: int) -> yaml.Node | None:
+        event = self.peek_event()  # type: ignore[no-untyped-call]
+        if isinstance(event, yaml.AliasEvent):
+            if event.anchor not in self._anchored:
+                raise _Unreadable(f"{_line(event)} uses an alias before its anchor is complete. Define it earlier.")
+            self._count(self._anchored[event.anchor])
+            return super().compose_node(parent, index)
+        if event.tag not in (None, f"{_TAG}str"):
+            raise _Unreadable(f"{_line(event)} has a YAML tag, which Kubernetes has no use for. Remove it.")
+        values_before, deepest_before, self._deepest = self._values, self._deepest, 0
+        # Long text counts for more, so that aliases cannot multiply it without bound.
+        self._count(_Extent(1 + len(getattr(event, "value", "")) // 100, 0))
+        self._depth += 1
+        node = super().compose_node(parent, index)
+        self._depth -= 1
+        if event.anchor:
+            self._anchored[event.anchor] = _Extent(self._values - values_before, self._deepest - self._depth)
+        self._deepest = max(self._deepest, deepest_before)
+        if isinstance(node, yaml.MappingNode):
+            _check_keys(node)
+        return node
+
+    def _count(self, extent: _Extent) -> None:
+        self._values += extent.values
+        self._deepest = max(self._deepest, self._depth + extent.levels)
+        if self._values > MAX_VALUES or self._deepest > MAX_DEPTH:
+            raise _Unreadable(
+                f"has over {MAX_VALUES:,} values or {MAX_DEPTH} levels, counting aliases. "
+                "Put the object in a file of its own."
+            )
+
+    def resolve(self, kind: type[yaml.Node], value: Any, implicit: Any) -> str:
+        """PyYAML would take 18:00 for a number in base 60, a date for a date, and 1e3 for text."""
+        tag: str = super().resolve(kind, value, implicit)  # type: ignore[no-untyped-call]
+        if kind is not yaml.ScalarNode or not implicit[0] or tag.removeprefix(_TAG) in ("null", "bool", "merge"):
+            return tag
+        return _TAG + ("int" if _INTEGER.fullmatch(value) else "float" if _FLOAT.fullmatch(value) else "str")
+
+    def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Any, Any]:
+        """The API server takes a null as a field left out."""
+        return {key: value for key, value in super().construct_mapping(node, deep).items() if value is not None}
+
+    def construct_number(self, node: yaml.ScalarNode) -> float:
+        """On its way through kubectl, 8.0 becomes a whole number."""
+        number = float(node.value)
+        return int(number) if number.is_integer() else number
+
+
+_Loader.add_constructor(f"{_TAG}float", _Loader.construct_number)
+
+
+def _check_keys(mapping: yaml.MappingNode) -> None:
+    seen = set()
+    for key, _ in mapping.value:
+        if not isinstance(key, yaml.ScalarNode):
+            raise _Unreadable(f"{_line(key)} has a key that is not text. If it is a template, render it first.")
+        if key.value in seen:
+            raise _Unreadable(f"{_line(key)} sets {key.value[:64]!r} a second time. Remove one of the two.")
+        seen.add(key.value)
+
+
+def _line(marked: Any) -> str:
+    return f"line {marked.start_mark.line + 1}"
+
+
+def _objects(documents: Iterator[Any]) -> Iterator[Manifest]:
+    for document in documents:
+        items = document.get("items") if isinstance(document, dict) and document.get("kind") == "List" else [document]
+        if isinstance(items, list):
+            yield from (item for item in items if isinstance(item, dict))
+
+
+def _only(kind: Kind, objects: list[Manifest]) -> Manifest:
+    found = [manifest for manifest in objects if manifest.get("kind") == kind.name]
+    if not found:
+        raise _Unreadable(f"holds no {kind.name}. Give a manifest with `kind: {kind.name}`.")
+    if len(found) > 1:
+        raise _Unreadable(f"holds {len(found)} objects of kind {kind.name}. Put one in a file of its own.")
+    if found[0].get("apiVersion") != kind.api_version:
+        raise _Unreadable(f"apiVersion must be {kind.api_version}.")
+    return found[0]

@@ -1,0 +1,26 @@
+"""From a CarbonScaledJob's manifest to the plain numbers that the engine works with."""
+
+from pathlib import Path
+
+from lacs.api import past_lengths
+from lacs.api.files import load_object
+from lacs.api.job_spec import ScaledJobSpec
+from lacs.model.errors import LacsError
+from lacs.model.job import JobSpec
+from lacs.model.manifest import SCALED_JOB, Manifest
+from lacs.model.times import Instant
+
+
+def read_job(manifest: Manifest, created: Instant) -> JobSpec:
+    """Raises LacsError naming the wrong field. A relative deadline counts from `created`."""
+    return ScaledJobSpec.parse(manifest.get("spec")).resolve(created, past_lengths.read(manifest))
+
+
+def load_job(path: Path | str) -> Manifest:
+    """The CarbonScaledJob in a user's file, refused with a LacsError where the API server would refuse its spec."""
+    manifest = load_object(path, SCALED_JOB)
+    try:
+        ScaledJobSpec.parse(manifest.get("spec"), strict=True)
+    except LacsError as error:
+        raise LacsError(error.reason, f"{path}: {error.message}") from None
+    return manifest

@@ -1,0 +1,244 @@
+"""What a user may ask of a CarbonScaledJob."""
+
+from typing import Annotated, Any, ClassVar
+from zoneinfo import ZoneInfo
+
+from pydantic import Field
+
+from lacs.api.base import ApiModel, Name
+from lacs.api.deadlines import Deadline, Timestamp, TimeZone, resolve_deadline
+from lacs.api.durations import Duration, at_least, cel_is_duration, cel_milliseconds, parse_duration
+from lacs.api.rules import Rule, exactly_one_of, immutable
+from lacs.model.job import JobSpec, Override, Policy, ProgressSource
+from lacs.model.scaling import Scaling
+from lacs.model.times import Instant, parse_time
+
+MAX_REPLICAS = 10_000
+
+Replicas = Annotated[int, Field(ge=0, le=MAX_REPLICAS)]
+SomeReplicas = Annotated[int, Field(ge=1, le=MAX_REPLICAS)]
+Share = Annotated[float, Field(ge=0, le=1)]
+Seconds = Annotated[int, Field(ge=0, le=2**31 - 1)]
+Work = Annotated[Duration, at_least("0.001s", "must be above 0")]
+
+_POD_TEMPLATE = {"type": "object", "additionalProperties": True, "description": "The pod that each replica runs."}
+
+
+class JobTemplate(ApiModel):
+    """A batch Job, as in a CronJob."""
+
+    metadata: dict[str, Any] | None = None
+    """The Job's labels and annotations."""
+    spec: Annotated[
+        dict[str, Any],
+        Field(json_schema_extra={"properties": {"template": _POD_TEMPLATE}}),
+        Rule(
+            "has(self.template)", "needs a pod template, as any Job does", lambda spec: "template" in spec, "template"
+        ),
+    ]
+    """The Job's spec: see `kubectl explain job.spec`. The operator sets `parallelism`."""
+
+
+class TargetRef(ApiModel):
+    """A workload in the same namespace."""
+
+    api_version: Annotated[str, Field(max_length=317, pattern="^([a-z0-9][-a-z0-9.]*/)?[a-z][a-z0-9]*$")]
+    """Its group and version, such as batch/v1."""
+    kind: Annotated[str, Field(max_length=63, pattern="^[A-Za-z][A-Za-z0-9]*$")]
+    """Its kind, such as Job."""
+    name: Name
+    """Its name."""
+    worker_group: Annotated[str, Field(min_length=1, max_length=253)] | None = None
+    """For a RayCluster or RayJob with several worker groups, the `groupName` of the one to resize."""
+
+
+class SignalRef(ApiModel):
+    """A CarbonSignal."""
+
+    name: Name = "default"
+    """Its name. `kubectl get carbonsignals` lists them."""
+
+
+class Speedup(ApiModel):
+    """One measurement of the job's speed."""
+
+    replicas: SomeReplicas
+    """The size that was timed."""
+    speedup: Annotated[float, Field(ge=0.001, le=1_000_000)]
+    """The time on one replica divided by the time at this size."""
+
+
+class ScalingProfile(ApiModel):
+    """How much faster the job runs on more replicas."""
+
+    serial_fraction: Share = 0
+    """The share of the work that more replicas do not speed up, as in Amdahl's law."""
+    measured: (
+        Annotated[
+            list[Speedup],
+            Field(min_length=1, max_length=64),
+            Rule(
+                "self.all(a, self.exists_one(b, a.replicas == b.replicas))",
+                "must give each size once",
+                lambda points: len({point.replicas for point in points}) == len(points),
+            ),
+        ]
+        | None
+    ) = None
+    """Timings to use in place of `serialFraction`. Speed is interpolated between them, and level after the last."""
+
+    rules = (
+        Rule(
+            "!has(self.measured) || self.serialFraction == 0.0",
+            "cannot be used with measured; remove one of the two",
+            lambda scaling: not (scaling.measured and scaling.serial_fraction),
+            "serialFraction",
+        ),
+    )
+
+    def resolve(self) -> Scaling:
+        return Scaling(self.serial_fraction, tuple(sorted((p.replicas, p.speedup) for p in self.measured or ())))
+
+
+class SizeOverride(ApiModel):
+    """A size that holds until a time."""
+
+    replicas: Replicas
+    """The size to hold, from 0 to `maxReplicas`."""
+    until: Timestamp
+    """When steering resumes, as an RFC 3339 time."""
+
+
+class JobSettings(ApiModel):
+    """The fields and rules that a CarbonScaledJob shares with the template of a CarbonScaledCronJob."""
+
+    cmin: Work
+    """The least work that the job can need, as time on `referenceReplicas` replicas: 90s, 1h30m or 2d."""
+    cmax: Work
+    """The most work that the job can need. The operator always leaves time for this much before the deadline."""
+    prediction: Duration | None = None
+    """A guess at the work needed, clamped between `cmin` and `cmax`. A wrong one costs carbon, never the deadline."""
+    reference_replicas: SomeReplicas = 1
+    """The size at which `cmin`, `cmax` and `prediction` were timed. They are converted through `scaling`."""
+    deadline: Deadline
+    """When the job must be done: a duration from its creation (24h), the next time of day in `timeZone` ("08:00"),
+    or an RFC 3339 time."""
+    time_zone: TimeZone = "UTC"
+    """The IANA time zone, such as Europe/London, of a `deadline` that is a time of day."""
+    deadline_margin: Duration | None = None
+    """Plan to finish this much early. The default is 5% of the time allowed."""
+    job_template: JobTemplate | None = None
+    """A Job for the operator to create and own, under the CarbonScaledJob's name. Set this or `targetRef`."""
+    target_ref: TargetRef | None = None
+    """An existing workload to steer, in the same namespace. Set this or `jobTemplate`."""
+    max_replicas: SomeReplicas
+    """The largest size to run at."""
+    min_replicas: Replicas = 0
+    """The smallest size to run at. Above 0 the job never pauses."""
+    allowed_replicas: Annotated[list[Replicas], Field(min_length=1, max_length=256)] | None = None
+    """The only sizes to use, such as [0, 2, 4, 8]. Without 0 the job never pauses. Sizes outside `minReplicas`,
+    `maxReplicas` or the workload's own limits are passed over. The default is every size."""
+    min_dwell: Duration = "0s"
+    """Hold each size at least this long, unless the deadline needs more."""
+    scaling: ScalingProfile = ScalingProfile()
+    """How much faster the job runs on more replicas. The default is in proportion."""
+    restart_overhead: Duration = "2m"
+    """The time that a replica burns on starting, and again on stopping. The longer it is, the rarer resizes are."""
+    signal_ref: SignalRef = SignalRef()
+    """The CarbonSignal to follow."""
+    interval: Annotated[Duration, at_least("1s")] = "1h"
+    """Decisions fall on multiples of this on the clock, and also at creation and on any change that matters."""
+    policy: Policy = Policy.DLACS
+    """How sizes are chosen. DLACS needs no forecast. Lookahead plans on the grid's daily shape. FixedStart runs at
+    full size from the hour that has lately been best. RunNow runs at full size at once."""
+    prediction_trust: Share = 0.5
+    """How much weight DLACS gives to `prediction`: the paper's lambda."""
+    long_job_bias: Share = 0.5
+    """How far DLACS hedges towards `cmax` rather than `cmin`: the paper's k."""
+    progress: ProgressSource = ProgressSource.AUTO
+    """Where the fraction done comes from. Auto takes the first there is of Annotation (`lacs.dev/progress` on the
+    workload), Completions and ReplicaTime. The length that it implies replaces `prediction`, and can raise `cmax`."""
+    power_watts: Annotated[float, Field(gt=0, le=1_000_000)] | None = None
+    """The draw of one replica. The default is an estimate from the pod's CPU, memory and GPU requests."""
+    pue: Annotated[float, Field(ge=1, le=10)] = 1
+    """The data centre's power usage effectiveness, which multiplies energy and emissions."""
+    dry_run: bool = False
+    """Never resize, but estimate what steering would have saved. A `jobTemplate` runs at its own `parallelism`."""
+    override: SizeOverride | None = None
+    """Hold a size until a time, whatever the signal and the deadline."""
+    ttl_seconds_after_finished: Seconds | None = None
+    """Delete the CarbonScaledJob, and the Job that it created, this long after it finishes."""
+
+    rules: ClassVar[tuple[Rule, ...]] = (
+        exactly_one_of("jobTemplate", "targetRef"),
+        Rule(
+            f"!{cel_is_duration('self.cmin')} || !{cel_is_duration('self.cmax')} || "
+            f"{cel_milliseconds('self.cmin')} <= {cel_milliseconds('self.cmax')}",
+            "must not be longer than cmax; lower cmin, or raise cmax to the longest that the job can take",
+            lambda spec: parse_duration(spec.cmin) <= parse_duration(spec.cmax),
+            "cmin",
+        ),
+        Rule(
+            "self.minReplicas <= self.maxReplicas",
+            "must not be above maxReplicas",
+            lambda spec: spec.min_replicas <= spec.max_replicas,
+            "minReplicas",
+        ),
+        Rule(
+            "!has(self.allowedReplicas) || "
+            "self.allowedReplicas.exists(n, n > 0 && n >= self.minReplicas && n <= self.maxReplicas)",
+            "must include a size above 0 that is within minReplicas and maxReplicas",
+            lambda spec: not spec.allowed_replicas or any(spec.allowed_within_limits()),
+            "allowedReplicas",
+        ),
+        Rule(
+            "!has(self.override) || self.override.replicas <= self.maxReplicas",
+            "must not be above maxReplicas; raise maxReplicas too, or remove the override",
+            lambda spec: not spec.override or spec.override.replicas <= spec.max_replicas,
+            "override.replicas",
+        ),
+    )
+
+    def allowed_within_limits(self) -> tuple[int, ...]:
+        return tuple(sorted({n for n in self.allowed_replicas or () if self.min_replicas <= n <= self.max_replicas}))
+
+    @property
+    def reference_speed(self) -> float:
+        """The seconds of work in each second of `cmin`, `cmax` and `prediction`."""
+        return self.scaling.resolve().speed(self.reference_replicas)
+
+    def resolve(self, created: Instant, past_lengths_seconds: tuple[float, ...] = ()) -> JobSpec:
+        speed = self.reference_speed
+        cmin, cmax = parse_duration(self.cmin) * speed, parse_duration(self.cmax) * speed
+        prediction = min(max(parse_duration(self.prediction) * speed, cmin), cmax) if self.prediction else None
+        return JobSpec(
+            created=created,
+            deadline=resolve_deadline(self.deadline, created, ZoneInfo(self.time_zone)),
+            cmin_seconds=cmin,
+            cmax_seconds=cmax,
+            max_replicas=self.max_replicas,
+            prediction_seconds=prediction,
+            past_lengths_seconds=past_lengths_seconds,
+            interval_seconds=parse_duration(self.interval),
+            margin_seconds=parse_duration(self.deadline_margin) if self.deadline_margin else None,
+            min_replicas=self.min_replicas,
+            allowed_replicas=self.allowed_within_limits(),
+            min_dwell_seconds=parse_duration(self.min_dwell),
+            scaling=self.scaling.resolve(),
+            restart_overhead_seconds=parse_duration(self.restart_overhead),
+            power_watts=self.power_watts,
+            pue=self.pue,
+            policy=self.policy,
+            prediction_trust=self.prediction_trust,
+            long_job_bias=self.long_job_bias,
+            progress=self.progress,
+            override=Override(self.override.replicas, parse_time(self.override.until)) if self.override else None,
+            dry_run=self.dry_run,
+            signal_name=self.signal_ref.name,
+        )
+
+
+class ScaledJobSpec(JobSettings):
+    """The work, its deadline and the sizes that it may run at. All but `jobTemplate` and `targetRef` can be edited."""
+
+    rules = (*JobSettings.rules, immutable("jobTemplate"), immutable("targetRef"))
