@@ -1,0 +1,64 @@
+"""Reads the fields that many kinds share.
+
+A custom resource is only as well checked as its CRD, so a value of the wrong type reads as absent.
+"""
+
+from typing import Any
+
+from lacs.model.manifest import PROGRESS_ANNOTATION, Manifest, dig
+from lacs.model.times import Instant, parse_time
+from lacs.model.workload import Ending
+
+
+def count(manifest: Any, *path: str, default: int = 0) -> int:
+    value = dig(manifest, *path)
+    return value if type(value) is int and value >= 0 else default
+
+
+def text(manifest: Any, *path: str) -> str:
+    value = dig(manifest, *path)
+    return value if isinstance(value, str) else ""
+
+
+def section(manifest: Any, *path: str) -> Manifest:
+    value = dig(manifest, *path)
+    return value if isinstance(value, dict) else {}
+
+
+def entries(manifest: Any, *path: str) -> list[Any]:
+    value = dig(manifest, *path)
+    return value if isinstance(value, list) else []
+
+
+def instant(manifest: Any, *path: str) -> Instant | None:
+    try:
+        return parse_time(text(manifest, *path))
+    except ValueError:
+        return None
+
+
+def progress_annotation(manifest: Manifest) -> str | None:
+    return section(manifest, "metadata", "annotations").get(PROGRESS_ANNOTATION)
+
+
+def ending_from_conditions(manifest: Manifest, success: str) -> Ending | None:
+    """Every kind calls its failure `Failed`; `success` is this kind's word for the opposite."""
+    for condition in entries(manifest, "status", "conditions"):
+        if text(condition, "status") == "True" and text(condition, "type") in (success, "Failed"):
+            return Ending(
+                succeeded=condition["type"] == success,
+                at=instant(condition, "lastTransitionTime"),
+                message=text(condition, "message") or text(condition, "reason"),
+            )
+    return None
+
+
+def time_limit(started: Instant | None, settings: Manifest) -> Instant | None:
+    """When the `activeDeadlineSeconds` in `settings` runs out."""
+    allowed = count(settings, "activeDeadlineSeconds")
+    return started + allowed if started is not None and allowed else None
+
+
+def nested(path: tuple[str, ...], value: Any) -> Manifest:
+    """The merge patch that sets `path` to `value`."""
+    return {path[0]: nested(path[1:], value) if path[1:] else value}

@@ -1,0 +1,71 @@
+"""The JobSet, and Kubeflow's TrainJob, which runs as a JobSet of the same name. Neither can change size."""
+
+from dataclasses import replace
+
+from lacs.model.manifest import Kind, Manifest, Ref
+from lacs.model.reasons import Note
+from lacs.model.workload import Ending, Limits
+from lacs.workloads import failure_policy
+from lacs.workloads.contract import Place, Pods, Target
+from lacs.workloads.fields import count, ending_from_conditions, entries, section, text
+from lacs.workloads.suspendable import Suspendable
+
+JOB_SET = Kind("jobset.x-k8s.io/v1alpha2", "JobSet")
+
+
+class JobSet(Suspendable):
+    def pods(self, target: Target) -> Pods | None:
+        largest = max(self._replicated_jobs(target), key=_pod_count, default=None)
+        labels = {"jobset.sigs.k8s.io/jobset-name": target.manifest["metadata"]["name"]}
+        return Pods(labels, spec=section(largest, "template", "spec", "template", "spec") or None)
+
+    def _replicated_jobs(self, target: Target) -> list[Manifest]:
+        return entries(target.manifest, "spec", "replicatedJobs")
+
+    def _size(self, target: Target) -> int:
+        return max(sum(map(_pod_count, self._replicated_jobs(target))), 1)
+
+    def _limits(self, target: Target) -> Limits:
+        limits = super()._limits(target)
+        for job in self._replicated_jobs(target):
+            if harm := _harm_of_suspending(job):
+                why = Note("PausingWouldLoseWork", f"{Ref.of(target.manifest)} is never paused: {harm}")
+                return replace(limits, can_pause=False, note=why)
+        return limits
+
+    def _ending(self, manifest: Manifest) -> Ending | None:
+        return ending_from_conditions(manifest, success="Completed")
+
+
+class TrainJob(JobSet):
+    """Its runtime supplies the pod spec and the default size, so both are read from the JobSet."""
+
+    def companion(self, manifest: Manifest) -> Place | None:
+        return Place(Ref.of(manifest)._replace(kind=JOB_SET))
+
+    def _replicated_jobs(self, target: Target) -> list[Manifest]:
+        return entries(target.companion, "spec", "replicatedJobs")
+
+    def _size(self, target: Target) -> int:
+        # The other replicated Jobs fetch the model and the data before the nodes start.
+        nodes = max(map(_pod_count, self._replicated_jobs(target)), default=1)
+        return max(count(target.manifest, "spec", "trainer", "numNodes", default=nodes), 1)
+
+    def _ending(self, manifest: Manifest) -> Ending | None:
+        return ending_from_conditions(manifest, success="Complete")
+
+
+def _pod_count(replicated_job: Manifest) -> int:
+    spec = section(replicated_job, "template", "spec")
+    parallelism = count(spec, "parallelism", default=1)
+    return count(replicated_job, "replicas", default=1) * min(parallelism, count(spec, "completions") or parallelism)
+
+
+def _harm_of_suspending(replicated_job: Manifest) -> str | None:
+    """Suspending a JobSet suspends its Jobs, with all that follows for a Job."""
+    spec, name = section(replicated_job, "template", "spec"), text(replicated_job, "name")
+    if failure_policy.fails_when_a_pod_is_removed(spec):
+        return f"the podFailurePolicy of its Job {name} would fail it when a pod is removed. {failure_policy.REMEDY}"
+    if text(spec, "completionMode") == "NonIndexed" and "completions" not in spec and count(spec, "parallelism") > 1:
+        return f"its Job {name} is a work queue, which suspending can complete early. Give that Job `completions`."
+    return None

@@ -1,0 +1,29 @@
+"""Finds a workload's pods from its label selector."""
+
+import re
+
+from lacs.model.manifest import Manifest
+from lacs.workloads.contract import Pods
+from lacs.workloads.fields import entries, section
+
+_EQUALITY = re.compile(r"\s*([\w./-]+)\s*==?\s*([\w.-]*)\s*")
+
+
+def pods_of_template(manifest: Manifest) -> Pods | None:
+    """For a kind with `spec.selector` and `spec.template`."""
+    selector, template = section(manifest, "spec", "selector"), section(manifest, "spec", "template")
+    labels = section(selector, "matchLabels")
+    if entries(selector, "matchExpressions"):
+        # The API server makes sure that the template's labels satisfy the expressions.
+        labels = labels | section(template, "metadata", "labels")
+    return Pods(labels, spec=section(template, "spec") or None) if labels else None
+
+
+def parse_selector(selector: str) -> dict[str, str] | None:
+    """The labels in `a=b,c=d`; None if the selector is empty or asks for more than equality."""
+    labels = {}
+    for term in selector.split(","):
+        if not (match := _EQUALITY.fullmatch(term)):
+            return None
+        labels[match[1]] = match[2]
+    return labels
