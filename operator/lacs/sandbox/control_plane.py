@@ -1,0 +1,208 @@
+"""etcd, kube-apiserver and kube-controller-manager on loopback ports."""
+
+import json
+import os
+import secrets
+import ssl
+import subprocess
+from collections.abc import Callable
+from http import HTTPStatus
+from http.client import HTTPConnection, HTTPException, HTTPSConnection
+from pathlib import Path
+from typing import Any
+
+from lacs.model.errors import LacsError
+from lacs.model.manifest import Manifest
+from lacs.sandbox.processes import LOOPBACK, Child, ProcessGroup, exchange, free_port
+from lacs.sandbox.programs import program
+
+_ADMIN = "admin"
+# The API server reads its token file once, so the users that can be handed out are made in advance.
+_SPARE_USERS = 200
+_REQUEST_TIMEOUT_SECONDS = 90
+
+
+class ControlPlane:
+    """Its processes and data belong to `group`, and end with it."""
+
+    def __init__(self, group: ProcessGroup) -> None:
+        self.group = group
+        self._folder = group.folder
+        self._children: dict[str, Child] = {}
+        self._spare_users = [f"user-{number}" for number in range(_SPARE_USERS, 0, -1)]
+        self._tokens = {user: secrets.token_urlsafe() for user in (_ADMIN, *self._spare_users)}
+        program("kube-apiserver")  # A first install could outlast the ports' reservation.
+        self._etcd_port, self.port = free_port(), free_port()
+        self.url = f"https://{LOOPBACK}:{self.port}"
+        self.certificate = self._folder / "certificates/apiserver.crt"
+        self._key = self.certificate.with_suffix(".key")
+        self.admin_token = self._tokens[_ADMIN]
+        self.kubeconfig = self.write_kubeconfig(self.admin_token, path=self._folder / "kubeconfig")
+
+    def start(self) -> None:
+        self.start_storage_and_api()
+        self.start_controller_manager()
+
+    def start_storage_and_api(self) -> None:
+        self._write_token_file()
+        self._start_etcd()
+        self.start_api_server()
+
+    def start_controller_manager(self) -> None:
+        self._start(
+            "kube-controller-manager",
+            f"--kubeconfig={self.kubeconfig}",
+            "--secure-port=0",
+            "--leader-elect=false",
+            "--controllers=*,-node-lifecycle-controller",  # The simulated node sends no heartbeats.
+            f"--service-account-private-key-file={self._key}",
+            f"--root-ca-file={self.certificate}",
+            f"--flex-volume-plugin-dir={self._folder / 'volume-plugins'}",
+            "--kube-api-qps=500",
+            "--kube-api-burst=1000",
+        ).wait_until(lambda: self.serves("/api/v1/namespaces/default/serviceaccounts/default"))
+
+    def check_alive(self) -> None:
+        for child in self._children.values():
+            child.check_alive()
+
+    def stop_api_server(self) -> None:
+        self._children.pop("kube-apiserver").kill()
+
+    def start_api_server(self) -> None:
+        """Always on the same port, with the same certificate and data. Does nothing if it is running."""
+        if "kube-apiserver" in self._children:
+            return
+        self._start(
+            "kube-apiserver",
+            f"--etcd-servers=http://{LOOPBACK}:{self._etcd_port}",
+            f"--bind-address={LOOPBACK}",
+            f"--advertise-address={LOOPBACK}",
+            f"--secure-port={self.port}",
+            f"--cert-dir={self.certificate.parent}",
+            f"--service-account-key-file={self._key}",
+            f"--service-account-signing-key-file={self._key}",
+            f"--service-account-issuer={self.url}",
+            f"--token-auth-file={self._folder / 'tokens.csv'}",
+            "--authorization-mode=RBAC",
+            "--service-cluster-ip-range=10.96.0.0/16",
+            "--endpoint-reconciler-type=none",
+            "--enable-aggregator-routing",  # Never dial a Service's address, which may be a real host here.
+        ).wait_until(lambda: self.serves("/readyz"))
+
+    def compact(self) -> None:
+        """Drops etcd's history. A watch from an older version gets 410 once a restart has emptied the watch cache."""
+        revision = self._ask_etcd("range", {"key": "AA=="})["header"]["revision"]
+        self._ask_etcd("compaction", {"revision": revision, "physical": True})
+
+    def request(
+        self, method: str, path: str, body: object = None, content_type: str = "application/json"
+    ) -> tuple[int, bytes]:
+        """One request as the administrator, giving the status code and the body."""
+        trust = ssl.create_default_context(cafile=self.certificate)
+        connection = HTTPSConnection(LOOPBACK, self.port, context=trust, timeout=_REQUEST_TIMEOUT_SECONDS)
+        headers = {"Authorization": f"Bearer {self.admin_token}", "Content-Type": content_type}
+        return exchange(connection, method, path, body, headers)
+
+    def serves(self, path: str) -> bool:
+        self.check_alive()
+        try:
+            return self.request("GET", path)[0] == HTTPStatus.OK
+        except (OSError, HTTPException):
+            return False
+
+    def wait_until(self, ready: Callable[[], object]) -> None:
+        self._children["kube-apiserver"].wait_until(ready)
+
+    def run_kubectl(
+        self, *arguments: str | Path, stdin: str = "", kubeconfig: Path | None = None
+    ) -> subprocess.CompletedProcess[str]:
+        command = [program("kubectl"), f"--cache-dir={self._folder / 'kubectl'}", *arguments]
+        pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
+        process = self.group.spawn(command, env=self.environment(kubeconfig), **pipes)
+        output, errors = process.communicate(stdin.encode())
+        return subprocess.CompletedProcess(command, process.returncode, output.decode(), errors.decode())
+
+    def kubectl(self, *arguments: str | Path, stdin: str = "") -> str:
+        """Its output, or a LacsError with its complaint."""
+        result = self.run_kubectl(*arguments, stdin=stdin)
+        if result.returncode:
+            raise LacsError("SandboxFailed", f"kubectl {arguments[0]} failed: {result.stderr.strip()}")
+        return result.stdout
+
+    def apply(self, *manifests: Manifest) -> str:
+        document = json.dumps({"apiVersion": "v1", "kind": "List", "items": manifests})
+        return self.kubectl("apply", "--server-side", "--filename=-", stdin=document)
+
+    def environment(self, kubeconfig: Path | None = None) -> dict[str, str]:
+        """Ours, changed so that a client reaches this cluster: not the one we may be running in, nor a proxy."""
+        inherited = {name: value for name, value in os.environ.items() if not name.startswith("KUBERNETES_")}
+        no_proxy = ",".join(filter(None, (LOOPBACK, os.environ.get("NO_PROXY") or os.environ.get("no_proxy"))))
+        return inherited | {
+            "KUBECONFIG": str(kubeconfig or self.kubeconfig),
+            "NO_PROXY": no_proxy,
+            "no_proxy": no_proxy,
+        }
+
+    def service_account_kubeconfig(self, namespace: str, name: str) -> Path:
+        """For a ServiceAccount that exists already."""
+        token = self.kubectl("create", "token", name, f"--namespace={namespace}", "--duration=24h")
+        return self.write_kubeconfig(token.strip(), namespace)
+
+    def new_user(self, namespace: str = "default") -> tuple[str, Path]:
+        """The name and kubeconfig of a user who has no rights yet."""
+        user = self._spare_users.pop()
+        return user, self.write_kubeconfig(self._tokens[user], namespace)
+
+    def write_kubeconfig(self, token: str, namespace: str = "default", path: Path | None = None) -> Path:
+        name = "lacs-sandbox"
+        config = {
+            "apiVersion": "v1",
+            "kind": "Config",
+            "clusters": [
+                {"name": name, "cluster": {"server": self.url, "certificate-authority": str(self.certificate)}}
+            ],
+            "users": [{"name": name, "user": {"token": token}}],
+            "contexts": [{"name": name, "context": {"cluster": name, "user": name, "namespace": namespace}}],
+            "current-context": name,
+        }
+        path = path or self._folder / f"kubeconfig-{secrets.token_hex(4)}"
+        path.touch(mode=0o600)
+        path.write_text(json.dumps(config))
+        return path
+
+    def _write_token_file(self) -> None:
+        rows = (
+            f"{token},{user},{user}{',system:masters' if user == _ADMIN else ''}\n"
+            for user, token in self._tokens.items()
+        )
+        (self._folder / "tokens.csv").write_text("".join(rows))
+
+    def _start_etcd(self) -> None:
+        client_url, peer_url = (f"http://{LOOPBACK}:{port}" for port in (self._etcd_port, free_port()))
+        self._start(
+            "etcd",
+            f"--data-dir={self._folder / 'etcd'}",
+            f"--listen-client-urls={client_url}",
+            f"--advertise-client-urls={client_url}",
+            f"--listen-peer-urls={peer_url}",
+            f"--initial-advertise-peer-urls={peer_url}",
+            f"--initial-cluster=default={peer_url}",
+            "--unsafe-no-fsync",
+            # Without it, a watch that names no resourceVersion times out.
+            "--experimental-watch-progress-notify-interval=1s",
+        )
+
+    def _start(self, name: str, *flags: str) -> Child:
+        # etcd takes settings from ETCD_* variables, and before 3.5 runs on Arm only when told to.
+        environment = {key: value for key, value in self.environment().items() if not key.startswith("ETCD_")}
+        environment["ETCD_UNSUPPORTED_ARCH"] = "arm64"
+        self._children[name] = self.group.start(name, [program(name), *flags], environment)
+        return self._children[name]
+
+    def _ask_etcd(self, verb: str, body: Manifest) -> Any:
+        connection = HTTPConnection(LOOPBACK, self._etcd_port, timeout=_REQUEST_TIMEOUT_SECONDS)
+        status, answer = exchange(connection, "POST", f"/v3/kv/{verb}", body)
+        if status != HTTPStatus.OK and b"has been compacted" not in answer:
+            raise LacsError("SandboxFailed", f"etcd refused a {verb}: {answer.decode()}")
+        return json.loads(answer)

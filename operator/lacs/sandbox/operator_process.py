@@ -1,0 +1,73 @@
+"""`lacs run` as a child process."""
+
+import signal
+import sys
+from collections.abc import Mapping
+from http import HTTPStatus
+from http.client import HTTPConnection, HTTPException
+from pathlib import Path
+
+from lacs.model.clock import Timeline
+from lacs.sandbox.control_plane import ControlPlane
+from lacs.sandbox.processes import LOOPBACK, Child, exchange, free_port
+
+_TIMEOUT_SECONDS = 60
+
+
+class OperatorProcess:
+    child: Child
+
+    def __init__(
+        self,
+        plane: ControlPlane,
+        *flags: str,
+        timeline: Timeline,
+        kubeconfig: Path | None = None,
+        env: Mapping[str, str] | None = None,
+    ) -> None:
+        self.timeline = timeline
+        self._port = free_port()
+        self.address = f"{LOOPBACK}:{self._port}"
+        self._group = plane.group
+        self._flags = flags
+        self._env = plane.environment(kubeconfig) | dict(env or {})
+
+    def start(self, wait: bool = True) -> None:
+        """Also starts it again after it has ended, on the same port and with the same log."""
+        command = [sys.executable, "-m", "lacs", "run", f"--metrics-bind-address={self.address}", *self._flags]
+        if self.timeline != Timeline():
+            command.append(f"--timeline={self.timeline.encode()}")
+        self.child = self._group.start(f"operator-{self._port}", command, self._env)
+        if wait:
+            self.child.wait_until(self.is_ready)
+
+    @property
+    def pid(self) -> int:
+        return self.child.process.pid
+
+    def stop(self) -> int:
+        """Asks it to end, as a kubelet would, and gives its exit code."""
+        self.child.process.terminate()
+        return self.child.process.wait(_TIMEOUT_SECONDS)
+
+    def kill(self) -> None:
+        self.child.kill()
+
+    def freeze(self) -> None:
+        self.child.process.send_signal(signal.SIGSTOP)
+
+    def thaw(self) -> None:
+        self.child.process.send_signal(signal.SIGCONT)
+
+    def logs(self) -> str:
+        return self.child.output()
+
+    def get(self, path: str) -> tuple[int, str]:
+        status, body = exchange(HTTPConnection(LOOPBACK, self._port, timeout=_TIMEOUT_SECONDS), "GET", path)
+        return status, body.decode()
+
+    def is_ready(self) -> bool:
+        try:
+            return self.get("/readyz")[0] == HTTPStatus.OK
+        except (OSError, HTTPException):
+            return False

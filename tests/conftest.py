@@ -1,0 +1,186 @@
+"""Options and fixtures for every test. Each process starts one real cluster, when a test first asks for it."""
+
+import itertools
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from lacs.model.clock import Timeline
+from lacs.sandbox.cluster import running_cluster
+from tests.support.client import Client, Refused
+from tests.support.operators import Operator
+from tests.support.prometheus import Prometheus
+from tests.support.waiting import wait_for
+
+TRACES = Path(__file__).resolve().parents[2] / "shared/traces"
+LOG_LINES_SHOWN = 80
+_namespace_numbers = itertools.count(1)
+_live_operators = []
+
+
+def pytest_addoption(parser):
+    parser.addoption("--fail-on-skip", action="store_true", help="count a skipped test as a failure")
+
+
+def _fail_if_skipped(config, report):
+    if config.getoption("fail_on_skip") and report.skipped and not hasattr(report, "wasxfail"):
+        report.outcome = "failed"
+        report.longrepr = f"{report.longrepr[2]} (--fail-on-skip)"
+
+
+@pytest.hookimpl(wrapper=True, tryfirst=True)
+def pytest_make_collect_report(collector):
+    report = yield
+    _fail_if_skipped(collector.config, report)
+    return report
+
+
+@pytest.hookimpl(wrapper=True, tryfirst=True)
+def pytest_runtest_makereport(item):
+    report = yield
+    _fail_if_skipped(item.config, report)
+    if report.failed:
+        for process in _live_operators:
+            last_lines = process.logs().splitlines()[-LOG_LINES_SHOWN:]
+            report.sections.append((f"Operator at {process.address}", "\n".join(last_lines)))
+    return report
+
+
+@pytest.fixture(scope="session")
+def traces():
+    if not TRACES.is_dir():
+        pytest.skip(f"needs recorded carbon traces, which are not in the repository, in {TRACES}")
+    return TRACES
+
+
+@pytest.fixture(scope="session")
+def cluster():
+    try:
+        from lacs.api.crds import definitions
+    except ImportError:
+        definitions = list
+    with running_cluster(*definitions()) as running:
+        yield running
+
+
+@pytest.fixture(scope="session")
+def admin(cluster):
+    """A client for the default namespace, which nothing cleans."""
+    return Client(cluster)
+
+
+@pytest.fixture(autouse=True)
+def _api_server_back_after_test(request):
+    cluster = request.getfixturevalue("cluster") if "cluster" in request.fixturenames else None
+    yield
+    if cluster:
+        cluster.start_api_server()
+
+
+@pytest.fixture
+def namespace(cluster, admin):
+    name = f"test-{next(_namespace_numbers)}"
+    client = admin.within(name)
+    admin.create({"apiVersion": "v1", "kind": "Namespace", "metadata": {"name": name}})
+    wait_for(lambda: client.get("ServiceAccount", "default"), "the namespace's ServiceAccount")
+    signals_before = _names(admin, "CarbonSignal")
+    yield name
+    cluster.start_api_server()
+    # Deleting the namespace itself would cost the control plane a request for every kind that it knows.
+    for kind in ("CarbonScaledCronJob", "CarbonScaledJob"):
+        _delete_despite_finalizers(client, kind)
+    for kind in ("Job", "Deployment", "StatefulSet"):
+        client.delete(kind)
+    for signal in _names(admin, "CarbonSignal") - signals_before:
+        admin.delete("CarbonSignal", signal)
+
+
+def _names(client, kind):
+    try:
+        return {manifest["metadata"]["name"] for manifest in client.list(kind)}
+    except KeyError:
+        return set()
+
+
+def _delete_despite_finalizers(client, kind):
+    if _names(client, kind):
+        client.delete(kind)
+    for name in _names(client, kind):
+        try:
+            client.patch(kind, name, {"metadata": {"finalizers": None}})
+        except Refused as refusal:
+            assert refusal.status == 404
+
+
+@pytest.fixture
+def kube(admin, namespace):
+    return admin.within(namespace)
+
+
+@pytest.fixture
+def node(cluster):
+    return cluster.node
+
+
+@pytest.fixture
+def speed_up(cluster):
+    """Sets the clock of the node, and of operators started afterwards, until the test ends."""
+    before = cluster.node.timeline
+    yield cluster.speed_up
+    cluster.node.timeline = before
+
+
+def _launch(process, wait):
+    process.start(wait=False)
+    _live_operators.append(process)
+    if wait:
+        process.child.wait_until(process.is_ready)
+    return process
+
+
+def _retire(process):
+    _live_operators.remove(process)
+    process.kill()
+
+
+@pytest.fixture
+def start_operator(request, cluster, namespace):
+    def start(*flags, kubeconfig=None, all_namespaces=False, wait=True, env=None):
+        scope = [f"--operator-namespace={namespace}", *([] if all_namespaces else [f"--namespace={namespace}"])]
+        process = Operator(cluster, *scope, *flags, timeline=cluster.node.timeline, kubeconfig=kubeconfig, env=env)
+        request.addfinalizer(lambda: _retire(process))
+        return _launch(process, wait)
+
+    return start
+
+
+@pytest.fixture(scope="module")
+def operator(request, cluster):
+    """One for the whole module, which may set OPERATOR_SPEED and OPERATOR_FLAGS. It steers every namespace."""
+    if speed := getattr(request.module, "OPERATOR_SPEED", None):
+        cluster.speed_up(speed)
+        request.addfinalizer(lambda: setattr(cluster.node, "timeline", Timeline()))
+    process = Operator(cluster, *getattr(request.module, "OPERATOR_FLAGS", ()), timeline=cluster.node.timeline)
+    request.addfinalizer(lambda: _retire(process))
+    return _launch(process, wait=True)
+
+
+@pytest.fixture(scope="module")
+def start_prometheus(request):
+    def start(*args, **kwargs):
+        prometheus = Prometheus(*args, **kwargs)
+        request.addfinalizer(prometheus.stop)
+        return prometheus
+
+    return start
+
+
+@pytest.fixture
+def lacs_cli(cluster):
+    def run(*arguments, env=None):
+        command = [sys.executable, "-m", "lacs", *arguments]
+        return subprocess.run(command, env=cluster.environment() | (env or {}), capture_output=True, text=True)
+
+    return run

@@ -1,0 +1,38 @@
+"""Small valid manifests."""
+
+from lacs.model.manifest import API_VERSION
+from lacs.sandbox.script import ANNOTATION_PREFIX
+
+
+def pod_template(**script):
+    """Each keyword is an annotation for the simulated node: `work="30s"`, `shared_work="2h"`, `pending=True`."""
+    annotations = {ANNOTATION_PREFIX + key.replace("_", "-"): str(value).lower() for key, value in script.items()}
+    return {
+        "metadata": {"annotations": annotations},
+        "spec": {"restartPolicy": "Never", "containers": [{"name": "worker", "image": "example.invalid/worker"}]},
+    }
+
+
+def batch_job(name, parallelism=1, completions=None, pod=None, **spec):
+    """`pod` holds the keywords of `pod_template`."""
+    sizes = {"parallelism": parallelism, "completions": completions}
+    spec = _present({**sizes, "template": pod_template(**(pod or {})), **spec})
+    return {"apiVersion": "batch/v1", "kind": "Job", "metadata": {"name": name}, "spec": spec}
+
+
+def scaled_job(name, pod=None, **spec):
+    """Runs a work queue of its own unless given a `targetRef` or a `jobTemplate`. A field set to None is left out."""
+    defaults = {"cmin": "1h", "cmax": "2h", "deadline": "24h", "maxReplicas": 4}
+    if "targetRef" not in spec:
+        defaults["jobTemplate"] = {"spec": {"template": pod_template(**(pod or {}))}}
+    spec = _present(defaults | spec)
+    return {"apiVersion": API_VERSION, "kind": "CarbonScaledJob", "metadata": {"name": name}, "spec": spec}
+
+
+def static_signal(name, intensity, lower=100, upper=400):
+    spec = {"static": {"intensity": intensity}, "bounds": {"lower": lower, "upper": upper}}
+    return {"apiVersion": API_VERSION, "kind": "CarbonSignal", "metadata": {"name": name}, "spec": spec}
+
+
+def _present(fields):
+    return {key: value for key, value in fields.items() if value is not None}
