@@ -97,7 +97,7 @@ class Election:
         now = format_time(time.time(), exact=True)
         spec = (dig(lease, "spec") or {}) | {"renewTime": now, "leaseDurationSeconds": self._lease_seconds}
         if _holder(lease) != self.holder:
-            transitions = spec.get("leaseTransitions", -1) + 1
+            transitions = (dig(lease, "spec", "leaseTransitions") or 0) + 1 if lease else 0
             spec |= {"holderIdentity": self.holder, "acquireTime": now, "leaseTransitions": transitions}
         sent_at = time.monotonic()
         if lease:

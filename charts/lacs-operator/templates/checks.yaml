@@ -1,0 +1,35 @@
+{{/* Values that contradict each other or the cluster. values.schema.json checks each one by itself. */}}
+{{- with .Values.defaultSignal }}
+{{- $sources := omit . "bounds" "refreshInterval" "maxAge" | keys | sortAlpha }}
+{{- if ne (len $sources) 1 }}
+{{- fail (printf "defaultSignal must set exactly one source, but sets %s. To drop an earlier one on upgrade, set it to null." (join " and " $sources | default "none")) }}
+{{- end }}
+{{- if and .bounds (gt (float64 .bounds.lower) (float64 .bounds.upper)) }}
+{{- fail "defaultSignal.bounds.lower is above defaultSignal.bounds.upper. Swap them." }}
+{{- end }}
+{{- end }}
+
+{{- range $value := list "serviceMonitor" "prometheusRule" }}
+{{- if and (get $.Values $value).enabled (not ($.Capabilities.APIVersions.Has "monitoring.coreos.com/v1")) }}
+{{- fail (printf "%s.enabled is true, but the cluster lacks monitoring.coreos.com/v1. Install the Prometheus Operator first, or give `helm template` --api-versions monitoring.coreos.com/v1." $value) }}
+{{- end }}
+{{- end }}
+
+{{- if and .Values.serviceMonitor.enabled .Values.networkPolicy.enabled (not .Values.networkPolicy.metricsFrom) }}
+{{- fail "serviceMonitor.enabled is true, but networkPolicy.metricsFrom lets nobody reach the metrics. Add your Prometheus to it." }}
+{{- end }}
+
+{{- $seen := list }}
+{{- range include "lacs.workloads" . | fromJsonArray }}
+{{- $kind := printf "%s/%s" .group .kind }}
+{{- if has $kind $seen }}
+{{- fail (printf "extraWorkloads names %s, which is built in or listed twice. Remove the entry." $kind) }}
+{{- end }}
+{{- $seen = append $seen $kind }}
+{{- end }}
+
+{{- range $label, $_ := include "lacs.selectorLabels" . | fromYaml }}
+{{- if hasKey $.Values.podLabels $label }}
+{{- fail (printf "podLabels sets %s, by which the chart selects its pods. Remove it." $label) }}
+{{- end }}
+{{- end }}

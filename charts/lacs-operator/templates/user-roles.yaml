@@ -1,0 +1,29 @@
+apiVersion: rbac.authorization.k8s.io/v1
+kind: ClusterRole
+metadata:
+  name: {{ include "lacs.name" . }}-view
+  labels:
+    {{- include "lacs.labels" . | nindent 4 }}
+    {{- if .Values.userRoles.aggregate }}
+    rbac.authorization.k8s.io/aggregate-to-view: "true"
+    {{- end }}
+rules:
+  # CarbonSignals are cluster-scoped, so only a ClusterRoleBinding shows them.
+  - apiGroups: [lacs.dev]
+    resources: [carbonscaledjobs, carbonscaledcronjobs, carbonsignals]
+    verbs: [get, list, watch]
+---
+apiVersion: rbac.authorization.k8s.io/v1
+kind: ClusterRole
+metadata:
+  name: {{ include "lacs.name" . }}-edit
+  labels:
+    {{- include "lacs.labels" . | nindent 4 }}
+    {{- if .Values.userRoles.aggregate }}
+    rbac.authorization.k8s.io/aggregate-to-edit: "true"
+    rbac.authorization.k8s.io/aggregate-to-admin: "true"
+    {{- end }}
+rules:
+  - apiGroups: [lacs.dev]
+    resources: [carbonscaledjobs, carbonscaledcronjobs]
+    verbs: [get, list, watch, create, update, patch, delete, deletecollection]
