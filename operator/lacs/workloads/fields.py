@@ -43,14 +43,16 @@ def progress_annotation(manifest: Manifest) -> str | None:
 
 def ending_from_conditions(manifest: Manifest, success: str) -> Ending | None:
     """Every kind calls its failure `Failed`; `success` is this kind's word for the opposite."""
-    for condition in entries(manifest, "status", "conditions"):
-        if text(condition, "status") == "True" and text(condition, "type") in (success, "Failed"):
-            return Ending(
-                succeeded=condition["type"] == success,
-                at=instant(condition, "lastTransitionTime"),
-                message=text(condition, "message") or text(condition, "reason"),
-            )
+    for name in ("Failed", success):
+        found = condition(manifest, name)
+        if text(found, "status") == "True":
+            why = text(found, "message") or text(found, "reason")
+            return Ending(name == success, instant(found, "lastTransitionTime"), why)
     return None
+
+
+def condition(manifest: Manifest, name: str) -> Manifest:
+    return next((each for each in entries(manifest, "status", "conditions") if text(each, "type") == name), {})
 
 
 def time_limit(started: Instant | None, settings: Manifest) -> Instant | None:

@@ -4,10 +4,11 @@ from dataclasses import replace
 
 from lacs.model.manifest import Kind, Manifest, Ref
 from lacs.model.reasons import Note
+from lacs.model.times import Instant
 from lacs.model.workload import Ending, Limits
 from lacs.workloads import failure_policy
 from lacs.workloads.contract import Place, Pods, Target
-from lacs.workloads.fields import count, ending_from_conditions, entries, section, text
+from lacs.workloads.fields import condition, count, ending_from_conditions, entries, instant, section, text, time_limit
 from lacs.workloads.suspendable import Suspendable
 
 JOB_SET = Kind("jobset.x-k8s.io/v1alpha2", "JobSet")
@@ -52,7 +53,16 @@ class TrainJob(JobSet):
         return max(count(target.manifest, "spec", "trainer", "numNodes", default=nodes), 1)
 
     def _ending(self, manifest: Manifest) -> Ending | None:
+        if text(condition(manifest, "Failed"), "reason") == "TrainingRuntimeNotSupported":
+            return None  # Kubeflow takes this failure back once the runtime exists.
         return ending_from_conditions(manifest, success="Complete")
+
+    def _fails_at(self, manifest: Manifest) -> Instant | None:
+        suspension = condition(manifest, "Suspended")
+        if self._is_suspended(manifest) or text(suspension, "status") == "True":
+            return None  # The limit counts afresh from each resume.
+        started = instant(suspension, "lastTransitionTime") or instant(manifest, "metadata", "creationTimestamp")
+        return time_limit(started, section(manifest, "spec"))
 
 
 def _pod_count(replicated_job: Manifest) -> int:

@@ -47,8 +47,11 @@ class MPIJob(_TrainingJob):
     _replica_specs = "mpiReplicaSpecs"
 
     def pods(self, target: Target) -> Pods | None:
-        labels = {f"{_LABEL}job-name": target.manifest["metadata"]["name"], f"{_LABEL}replica-type": "worker"}
-        return Pods(labels, spec=self._pod_spec(target.manifest))
+        job = target.manifest
+        # Two operators serve this kind: the Training Operator at v1, and the MPI Operator at v2beta1.
+        role = "replica-type" if job["apiVersion"] == "kubeflow.org/v1" else "job-role"
+        labels = {f"{_LABEL}job-name": job["metadata"]["name"], f"{_LABEL}{role}": "worker"}
+        return Pods(labels, spec=self._pod_spec(job))
 
 
 class PyTorchJob(_TrainingJob):

@@ -2,10 +2,11 @@
 
 from collections.abc import Iterable
 
+from lacs.kube.client import FIELD_MANAGER
 from lacs.model.manifest import GROUP, Kind, Manifest, Ref
 from lacs.model.reasons import Note
 from lacs.workloads.fields import entries, section, text
-from lacs.workloads.managers import OUR_MANAGER, managers_of
+from lacs.workloads.managers import managers_of
 
 HORIZONTAL_POD_AUTOSCALER = Kind("autoscaling/v2", "HorizontalPodAutoscaler")
 SCALED_OBJECT = Kind("keda.sh/v1alpha1", "ScaledObject")
@@ -47,12 +48,8 @@ def name_writer(target: Manifest) -> Note:
     """For a size that we set and then found changed."""
     ref = Ref.of(target)
     pointers = _WRITTEN_FIELDS.get(ref.kind.name, ("/spec/replicas",))
-    managers = [
-        manager
-        for pointer in pointers
-        for manager in managers_of(target, tuple(pointer.split("/")[1:]))
-        if manager != OUR_MANAGER
-    ]
+    paths = [pointer.split("/")[1:] for pointer in pointers]
+    managers = [manager for manager in managers_of(target, *paths) if manager != FIELD_MANAGER]
     fields = " and ".join(pointers)
     if tool := _gitops_tool(target, managers, fields):
         return tool
@@ -79,7 +76,9 @@ def _aims_at(autoscaler: Manifest, ref: Ref) -> bool:
 
 def _is_paused(scaled_object: Manifest) -> bool:
     annotations = section(scaled_object, "metadata", "annotations")
-    return text(annotations, _KEDA_PAUSED).lower() in ("true", "t", "1") and _KEDA_PAUSED_REPLICAS not in annotations
+    # KEDA takes any value but a false one as a pause.
+    paused = annotations.get(_KEDA_PAUSED, "false") not in ("false", "False", "FALSE", "f", "F", "0")
+    return paused and _KEDA_PAUSED_REPLICAS not in annotations
 
 
 def _gitops_tool(target: Manifest, managers: list[str], fields: str) -> Note | None:

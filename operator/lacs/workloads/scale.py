@@ -26,7 +26,9 @@ class Scalable:
         return kueue_refusal(target.manifest)
 
     def read(self, target: Target) -> WorkloadState:
-        running = count(target.companion, "status", "replicas")
+        # Kubernetes's own kinds leave `readyReplicas` out at 0. Another kind may not report it at all.
+        built_in = Ref.of(target.manifest).kind.group in ("", "apps")
+        running = 0 if built_in else count(target.companion, "status", "replicas")
         return WorkloadState(
             replicas=self._size(target),
             limits=self._limits(target),

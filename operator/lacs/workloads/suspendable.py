@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 
+from lacs.kube.client import FIELD_MANAGER
 from lacs.model.manifest import Manifest, Ref, dig
 from lacs.model.reasons import Note
 from lacs.model.times import Instant
@@ -9,7 +10,7 @@ from lacs.model.workload import Ending, Limits, Original, WorkloadState
 from lacs.workloads.contract import Patch, Place, Pods, Target
 from lacs.workloads.fields import nested, progress_annotation
 from lacs.workloads.kueue import kueue_refusal
-from lacs.workloads.managers import OUR_MANAGER, managers_of
+from lacs.workloads.managers import managers_of
 
 
 class Suspendable(ABC):
@@ -57,7 +58,7 @@ class Suspendable(ABC):
         if not self._is_suspended(manifest):
             return False
         managers = managers_of(manifest, self.flag)
-        return set(managers) == {OUR_MANAGER} if managers else not original.suspended
+        return set(managers) == {FIELD_MANAGER} if managers else not original.suspended
 
     def _is_suspended(self, manifest: Manifest) -> bool:
         return dig(manifest, *self.flag) is True
