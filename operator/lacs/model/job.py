@@ -58,3 +58,5 @@ class JobSpec:
     override: Override | None = None
     dry_run: bool = False
     signal_name: str = "default"
+    revision: int = 0
+    """Changes with each edit."""

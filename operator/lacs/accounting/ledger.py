@@ -1,0 +1,41 @@
+"""Adds what the replicas did to a job's work, energy, emissions and baseline."""
+
+from lacs.accounting.intensity import integrate
+from lacs.model.job import JobSpec
+from lacs.model.observation import Observation
+from lacs.model.state import Accounts
+
+JOULES_PER_KWH = 3.6e6
+
+
+def charge(accounts: Accounts, spec: JobSpec, seen: Observation, lost_seconds: float, full_replicas: int) -> Accounts:
+    if not seen.usage.spans and not lost_seconds:
+        return accounts
+    watts = seen.power_watts * spec.pue
+    work = joules = grams = estimated_grams = 0.0
+    for start, end, running, ready in seen.usage.spans:
+        total, estimated = integrate(seen.signal, start, end)
+        work += spec.scaling.speed(ready) * (end - start)
+        joules += running * watts * (end - start)
+        grams += running * watts * total / JOULES_PER_KWH
+        estimated_grams += running * watts * estimated / JOULES_PER_KWH
+    spent = accounts.work_spent_seconds + work
+    lost = min(accounts.work_lost_seconds + lost_seconds, spent)
+
+    # Work that was lost and done again is new to the baseline only once.
+    new_work = max(spent - lost - accounts.baseline_work_seconds, 0.0)
+    start = spec.created + accounts.baseline_elapsed_seconds
+    seconds = new_work / spec.scaling.speed(full_replicas)
+    baseline_grams = grams
+    if seen.steered:
+        baseline_grams = full_replicas * watts * integrate(seen.signal, start, start + seconds)[0] / JOULES_PER_KWH
+    return Accounts(
+        work_spent_seconds=spent,
+        work_lost_seconds=lost,
+        energy_joules=accounts.energy_joules + joules,
+        emissions_grams=accounts.emissions_grams + grams,
+        estimated_grams=accounts.estimated_grams + estimated_grams,
+        baseline_grams=accounts.baseline_grams + baseline_grams,
+        baseline_work_seconds=accounts.baseline_work_seconds + new_work,
+        baseline_elapsed_seconds=accounts.baseline_elapsed_seconds + seconds,
+    )

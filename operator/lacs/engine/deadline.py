@@ -1,0 +1,106 @@
+"""The deadline guard: the paper's compulsory execution, allowing for how the job has really run."""
+
+from typing import NamedTuple
+
+from lacs.engine.settle import fragile_items
+from lacs.model.job import DEFAULT_MARGIN_SHARE, JobSpec
+from lacs.model.observation import Observation
+from lacs.model.reasons import Note, Reason
+from lacs.model.scaling import Sizes
+from lacs.model.state import JobState
+from lacs.model.times import Instant, format_duration, format_time
+
+TOLERANCE_SECONDS = 1e-4
+ESTIMATE_HEADROOM = 1.1
+"""On the work left, when progress says that there is more than `cmax`."""
+# Until a job has shown its speed and its start-up time, time is kept for it to be this slow in either.
+UNPROVEN_SPEED = 0.6
+UNPROVEN_STARTUP_SHARE = 0.1
+LEAST_DUTY = 0.05
+
+
+class Budget(NamedTuple):
+    """The work that may be left, and the time and speed that there are for it."""
+
+    deadline: Instant
+    finish_by: Instant
+    cmax_seconds: float
+    left_seconds: float
+    duty: float
+    """The share of a replica's time that goes into work, where each item starts a new pod."""
+    top_speed: float
+    startup_seconds: float
+    """Still to be paid before any work is done."""
+
+    @property
+    def latest_start(self) -> Instant:
+        return self.finish_by - self.left_seconds / self.top_speed
+
+    def slack_seconds(self, now: Instant) -> float:
+        """How long the job could still wait, and yet do `cmax` by the deadline itself."""
+        return self.deadline - now - self.startup_seconds - self.left_seconds / self.top_speed
+
+
+def deadline_of(spec: JobSpec, seen: Observation) -> Instant:
+    fails_at = seen.workload.fails_at
+    return spec.deadline if fails_at is None else min(spec.deadline, fails_at)
+
+
+def budget_for(spec: JobSpec, state: JobState, seen: Observation, sizes: Sizes) -> Budget:
+    deadline, done, pace = deadline_of(spec, seen), state.done_seconds, state.pace
+    allowed = max(deadline - spec.created, 0.0)
+    margin = DEFAULT_MARGIN_SHARE * allowed if spec.margin_seconds is None else spec.margin_seconds
+    cmax = spec.cmax_seconds
+    if (length := state.progress.length_seconds) is not None:
+        cmax = max(cmax, length + (ESTIMATE_HEADROOM - 1) * max(length - done, 0.0))
+    left = max(cmax - done, 0.0)
+    startup = max(pace.startup_seconds or 0.0, 0.0 if seen.usage.ready else seen.usage.starting_seconds)
+
+    full, duty, last_item_seconds = max(sizes.full, 1), 1.0, 0.0
+    if items := fragile_items(state.progress, seen.workload):
+        full = min(full, max(items.total, 1))
+        item_seconds = cmax / max(items.total, 1) * full / spec.scaling.speed(full)
+        proven = length is not None and pace.asked_seconds > 0
+        duty = pace.ready_seconds / pace.asked_seconds if proven else item_seconds / (item_seconds + startup)
+        duty = min(max(duty, LEAST_DUTY), 1.0)
+        # One item cannot be shared out, so the last may run on alone.
+        last_item_seconds = item_seconds * (1 - 1 / full)
+    top_speed = min(spec.scaling.speed(full) * duty, spec.scaling.speed(pace.capacity or full))
+
+    finish_by = deadline - margin - startup - last_item_seconds
+    if margin > 0:
+        need = left / top_speed
+        slow_start = UNPROVEN_STARTUP_SHARE * allowed if pace.startup_seconds is None else 0.0
+        unproven = state.progress.fraction is not None and length is None
+        slow_work = need / UNPROVEN_SPEED - need if unproven else 0.0
+        finish_by -= min(max(slow_start, slow_work), max(finish_by - spec.created - need, 0.0) / 2)
+    return Budget(deadline, finish_by, cmax, left, duty, top_speed, 0.0 if seen.usage.ready else startup)
+
+
+def replicas_due(budget: Budget, sizes: Sizes, now: Instant, until: Instant, at_stake_seconds: float = 0.0) -> int:
+    """The fewest replicas, held to `until`, that keep `cmax` reachable if `at_stake_seconds` must be done again."""
+    until = min(until, budget.finish_by)
+    if until <= now:
+        return sizes.full
+    due = budget.left_seconds + at_stake_seconds - budget.top_speed * (budget.finish_by - until)
+    speed = (due - TOLERANCE_SECONDS) / (until - now)
+    return sizes.full if speed > budget.top_speed else sizes.reaching(speed / budget.duty)
+
+
+def overdue(budget: Budget, now: Instant) -> Note | None:
+    """Why nothing but the full size will do, whatever the carbon."""
+    if now >= budget.deadline:
+        return Note(Reason.DEADLINE_PASSED, f"The deadline, {format_time(budget.deadline)}, has passed")
+    if budget.left_seconds <= TOLERANCE_SECONDS:
+        return Note(
+            Reason.BEYOND_CMAX,
+            f"The job has done all {format_duration(budget.cmax_seconds)} of the work expected at most, and has not "
+            "ended (raise cmax for its next run)",
+        )
+    if budget.slack_seconds(now) < -TOLERANCE_SECONDS:
+        return Note(
+            Reason.DEADLINE_AT_RISK,
+            f"The job may need more work than fits before {format_time(budget.deadline)} "
+            "(raise maxReplicas, or move the deadline)",
+        )
+    return None

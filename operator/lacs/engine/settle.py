@@ -1,0 +1,79 @@
+"""The first half of a step: brings the accounts, the progress and the pace up to the present."""
+
+from lacs.accounting.ledger import charge
+from lacs.engine.progress import first_progress, follow
+from lacs.engine.sizes import legal_sizes
+from lacs.model.job import JobSpec
+from lacs.model.observation import Observation
+from lacs.model.reasons import Note
+from lacs.model.state import JobState, Pace, Progress
+from lacs.model.times import MINUTE
+from lacs.model.workload import Items, WorkloadState
+
+STUCK_SECONDS = 5 * MINUTE
+STUCK_SHARE = 0.05
+
+
+def adopt(spec: JobSpec, state: JobState, workload: WorkloadState) -> JobState:
+    """Starts on a workload. The accounts carry over from any earlier one of the same name; its progress does not."""
+    return JobState(
+        at=state.at,
+        full_replicas=full_replicas(spec, workload),
+        accounts=state.accounts,
+        progress=first_progress(spec, workload, state.accounts.work_done_seconds),
+        prices=state.prices,
+    )
+
+
+def settle(spec: JobSpec, state: JobState, seen: Observation) -> tuple[JobState, Note | None]:
+    """The note says why a report of progress was ignored."""
+    if not state.full_replicas:
+        state = adopt(spec, state, seen.workload)
+    usage = seen.usage
+    lost = under_way = 0.0
+    if fragile_items(state.progress, seen.workload):
+        lost = usage.cut_short_seconds * _efficiency(spec, state.replicas)
+        under_way = sum(usage.ready_ages_seconds) * _efficiency(spec, usage.ready)
+    accounts = charge(state.accounts, spec, seen, lost, state.full_replicas)
+    done = accounts.work_done_seconds - state.progress.start_work_seconds
+    progress, problem = follow(state.progress, spec, seen.workload, done - under_way)
+    return state._replace(at=seen.now, accounts=accounts, progress=progress, pace=_pace(spec, state, seen)), problem
+
+
+def fragile_items(progress: Progress, workload: WorkloadState) -> Items | None:
+    """The items, where a removed pod loses its own. A workload that reports its progress is taken to checkpoint."""
+    return None if progress.from_annotation else workload.items
+
+
+def full_replicas(spec: JobSpec, workload: WorkloadState) -> int:
+    full = legal_sizes(spec, workload).sizes.full
+    return max(min(full, workload.items.total) if workload.items else full, 1)
+
+
+def stuck_after_seconds(spec: JobSpec) -> float:
+    """How long a pod may take to be ready before it counts as stuck."""
+    return max(min(STUCK_SECONDS, STUCK_SHARE * (spec.deadline - spec.created)), 1.0)
+
+
+def is_stuck(spec: JobSpec, seen: Observation) -> bool:
+    return seen.usage.starting_seconds > stuck_after_seconds(spec)
+
+
+def _efficiency(spec: JobSpec, replicas: int) -> float:
+    return spec.scaling.speed(replicas) / replicas if replicas else 1.0
+
+
+def _pace(spec: JobSpec, state: JobState, seen: Observation) -> Pace:
+    usage, items = seen.usage, seen.workload.items
+    startup, capacity, asked_seconds, ready_seconds = state.pace
+    if usage.startup_seconds is not None:
+        startup = max(startup or 0.0, usage.startup_seconds)
+    if capacity is not None and usage.ready > capacity:
+        capacity = None
+    if capacity is None and usage.ready and is_stuck(spec, seen) and usage.starting_seconds > (startup or 0.0):
+        capacity = usage.ready
+    if items and state.at is not None:
+        asked = min(state.replicas, items.total - items.done)
+        asked_seconds += max(asked * (seen.now - state.at), 0.0)
+        ready_seconds += sum(min(span.ready, asked) * (span.end - span.start) for span in usage.spans)
+    return Pace(startup, capacity, asked_seconds, ready_seconds)

@@ -1,0 +1,48 @@
+"""The sizes that both the user and the workload allow."""
+
+from functools import lru_cache
+from typing import NamedTuple
+
+from lacs.model.job import JobSpec
+from lacs.model.reasons import Note
+from lacs.model.scaling import Scaling, Sizes
+from lacs.model.workload import Limits, WorkloadState
+
+
+class Legal(NamedTuple):
+    sizes: Sizes
+    note: Note | None
+    """Where the workload allows less than the user asked for."""
+
+
+def legal_sizes(spec: JobSpec, workload: WorkloadState) -> Legal:
+    items = workload.items.total if workload.items else None
+    return _legal(spec.min_replicas, spec.max_replicas, spec.allowed_replicas, spec.scaling, workload.limits, items)
+
+
+def survivable(replicas: int, limits: Limits) -> int:
+    """The nearest size that the workload survives."""
+    if replicas == 0 and limits.can_pause:
+        return 0
+    return max(replicas if limits.most is None else min(replicas, limits.most), limits.least)
+
+
+@lru_cache(maxsize=256)
+def _legal(
+    least: int, most: int, allowed: tuple[int, ...], scaling: Scaling, limits: Limits, items: int | None
+) -> Legal:
+    wanted = [size for size in sorted(allowed) or range(most + 1) if least <= size <= most]
+    legal = [size for size in wanted if survivable(size, limits) == size]
+    note = limits.note
+    if not any(legal):
+        legal.append(survivable(most, limits))
+        note = note or Note(
+            "NoCommonSize",
+            f"The workload can run at none of the sizes that the spec allows, so it runs at {legal[-1]}. "
+            "Bring minReplicas, maxReplicas and allowedReplicas within its own limits.",
+        )
+    if items:
+        # No more pods run than there are items.
+        enough = next((size for size in legal if size >= items), legal[-1])
+        legal = [size for size in legal if size <= enough]
+    return Legal(Sizes.of(legal, scaling), note)

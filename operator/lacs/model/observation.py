@@ -1,0 +1,44 @@
+"""What was seen of a job since its last step."""
+
+from typing import NamedTuple
+
+from lacs.model.signal import SignalView
+from lacs.model.times import Instant
+from lacs.model.workload import WorkloadState
+
+
+class Span(NamedTuple):
+    """A stretch of time in which the replicas did not change. A replica of several pods can be partly there."""
+
+    start: Instant
+    end: Instant
+    running: float
+    """Replicas that drew power, ready or not."""
+    ready: float
+
+
+class Usage(NamedTuple):
+    """What the replicas did since the last step, and how they stand."""
+
+    spans: tuple[Span, ...] = ()
+    """In order. Time in which nothing ran is left out."""
+    ready: int = 0
+    ready_ages_seconds: tuple[float, ...] = ()
+    """How long each ready pod has been at its work."""
+    cut_short_seconds: float = 0.0
+    """The ready time of pods that have ended without succeeding."""
+    startup_seconds: float | None = None
+    """The longest that a pod has lately taken from its creation to being ready."""
+    starting_seconds: float = 0.0
+    """The age of the oldest pod that has yet to be ready."""
+
+
+class Observation(NamedTuple):
+    now: Instant
+    signal: SignalView
+    workload: WorkloadState
+    usage: Usage
+    power_watts: float
+    """The draw of one replica, before PUE."""
+    steered: bool = True
+    """The sizes since the last step were ours. No saving is claimed for time in which they were not."""

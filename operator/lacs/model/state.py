@@ -1,0 +1,101 @@
+"""All that a job remembers from one step to the next. Status stores it whole."""
+
+from typing import NamedTuple
+
+from lacs.model.plan import Planned
+from lacs.model.reasons import Reason
+from lacs.model.signal import Bounds
+from lacs.model.times import Instant
+
+
+class Accounts(NamedTuple):
+    """Sums that only rise."""
+
+    work_spent_seconds: float = 0.0
+    work_lost_seconds: float = 0.0
+    energy_joules: float = 0.0
+    emissions_grams: float = 0.0
+    estimated_grams: float = 0.0
+    """The part of `emissions_grams` for which the signal had no reading."""
+    baseline_grams: float = 0.0
+    baseline_work_seconds: float = 0.0
+    """The work that the baseline has been charged for."""
+    baseline_elapsed_seconds: float = 0.0
+    """How long after the job's creation the baseline would have done that work."""
+
+    @property
+    def work_done_seconds(self) -> float:
+        return self.work_spent_seconds - self.work_lost_seconds
+
+    @property
+    def saved_grams(self) -> float:
+        return self.baseline_grams - self.emissions_grams
+
+
+class Progress(NamedTuple):
+    """What the workload has reported of itself."""
+
+    fraction: float | None = None
+    from_annotation: bool = False
+    start_fraction: float = 0.0
+    """What was already done when we first saw it."""
+    start_work_seconds: float = 0.0
+    """Work done on earlier workloads of the same name, which does not help this one."""
+    length_seconds: float | None = None
+    """The work that it will have needed in all, at the rate seen so far."""
+    stale_annotation: str | None = None
+    """Left by an earlier run, and ignored until it changes."""
+
+
+class Pace(NamedTuple):
+    """How readily the cluster has turned a size into working replicas."""
+
+    startup_seconds: float | None = None
+    """The longest start-up seen, or None until a pod has been ready."""
+    capacity: int | None = None
+    """The most replicas that were ready while others were stuck."""
+    asked_seconds: float = 0.0
+    """Replica-seconds asked for."""
+    ready_seconds: float = 0.0
+    """Replica-seconds that came of them."""
+
+
+class Prices(NamedTuple):
+    """The intensities that a job expects."""
+
+    signal_name: str
+    bounds: Bounds
+    mean_g_per_kwh: float
+    provisional: bool = False
+
+
+class Held(NamedTuple):
+    """The decision for the present interval. Within it, only the deadline or a change of `basis` moves it."""
+
+    basis: str
+    until: Instant
+    replicas: int
+    reason: Reason
+    message: str
+    g_per_kwh: float | None = None
+    plan: tuple[Planned, ...] = ()
+
+
+class JobState(NamedTuple):
+    at: Instant | None = None
+    """The time of the last step, up to which the accounts are made. None before the first."""
+    replicas: int = 0
+    resized_at: Instant | None = None
+    """None until we have chosen a size."""
+    full_replicas: int = 0
+    """The size of the baseline."""
+    accounts: Accounts = Accounts()
+    progress: Progress = Progress()
+    pace: Pace = Pace()
+    prices: Prices | None = None
+    held: Held | None = None
+
+    @property
+    def done_seconds(self) -> float:
+        """Work done on the present workload."""
+        return max(self.accounts.work_done_seconds - self.progress.start_work_seconds, 0.0)
