@@ -27,6 +27,12 @@ def parse_duration(text: str) -> float:
     return sum(round(float(part[:-1]) * milliseconds) for part, (_, _, milliseconds) in parts if part) / 1000
 
 
+def write_duration(seconds: float) -> str:
+    """The nearest duration in whole seconds, from 1s to the most hours that a duration can have."""
+    minutes, rest = divmod(min(max(round(seconds), 1), 99_999 * 3600), 60)
+    return "".join(f"{count}{unit}" for count, unit in zip((*divmod(minutes, 60), rest), "hms", strict=True) if count)
+
+
 def cel_is_duration(text: str) -> str:
     return f"({text} != '' && {text}.matches('^{DURATION_PATTERN}$'))"
 

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import yaml
+from yaml.composer import Composer
 
 from lacs.model.errors import LacsError
 from lacs.model.manifest import Kind, Manifest
@@ -39,7 +40,7 @@ def load_object(path: Path | str, kind: Kind) -> Manifest:
     except yaml.MarkedYAMLError as error:
         line = f"line {error.problem_mark.line + 1} " if error.problem_mark else ""
         problem = f"{line}is not valid YAML: {str(error.problem)[:200]}. Check its indentation and quotes."
-    except (yaml.YAMLError, ValueError, OverflowError):  # PyYAML lets the last two out for an escape beyond Unicode.
+    except yaml.YAMLError:
         problem = "holds characters that YAML does not allow. Save it as UTF-8 text."
     except _Unreadable as error:
         problem = str(error)
@@ -64,11 +65,16 @@ class _Extent(NamedTuple):
     levels: int
 
 
-class _Loader(yaml.SafeLoader):
-    """Gives only JSON values, reads scalars as kubectl does, and applies the limits before any alias is expanded."""
+class _Loader(Composer, yaml.CSafeLoader):
+    """Gives only JSON values, reads scalars as kubectl does, and applies the limits before any alias is expanded.
+
+    libyaml parses, since it allows tabs where kubectl does. Its composer has no hook, and overflows the stack on deep
+    nesting, so PyYAML's own takes its place.
+    """
 
     def __init__(self, text: str) -> None:
-        super().__init__(text)
+        yaml.CSafeLoader.__init__(self, text)
+        Composer.__init__(self)
         self._anchored: dict[str, _Extent] = {}
         self._values = self._depth = self._deepest = 0
 
