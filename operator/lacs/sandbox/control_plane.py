@@ -3,8 +3,10 @@
 import json
 import os
 import secrets
+import select
 import ssl
 import subprocess
+import threading
 from collections.abc import Callable
 from http import HTTPStatus
 from http.client import HTTPConnection, HTTPException, HTTPSConnection
@@ -29,6 +31,8 @@ class ControlPlane:
         self.group = group
         self._folder = group.folder
         self._children: dict[str, Child] = {}
+        self._connection: HTTPSConnection | None = None
+        self._request_lock = threading.Lock()
         self._spare_users = [f"user-{number}" for number in range(_SPARE_USERS, 0, -1)]
         self._tokens = {user: secrets.token_urlsafe() for user in (_ADMIN, *self._spare_users)}
         program("kube-apiserver")  # A first install could outlast the ports' reservation.
@@ -99,10 +103,13 @@ class ControlPlane:
         self, method: str, path: str, body: object = None, content_type: str = "application/json"
     ) -> tuple[int, bytes]:
         """One request as the administrator, giving the status code and the body."""
-        trust = ssl.create_default_context(cafile=self.certificate)
-        connection = HTTPSConnection(LOOPBACK, self.port, context=trust, timeout=_REQUEST_TIMEOUT_SECONDS)
         headers = {"Authorization": f"Bearer {self.admin_token}", "Content-Type": content_type}
-        return exchange(connection, method, path, body, headers)
+        with self._request_lock:
+            # An idle connection that has something to read has been closed by the server.
+            if self._connection is None or not _is_quiet(self._connection):
+                trust = ssl.create_default_context(cafile=self.certificate)
+                self._connection = HTTPSConnection(LOOPBACK, self.port, context=trust, timeout=_REQUEST_TIMEOUT_SECONDS)
+            return exchange(self._connection, method, path, body, headers, keep_open=True)
 
     def serves(self, path: str) -> bool:
         self.check_alive()
@@ -206,3 +213,9 @@ class ControlPlane:
         if status != HTTPStatus.OK and b"has been compacted" not in answer:
             raise LacsError("SandboxFailed", f"etcd refused a {verb}: {answer.decode()}")
         return json.loads(answer)
+
+
+def _is_quiet(connection: HTTPConnection) -> bool:
+    if connection.sock is not None and select.select([connection.sock], [], [], 0)[0]:
+        connection.close()
+    return connection.sock is not None

@@ -10,7 +10,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable, Mapping, Sequence
-from contextlib import closing, suppress
+from contextlib import ExitStack, suppress
 from dataclasses import dataclass
 from http.client import HTTPConnection
 from pathlib import Path
@@ -113,10 +113,19 @@ def free_port() -> int:
 
 
 def exchange(
-    connection: HTTPConnection, method: str, path: str, body: object = None, headers: Mapping[str, str] | None = None
+    connection: HTTPConnection,
+    method: str,
+    path: str,
+    body: object = None,
+    headers: Mapping[str, str] | None = None,
+    keep_open: bool = False,
 ) -> tuple[int, bytes]:
     """One request to a child. Unlike urllib, http.client never hands it to a proxy."""
-    with closing(connection):
+    with ExitStack() as cleanup:
+        cleanup.callback(connection.close)
         connection.request(method, path, None if body is None else json.dumps(body).encode(), headers or {})
         response = connection.getresponse()
-        return response.status, response.read()
+        answer = response.status, response.read()
+        if keep_open:
+            cleanup.pop_all()
+        return answer

@@ -1,4 +1,4 @@
-"""Real Kubernetes programs, installed from conda-forge on first use."""
+"""Real Kubernetes programs, installed into a cache folder on first use."""
 
 import os
 import shutil
@@ -19,6 +19,7 @@ class _Bundle:
     name: str
     packages: tuple[str, ...]
     programs: tuple[str, ...]
+    source: str = "conda-forge"
 
 
 _BUNDLES = (
@@ -29,7 +30,9 @@ _BUNDLES = (
     ),
     _Bundle("kubelet-1.34", ("kubernetes-node 1.34.*",), ("kubelet",)),
     _Bundle("helm-4", ("kubernetes-helm 4.*",), ("helm",)),
-    _Bundle("prometheus-2", ("prometheus 2.*",), ("prometheus", "promtool")),
+    _Bundle("prometheus-2", ("prometheus 2.*",), ("prometheus",)),
+    # conda-forge's Prometheus comes without it. Which package holds it depends on Debian's release.
+    _Bundle("promtool", ("promtool", "prometheus"), ("promtool",), source="Debian"),
     _Bundle("actionlint-1", ("actionlint 1.*",), ("actionlint",)),
 )
 _BUNDLE_OF = {name: bundle for bundle in _BUNDLES for name in bundle.programs}
@@ -45,6 +48,8 @@ def cache_folder() -> Path:
 def program(name: str) -> Path:
     """The path of `name`, such as "kubectl" or "helm", which is installed first if need be."""
     bundle, cache = _BUNDLE_OF[name], cache_folder()
+    if bundle.source == "Debian" and (own := shutil.which(name)):
+        return Path(own)
     if not _is_installed(bundle, cache):
         try:
             _install_once(bundle, cache)
@@ -78,16 +83,19 @@ def _install_once(bundle: _Bundle, cache: Path) -> None:
 
 def _install(bundle: _Bundle, cache: Path) -> None:
     """In a process of its own, since the installer's native threads cannot be interrupted."""
-    print(f"Installing {', '.join(bundle.programs)} from conda-forge into {cache} (first use only)", file=sys.stderr)
+    names = ", ".join(bundle.programs)
+    print(f"Installing {names} from {bundle.source} into {cache} (first use only)", file=sys.stderr)
     prefix = cache / bundle.name
     shutil.rmtree(prefix, ignore_errors=True)
     with ProcessGroup() as group:
         cause = group.folder / "cause"
-        installer = group.spawn([sys.executable, "-m", "lacs.sandbox.installer", cause, prefix, *bundle.packages])
+        arguments = [str(cause), bundle.source, str(prefix), *bundle.packages]
+        installer = group.spawn([sys.executable, "-m", "lacs.sandbox.installer", *arguments])
         if installer.wait():
             why = cause.read_text() if cause.exists() else f"the installer ended with code {installer.returncode}"
             raise LacsError(
                 "InstallFailed",
-                f"Could not install {bundle.name} from conda-forge: {why}. Check the network and the disk, and retry.",
+                f"Could not install {bundle.name} from {bundle.source}: {why}. "
+                "Check the network and the disk, and retry.",
             )
     (prefix / ".complete").touch()
