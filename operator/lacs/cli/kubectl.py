@@ -1,0 +1,99 @@
+"""What the commands that read a cluster share: kubectl's flags, and the connection that they select."""
+
+import asyncio
+import functools
+from collections.abc import Awaitable, Callable
+from dataclasses import dataclass
+from typing import Any
+
+import click
+
+from lacs.kube.client import Kube
+from lacs.model.errors import LacsError
+from lacs.model.manifest import SCALED_CRON_JOB, SCALED_JOB, Kind, Manifest, Ref
+
+_SHORT_NAMES = {SCALED_JOB: "csj", SCALED_CRON_JOB: "cscj"}
+
+
+@dataclass(frozen=True)
+class Scope:
+    """The objects that the flags select."""
+
+    kube: Kube
+    namespace: str
+    """Empty for all of them."""
+    labels: str = ""
+
+    def __str__(self) -> str:
+        where = f"in namespace {self.namespace}" if self.namespace else "in any namespace"
+        return f"{where} that match {self.labels}" if self.labels else where
+
+    async def list(self, kind: Kind) -> list[Manifest]:
+        return await self.kube.list(kind, self.namespace, self.labels)
+
+    async def find(self, name: str, *kinds: Kind) -> Manifest:
+        """`name` may start with its kind, as `kubectl get -o name` prints it. Otherwise `kinds` are tried in turn."""
+        prefix, _, name = name.rpartition("/")
+        candidates = [kind for kind in kinds if not prefix or _spells(prefix, kind)]
+        if not candidates or not name:
+            raise LacsError("Usage", f"Give the name of a {kinds[0].name}, as NAME or {_SHORT_NAMES[kinds[0]]}/NAME.")
+        for kind in candidates:
+            if found := await self.kube.get(Ref(kind, self.namespace, name)):
+                return found
+        raise LacsError(
+            "NotFound",
+            f"There is no {candidates[0].name} {name!r} {self}. "
+            f"`kubectl get {_SHORT_NAMES[candidates[0]]} -A` lists them; pass the namespace with -n.",
+        )
+
+
+def _spells(word: str, kind: Kind) -> bool:
+    name = kind.name.lower()
+    return word.lower().removesuffix(f".{kind.group}") in (name, f"{name}s", _SHORT_NAMES[kind])
+
+
+def with_cluster(*, many: bool) -> Callable[[Callable[..., Awaitable[None]]], Callable[..., None]]:
+    """Adds kubectl's flags to an async command, which gets a `Scope` first. `many` adds -A and -l."""
+    options = [
+        click.option("-n", "--namespace", metavar="NAME", help="The default is the context's."),
+        click.option("--context", metavar="NAME", help="The kubeconfig context to use."),
+        click.option("--kubeconfig", metavar="FILE", help="The default is $KUBECONFIG, then ~/.kube/config."),
+    ]
+    if many:
+        options[1:1] = [
+            click.option("-A", "--all-namespaces", is_flag=True, help="Every namespace."),
+            click.option("-l", "--selector", metavar="LABELS", help="Only objects with these labels, as in team=ml."),
+        ]
+
+    def decorate(command: Callable[..., Awaitable[None]]) -> Callable[..., None]:
+        async def connected(
+            namespace: str | None,
+            context: str | None,
+            kubeconfig: str | None,
+            all_namespaces: bool = False,
+            selector: str | None = None,
+            **arguments: Any,
+        ) -> None:
+            if all_namespaces and namespace:
+                raise click.UsageError("Pass -n or -A, not both.", click.get_current_context())
+            kube = await Kube.connect(kubeconfig, context)
+            try:
+                scope = Scope(kube, "" if all_namespaces else namespace or kube.namespace, selector or "")
+                await command(scope, **arguments)
+            finally:
+                await kube.close()
+
+        @functools.wraps(command)
+        def run(**arguments: Any) -> None:
+            asyncio.run(connected(**arguments))
+
+        for option in reversed(options):
+            option(run)
+        return run
+
+    return decorate
+
+
+def printable(text: str) -> str:
+    """Text from the cluster, on one line and without the control characters that a terminal would obey."""
+    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in " ".join(text.split()))
