@@ -13,7 +13,8 @@ _COUNTED = (ProgressSource.AUTO, ProgressSource.COMPLETIONS)
 def first_progress(spec: JobSpec, workload: WorkloadState, work_done_seconds: float) -> Progress:
     """For a workload that we have just met."""
     # Only a workload with no end of its own can have had an earlier run.
-    stale = workload.progress_annotation if workload.endless else None
+    text = workload.progress_annotation
+    stale = text if workload.endless and text and _parse(text) else None
     progress, _ = follow(Progress(start_work_seconds=work_done_seconds, stale_annotation=stale), spec, workload, 0.0)
     return progress._replace(start_fraction=progress.fraction or 0.0)
 

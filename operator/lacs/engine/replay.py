@@ -67,8 +67,8 @@ def play(
         end = min(state.held.until, until)
         if spec.override and now < spec.override.until:
             end = min(end, spec.override.until)
-        if replicas:
-            end = min(end, now + left / spec.scaling.speed(replicas))
+        finish = now + left / spec.scaling.speed(replicas) if replicas else float("inf")
+        end = min(end, finish)
         slot, now, signal = Slot(now, end, replicas, decision.reason), end, view_at(end)
         spans = (Span(slot.start, end, replicas, replicas),) if replicas else ()
         ran = Usage(spans, replicas, startup_seconds=0.0 if replicas else None)
@@ -76,3 +76,5 @@ def play(
         workload, ages = workload_at(state)
         usage = Usage((), replicas, ages)
         yield slot, state
+        if end == finish:
+            return

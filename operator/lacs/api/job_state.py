@@ -1,0 +1,191 @@
+"""How a job's state is stored in its status. Times here are Unix seconds, so that they read back exactly."""
+
+from typing import Annotated, Self
+
+from pydantic import Field
+
+from lacs.api.base import ApiModel, Sentence, Word
+from lacs.model.plan import PLAN_LIMIT, Planned
+from lacs.model.reasons import Reason
+from lacs.model.signal import Bounds
+from lacs.model.state import Accounts, Held, JobState, Pace, Prices, Progress
+
+
+class StoredAccounts(ApiModel):
+    """The unrounded sums."""
+
+    work_spent_seconds: float = 0.0
+    """Work of ready replicas, lost or not."""
+    work_lost_seconds: float = 0.0
+    """Work in items whose pods were removed or failed."""
+    energy_joules: float = 0.0
+    """Energy."""
+    emissions_grams: float = 0.0
+    """Emissions."""
+    estimated_grams: float = 0.0
+    """Emissions at times with no reading."""
+    baseline_grams: float = 0.0
+    """The baseline's emissions."""
+    baseline_work_seconds: float = 0.0
+    """The work that the baseline has been charged for."""
+    baseline_elapsed_seconds: float = 0.0
+    """How long the baseline would have taken for that."""
+
+
+class StoredProgress(ApiModel):
+    """What the workload has reported."""
+
+    fraction: float | None = None
+    """The fraction done."""
+    from_annotation: bool = False
+    """Whether it came from the annotation."""
+    start_fraction: float = 0.0
+    """The fraction done when steering began."""
+    start_work_seconds: float = 0.0
+    """Work done on earlier workloads of the same name."""
+    length_seconds: float | None = None
+    """The estimate of the length."""
+    stale_annotation: Word | None = None
+    """An annotation left by an earlier run."""
+
+
+class StoredPace(ApiModel):
+    """How readily pods have started."""
+
+    startup_seconds: float | None = None
+    """The longest start-up seen."""
+    capacity: int | None = None
+    """The most replicas that were ready while others were stuck."""
+    asked_seconds: float = 0.0
+    """Replica-seconds asked for."""
+    ready_seconds: float = 0.0
+    """Replica-seconds that came of them."""
+
+
+class StoredPrices(ApiModel):
+    """The intensities that the job expects, in g/kWh."""
+
+    signal_name: Annotated[str, Field(max_length=253)]
+    """The signal that they came from."""
+    lower: float
+    """The lowest."""
+    upper: float
+    """The highest."""
+    mean: float
+    """The mean."""
+    provisional: bool = False
+    """Whether they may still move."""
+
+
+class StoredStep(ApiModel):
+    """One step of a plan."""
+
+    start: float
+    """When it begins, in Unix seconds."""
+    replicas: int
+    """The size."""
+    intensity: float | None = None
+    """The intensity expected."""
+
+
+class StoredChoice(ApiModel):
+    """The decision for the present interval."""
+
+    basis: Word
+    """A digest of what it rested on."""
+    until: float
+    """The interval's end, in Unix seconds."""
+    replicas: int
+    """The size."""
+    reason: Word
+    """Why, as a word."""
+    message: Sentence
+    """Why, as a sentence."""
+    intensity: float | None = None
+    """The reading acted on."""
+    plan: Annotated[list[StoredStep], Field(max_length=PLAN_LIMIT)] | None = None
+    """The sizes expected from then on."""
+
+
+class StoredState(ApiModel):
+    """What the operator needs to carry on. Programs should read the other fields of status."""
+
+    at: float | None = None
+    """When the accounts were last made up, in Unix seconds."""
+    replicas: int = 0
+    """The size decided."""
+    resized_at: float | None = None
+    """When it last changed, in Unix seconds."""
+    full_replicas: int = 0
+    """The size of the baseline."""
+    accounts: StoredAccounts = StoredAccounts()
+    """The unrounded sums."""
+    progress: StoredProgress = StoredProgress()
+    """What the workload has reported."""
+    pace: StoredPace = StoredPace()
+    """How readily pods have started."""
+    prices: StoredPrices | None = None
+    """The intensities that the job expects."""
+    held: StoredChoice | None = None
+    """The decision for the present interval."""
+
+    @classmethod
+    def of(cls, state: JobState) -> Self:
+        prices = state.prices
+        return cls(
+            at=state.at,
+            replicas=state.replicas,
+            resized_at=state.resized_at,
+            full_replicas=state.full_replicas,
+            accounts=StoredAccounts(**state.accounts._asdict()),
+            progress=StoredProgress(**state.progress._asdict()),
+            pace=StoredPace(**state.pace._asdict()),
+            prices=StoredPrices(
+                signal_name=prices.signal_name,
+                lower=prices.bounds.lower,
+                upper=prices.bounds.upper,
+                mean=prices.mean_g_per_kwh,
+                provisional=prices.provisional,
+            )
+            if prices
+            else None,
+            held=_store_choice(state.held) if state.held else None,
+        )
+
+    def restore(self) -> JobState:
+        prices = self.prices
+        return JobState(
+            at=self.at,
+            replicas=self.replicas,
+            resized_at=self.resized_at,
+            full_replicas=self.full_replicas,
+            accounts=Accounts(**vars(self.accounts)),
+            progress=Progress(**vars(self.progress)),
+            pace=Pace(**vars(self.pace)),
+            prices=Prices(prices.signal_name, Bounds(prices.lower, prices.upper), prices.mean, prices.provisional)
+            if prices
+            else None,
+            held=_restore_choice(self.held) if self.held else None,
+        )
+
+
+def _store_choice(held: Held) -> StoredChoice:
+    plan = [StoredStep(start=start, replicas=size, intensity=value) for start, size, value in held.plan]
+    return StoredChoice(
+        basis=held.basis,
+        until=held.until,
+        replicas=held.replicas,
+        reason=held.reason,
+        message=held.message,
+        intensity=held.g_per_kwh,
+        plan=plan or None,
+    )
+
+
+def _restore_choice(stored: StoredChoice) -> Held | None:
+    try:
+        reason = Reason(stored.reason)
+    except ValueError:
+        return None  # A later release wrote it. Deciding afresh loses nothing.
+    plan = tuple(Planned(step.start, step.replicas, step.intensity) for step in stored.plan or ())
+    return Held(stored.basis, stored.until, stored.replicas, reason, stored.message, stored.intensity, plan)

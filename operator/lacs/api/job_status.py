@@ -1,0 +1,143 @@
+"""The status of a CarbonScaledJob."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from lacs.api.base import ApiModel, Conditions, Sentence, Time, Word
+from lacs.api.job_state import StoredState
+from lacs.model.plan import PLAN_LIMIT
+
+DECISIONS_KEPT = 24
+
+Phase = Literal["Pending", "Waiting", "Running", "Succeeded", "Failed"]
+PowerSource = Literal["Declared", "Estimated", "Measured"]
+
+
+class JobBounds(ApiModel):
+    """The lowest and highest intensity that the job expects."""
+
+    lower: float
+    """L, in g/kWh."""
+    upper: float
+    """U, in g/kWh."""
+
+
+class SizeAt(ApiModel):
+    """A size that holds from a time until the next entry."""
+
+    time: Time
+    """When it begins."""
+    replicas: int
+    """The size."""
+    intensity: float | None = None
+    """The intensity at that time, in g/kWh."""
+    reason: Word | None = None
+    """Why, for a decision already made."""
+
+
+class Clash(ApiModel):
+    """Another writer of the size."""
+
+    reason: Word
+    """Who, as a word."""
+    message: Sentence
+    """Who, and the setting that ends the clash."""
+    retried: bool = False
+    """Whether the one further write, for the deadline, has been made."""
+
+
+class TargetRecord(ApiModel):
+    """What the operator knows of the workload that it steers."""
+
+    uid: Word
+    """Tells it from a later one of the same name."""
+    original_suspended: bool = False
+    """Whether it was suspended before steering began."""
+    applied_replicas: int | None = None
+    """The size that its spec should hold, while the operator sets it."""
+    generation: int = 0
+    """Its generation when that size was decided."""
+    paused: bool = False
+    """Whether its suspend flag was set by the operator."""
+    foreign_changes: int = 0
+    """How often something else has changed the size."""
+    counted_since: Word = ""
+    """A digest of the spec and the resume annotation. When it changes, the count starts again."""
+    clash: Clash | None = None
+    """The other writer, once the operator has given way to it."""
+    running_replicas: float = 0.0
+    """Replicas that were running when the accounts were last made up."""
+    under_way_seconds: float = 0.0
+    """The time that they had by then spent at their work."""
+
+
+class JobStatus(ApiModel):
+    """What the job has done and why. It holds all state, so any operator process can carry on from it."""
+
+    phase: Phase = "Pending"
+    """Pending, Waiting (held at 0), Running, Succeeded or Failed."""
+    conditions: Conditions = Field(default_factory=list)
+    """Ready, SignalAvailable, DeadlineAtRisk, ScalingLimited, Contested, Complete, Failed and ProgressValid."""
+    observed_generation: int | None = None
+    """The generation of the spec that this reflects."""
+    reason: Word | None = None
+    """Why the job has this size, as a CamelCase word."""
+    message: Sentence | None = None
+    """Why the job has this size, with the numbers."""
+    desired_replicas: int | None = None
+    """The size asked for."""
+    ready_replicas: int | None = None
+    """The replicas seen ready."""
+    original_replicas: int | None = None
+    """The target's size before steering, which it gets back when this object is deleted."""
+    intensity: float | None = None
+    """The reading acted on, in g/kWh."""
+    bounds: JobBounds | None = None
+    """The lowest and highest intensity that this job expects."""
+    work_done_seconds: float | None = None
+    """Time of replicas seen ready, through `scaling`, less work lost."""
+    work_lost_seconds: float | None = None
+    """Work in items whose pods were removed or failed."""
+    progress: float | None = None
+    """The fraction done, where the workload reports it."""
+    length_seconds: float | None = None
+    """The work that the job needs in all: estimated from its progress, and measured once it has succeeded."""
+    deadline_time: Time | None = None
+    """The deadline, or the workload's own time limit if that is earlier."""
+    latest_start_time: Time | None = None
+    """When the job would have to be at full size to do `cmax` by the deadline itself."""
+    completion_time: Time | None = None
+    """When the workload ended."""
+    deadline_met: bool | None = None
+    """Whether it succeeded by the deadline."""
+    energy_kwh: float | None = Field(None, alias="energyKWh")
+    """Energy of every replica that ran, ready or not, times `pue`."""
+    power_source: PowerSource | None = None
+    """Where the draw of a replica came from: Declared, Estimated or Measured."""
+    power_watts: float | None = None
+    """The draw of one replica, before `pue`."""
+    emissions_grams: float | None = None
+    """That energy, at the intensity of each period of the signal."""
+    estimated_emissions_grams: float | None = None
+    """The part of `emissionsGrams` that is an estimate, because the signal had no reading."""
+    baseline_emissions_grams: float | None = None
+    """Emissions of the same work, started at creation at full size."""
+    saved_grams: float | None = None
+    """The baseline less the emissions. A loss is negative."""
+    estimated_saved_grams: float | None = None
+    """In a dry run: what steering would have saved so far."""
+    decisions: Annotated[list[SizeAt], Field(max_length=DECISIONS_KEPT)] | None = None
+    """The latest changes of size, oldest first. In a dry run, those that steering would have made."""
+    plan: Annotated[list[SizeAt], Field(max_length=PLAN_LIMIT)] | None = None
+    """The sizes that the policy expects from now on, where it plans ahead."""
+    target: TargetRecord | None = None
+    """What the operator knows of the workload that it steers."""
+    state: StoredState | None = None
+    """What the operator needs to carry on. Programs should read the other fields."""
+    shadow: StoredState | None = None
+    """In a dry run: the state of the job as if it were steered."""
+
+    @property
+    def finished(self) -> bool:
+        return self.phase in ("Succeeded", "Failed")

@@ -1,0 +1,81 @@
+"""The series of each job, read from its status so that a restart resets nothing."""
+
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+from lacs.metrics import names
+from lacs.model.manifest import Manifest, dig
+from lacs.model.times import Instant, parse_time
+
+_CONDITIONS = ("Ready", "SignalAvailable", "DeadlineAtRisk", "ScalingLimited", "Contested")
+_PLAIN = {
+    names.JOB_EMISSIONS: ("emissionsGrams",),
+    names.JOB_BASELINE: ("baselineEmissionsGrams",),
+    names.JOB_ENERGY: ("state", "accounts", "energyJoules"),
+    names.JOB_DESIRED: ("desiredReplicas",),
+    names.JOB_READY: ("readyReplicas",),
+    names.JOB_WORK: ("workDoneSeconds",),
+    names.JOB_PROGRESS: ("progress",),
+    names.JOB_INTENSITY: ("intensity",),
+}
+
+
+class JobSample(NamedTuple):
+    labels: str
+    info: str
+    plain: tuple[float | None, ...]
+    deadline: Instant | None
+    latest_start: Instant | None
+    conditions: tuple[bool, ...]
+
+    @classmethod
+    def of(cls, manifest: Manifest, dry_run: bool) -> "JobSample":
+        metadata, spec, status = manifest["metadata"], manifest.get("spec") or {}, manifest.get("status") or {}
+        phase = status.get("phase", "Pending")
+        true = {each["type"] for each in status.get("conditions", ()) if each["status"] == "True"}
+        live = bool(status) and phase not in ("Succeeded", "Failed")
+        info = spec.get("policy", "DLACS"), dig(spec, "signalRef", "name") or "default", phase, str(dry_run).lower()
+        return cls(
+            _labels(("namespace", "name"), (metadata["namespace"], metadata["name"])),
+            _labels(names.JOB_INFO.labels[2:], info),
+            tuple(dig(status, *path) for path in _PLAIN.values()),
+            _instant(status.get("deadlineTime")),
+            _instant(status.get("latestStartTime")) if live else None,
+            tuple(condition in true for condition in _CONDITIONS) if live else (),
+        )
+
+
+def job_lines(samples: Iterable[JobSample], now: Instant) -> Iterator[str]:
+    """Prometheus's text format. The client library takes ten times as long, which shows at thousands of jobs."""
+    jobs = list(samples)
+    for i, metric in enumerate(_PLAIN):
+        yield _family(metric, ((job.labels, job.plain[i]) for job in jobs))
+    yield _family(names.JOB_DEADLINE, ((job.labels, job.deadline) for job in jobs))
+    yield _family(names.JOB_SLACK, ((job.labels, job.latest_start - now) for job in jobs if job.latest_start))
+    yield _family(names.JOB_INFO, ((f"{job.labels},{job.info}", 1) for job in jobs))
+    yield _family(
+        names.JOB_CONDITION,
+        (
+            (f'{job.labels},condition="{condition}"', int(true))
+            for job in jobs
+            for condition, true in zip(_CONDITIONS, job.conditions, strict=False)
+        ),
+    )
+
+
+def _family(metric: names.Definition, series: Iterable[tuple[str, float | None]]) -> str:
+    name = metric.name
+    lines = [f"{name}{{{labels}}} {value}\n" for labels, value in series if value is not None]
+    return f"# HELP {name} {metric.help}\n# TYPE {name} {metric.type}\n{''.join(lines)}"
+
+
+def _labels(keys: Iterable[str], values: Iterable[str]) -> str:
+    escaped = (value.replace("\\", r"\\").replace('"', r"\"").replace("\n", r"\n") for value in values)
+    return ",".join(f'{key}="{value}"' for key, value in zip(keys, escaped, strict=True))
+
+
+def _instant(text: str | None) -> Instant | None:
+    try:
+        return parse_time(text) if text else None
+    except ValueError:
+        return None

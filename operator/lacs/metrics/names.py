@@ -1,0 +1,81 @@
+"""Every metric that the operator exports. Dashboards and alerts rely on these names and labels."""
+
+from typing import Literal, NamedTuple
+
+from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily
+
+
+class Definition(NamedTuple):
+    name: str
+    type: Literal["counter", "gauge", "histogram"]
+    labels: tuple[str, ...]
+    help: str
+
+    def family(self) -> CounterMetricFamily | GaugeMetricFamily:
+        kind = CounterMetricFamily if self.type == "counter" else GaugeMetricFamily
+        return kind(self.name, self.help, labels=self.labels)
+
+
+def _job(name: str, help: str, *labels: str) -> Definition:
+    return Definition(name, "counter" if name.endswith("_total") else "gauge", ("namespace", "name", *labels), help)
+
+
+JOB_EMISSIONS = _job("lacs_job_emissions_grams_total", "Emissions of the job so far.")
+JOB_BASELINE = _job("lacs_job_baseline_emissions_grams_total", "Emissions of the same work run at once at full size.")
+JOB_ENERGY = _job("lacs_job_energy_joules_total", "Energy of the job so far.")
+JOB_DESIRED = _job("lacs_job_desired_replicas", "The size asked for.")
+JOB_READY = _job("lacs_job_ready_replicas", "Replicas seen ready.")
+JOB_WORK = _job("lacs_job_work_done_seconds", "Work done, as time on one replica.")
+JOB_PROGRESS = _job("lacs_job_progress_ratio", "The fraction done, where the workload reports it.")
+JOB_INTENSITY = _job("lacs_job_intensity_grams_per_kwh", "The reading that the job last acted on.")
+JOB_DEADLINE = _job("lacs_job_deadline_timestamp_seconds", "The deadline, in Unix seconds.")
+JOB_SLACK = _job("lacs_job_deadline_slack_seconds", "How long an unfinished job could wait and still do cmax in time.")
+JOB_INFO = _job("lacs_job_info", "Always 1.", "policy", "signal", "phase", "dry_run")
+JOB_CONDITION = _job("lacs_job_condition", "1 while the condition is true, for an unfinished job.", "condition")
+JOB_METRICS = (
+    JOB_EMISSIONS,
+    JOB_BASELINE,
+    JOB_ENERGY,
+    JOB_DESIRED,
+    JOB_READY,
+    JOB_WORK,
+    JOB_PROGRESS,
+    JOB_INTENSITY,
+    JOB_DEADLINE,
+    JOB_SLACK,
+    JOB_INFO,
+    JOB_CONDITION,
+)
+
+SIGNAL_METRICS = (
+    Definition("lacs_signal_intensity_grams_per_kwh", "gauge", ("signal",), "The latest reading."),
+    Definition("lacs_signal_age_seconds", "gauge", ("signal",), "The age of the latest reading."),
+    Definition("lacs_signal_ready", "gauge", ("signal",), "1 while the signal has a reading fit to act on."),
+    Definition("lacs_signal_requests_total", "counter", ("signal", "result"), "Requests to the provider."),
+)
+
+_TOTAL = ("namespace", "signal", "dry_run")
+EMISSIONS = Definition(
+    "lacs_emissions_grams_total",
+    "counter",
+    _TOTAL,
+    "Emissions of all jobs. For dry runs, what they would have emitted if steered.",
+)
+BASELINE = Definition("lacs_baseline_emissions_grams_total", "counter", _TOTAL, "The baselines of all jobs.")
+FINISHED = Definition(
+    "lacs_jobs_finished_total",
+    "counter",
+    ("namespace", "result", "deadline"),
+    "Jobs that have ended, by result (succeeded or failed) and deadline (met or missed).",
+)
+TOTAL_METRICS = (EMISSIONS, BASELINE, FINISHED)
+
+RECONCILE_DURATION = Definition("lacs_reconcile_duration_seconds", "histogram", (), "Time to reconcile one object.")
+RECONCILE_ERRORS = Definition("lacs_reconcile_errors_total", "counter", (), "Reconciles that failed and are retried.")
+RESIZES = Definition("lacs_resizes_total", "counter", (), "Changes of size written to workloads.")
+QUEUE_DEPTH = Definition("lacs_queue_depth", "gauge", (), "Objects that are due and wait for a worker.")
+QUEUE_OLDEST = Definition("lacs_queue_oldest_seconds", "gauge", (), "How long the first of those has waited.")
+LEADER = Definition("lacs_leader", "gauge", (), "1 in the process that steers, and 0 in a standby.")
+OPERATOR_METRICS = (RECONCILE_DURATION, RECONCILE_ERRORS, RESIZES, QUEUE_DEPTH, QUEUE_OLDEST, LEADER)
+
+ALL = (*JOB_METRICS, *SIGNAL_METRICS, *TOTAL_METRICS, *OPERATOR_METRICS)

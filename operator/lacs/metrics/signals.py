@@ -1,0 +1,30 @@
+"""The series of each CarbonSignal."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from typing import NamedTuple
+
+from prometheus_client.core import Metric
+
+from lacs.metrics import names
+
+
+class SignalReading(NamedTuple):
+    name: str
+    g_per_kwh: float | None
+    age_seconds: float | None
+    ready: bool
+    requests: Mapping[str, int]
+    """By result."""
+
+
+def signal_families(readings: Iterable[SignalReading]) -> Iterator[Metric]:
+    intensity, age, ready, requests = families = [metric.family() for metric in names.SIGNAL_METRICS]
+    for reading in readings:
+        if reading.g_per_kwh is not None:
+            intensity.add_metric([reading.name], reading.g_per_kwh)
+        if reading.age_seconds is not None:
+            age.add_metric([reading.name], reading.age_seconds)
+        ready.add_metric([reading.name], reading.ready)
+        for result, count in reading.requests.items():
+            requests.add_metric([reading.name, result], count)
+    yield from families
