@@ -1,0 +1,115 @@
+"""`lacs study`: the paper's experiments, as tables and figures."""
+
+import csv
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from tempfile import TemporaryFile
+
+import click
+from rich import box
+from rich.console import Console
+from rich.progress import track
+from rich.table import Column, Table
+
+from lacs.cli.extras import require_extra
+from lacs.cli.trace_options import trace_options
+from lacs.model.errors import LacsError
+from lacs.providers.traces import TraceOptions, read_trace
+from lacs.simulator.study.experiments import EXPERIMENTS, Experiment
+from lacs.simulator.study.jobs import DEADLINE_HOURS, EVERY_HOURS, Jobs
+from lacs.simulator.study.scores import Scorer, Scores
+from lacs.simulator.study.tables import every_result, summary
+
+
+@click.command("study")
+@click.option(
+    "--trace",
+    "traces",
+    type=Path,
+    multiple=True,
+    required=True,
+    metavar="FILE...",
+    help="Carbon intensity as CSV. Several files are read as one.",
+)
+@click.argument("more_traces", type=Path, nargs=-1, metavar="")
+@click.option(
+    "--experiment",
+    "names",
+    type=click.Choice([experiment.name for experiment in EXPERIMENTS], case_sensitive=False),
+    multiple=True,
+    help="Run only this experiment; repeatable.",
+)
+@click.option(
+    "--out", type=Path, default="lacs-study", show_default=True, metavar="DIR", help="Where tables and figures go."
+)
+@click.option("--figures/--no-figures", default=True, help="Draw a PNG for each experiment (needs the plot extra).")
+@click.option("--seed", type=click.IntRange(min=0), default=0, show_default=True, help="For lengths and errors.")
+@trace_options
+def command(
+    traces: tuple[Path, ...],
+    more_traces: tuple[Path, ...],
+    names: tuple[str, ...],
+    out: Path,
+    figures: bool,
+    seed: int,
+    options: TraceOptions,
+) -> None:
+    """Run the LACS paper's experiments on a trace.
+
+    Prints each experiment's ratios to the hindsight optimum, and writes them in full as NAME.csv and NAME.png.
+    """
+    if figures:
+        require_extra("plot")
+    trace = read_trace([*traces, *more_traces], options)
+    jobs = Jobs.draw(trace.series, seed)
+    with _writing_to(out):
+        out.mkdir(parents=True, exist_ok=True)
+        TemporaryFile(dir=out).close()
+
+    for note in trace.notes:
+        click.echo(note, err=True)
+    click.echo(f"{len(jobs):,} jobs, one every {EVERY_HOURS} h, each due in {DEADLINE_HOURS} h.")
+    if jobs.left_out:
+        click.echo(f"{jobs.left_out:,} more are left out: they cross a gap or an hour at 0 g/kWh.")
+    click.echo("Figures are emissions over those of the hindsight optimum: 1 is perfect, and lower is better.")
+
+    scorer, errors = Scorer(jobs), Console(stderr=True)
+    for experiment in EXPERIMENTS:
+        if names and experiment.name not in names:
+            continue
+        settings = list(experiment.settings())
+        progress = track(settings, experiment.name, console=errors, transient=True, disable=not errors.is_terminal)
+        scores = {setting: scorer.score(setting, experiment.systems) for setting in progress}
+        _show(experiment, scores)
+        with _writing_to(out):
+            _save(experiment, scores, out, figures)
+    click.echo(f"\nWrote {'tables and figures' if figures else 'tables'} to {out}")
+
+
+def _show(experiment: Experiment, scores: Scores) -> None:
+    header, *rows = summary(experiment, scores)
+    columns = (Column(name, justify="right" if index else "left", overflow="fold") for index, name in enumerate(header))
+    table = Table(*columns, box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+    for row in rows:
+        table.add_row(*row)
+    console = Console(highlight=False)
+    console.print(f"\n[bold]{experiment.name}: {experiment.title}[/]\n{experiment.held_fixed()}", table)
+
+
+def _save(experiment: Experiment, scores: Scores, out: Path, figures: bool) -> None:
+    with (out / f"{experiment.name}.csv").open("w", newline="", encoding="utf-8") as file:
+        csv.writer(file, lineterminator="\n").writerows(every_result(experiment, scores))
+    if figures:
+        from lacs.simulator.study.figures import draw  # Matplotlib is optional.
+
+        draw(experiment, scores).savefig(out / f"{experiment.name}.png", dpi=110)
+
+
+@contextmanager
+def _writing_to(out: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        message = f"Cannot write to {out}: {error.strerror}. Give a directory that you can write to with --out."
+        raise LacsError("CannotWrite", message) from error

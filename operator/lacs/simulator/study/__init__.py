@@ -1,0 +1,1 @@
+"""The LACS paper's experiments, on any trace."""
