@@ -78,6 +78,7 @@ def test_a_scalar_is_read_as_kubectl_reads_it(load, text, value):
 
 REFUSED = {
     "an empty file": ("", "holds no CarbonScaledJob"),
+    "another kind": ("kind: Job", "holds no CarbonScaledJob, only 'Job'"),
     "two jobs": (f"{TEXT}---\n{TEXT}", "holds 2 objects"),
     "another version": (TEXT.replace("v1alpha1", "v2"), "apiVersion must be"),
     "bad indentation": (TEXT.replace("  cmax", " cmax"), "line 6 is not valid YAML"),
@@ -127,7 +128,8 @@ def _doubling(form):
 OVERSIZED = {
     "bytes": "#" * (MAX_FILE_BYTES + 1),
     "values": "- 1\n" * 200_000,
-    "levels": "[" * 500_000,
+    "levels": "- " * 500_000,
+    "brackets": "[" * 500 + "]" * 500,
     "aliases": _doubling("[X, X]"),
     "merges": _doubling("{<<: [X, X]}"),
     "levels-by-alias": _doubling("[[[[X]]]]"),

@@ -16,6 +16,8 @@ _LABEL = "[a-z0-9]([-a-z0-9]*[a-z0-9])?"
 _PLAINER = {
     "missing": "is required; add it",
     "extra_forbidden": "is not a known field; check its spelling and indentation",
+    "int_type": "must be a whole number, without quotes",
+    "float_type": "must be a number, without quotes",
     "model_type": "must be a mapping of fields; check its indentation",
     "string_type": "must be text; give a duration its unit, as in 8h, and put other values in quotes",
 }

@@ -153,7 +153,9 @@ def _objects(documents: Iterator[Any]) -> Iterator[Manifest]:
 def _only(kind: Kind, objects: list[Manifest]) -> Manifest:
     found = [manifest for manifest in objects if manifest.get("kind") == kind.name]
     if not found:
-        raise _Unreadable(f"holds no {kind.name}. Give a manifest with `kind: {kind.name}`.")
+        kinds = sorted({ascii(manifest["kind"])[:64] for manifest in objects if "kind" in manifest})
+        instead = f", only {', '.join(kinds[:3])}" if kinds else ""
+        raise _Unreadable(f"holds no {kind.name}{instead}. Give a manifest with `kind: {kind.name}`.")
     if len(found) > 1:
         raise _Unreadable(f"holds {len(found)} objects of kind {kind.name}. Put one in a file of its own.")
     if found[0].get("apiVersion") != kind.api_version:

@@ -64,7 +64,10 @@ class Speedup(ApiModel):
 
     replicas: SomeReplicas
     """The size that was timed."""
-    speedup: Annotated[float, Field(ge=0.001, le=1_000_000)]
+    # The API server would cut a `minimum` of 0.001 down to 0 before comparing it with a whole number.
+    speedup: Annotated[
+        float, Field(le=1_000_000), Rule("self >= 0.001", "must be at least 0.001", lambda speedup: speedup >= 0.001)
+    ]
     """The time on one replica divided by the time at this size."""
 
 

@@ -1,0 +1,653 @@
+# Generated from operator/lacs/api by `make generate`. Do not edit.
+apiVersion: apiextensions.k8s.io/v1
+kind: CustomResourceDefinition
+metadata:
+  name: carbonsignals.lacs.dev
+spec:
+  group: lacs.dev
+  scope: Cluster
+  names:
+    kind: CarbonSignal
+    listKind: CarbonSignalList
+    singular: carbonsignal
+    plural: carbonsignals
+    shortNames:
+    - csig
+    categories:
+    - lacs
+  versions:
+  - name: v1alpha1
+    served: true
+    storage: true
+    subresources:
+      status: {}
+    additionalPrinterColumns:
+    - name: Source
+      type: string
+      jsonPath: .status.source
+    - name: Intensity
+      type: number
+      jsonPath: .status.intensity
+    - name: Ready
+      type: string
+      jsonPath: .status.conditions[?(@.type=="Ready")].status
+    - name: Reason
+      type: string
+      jsonPath: .status.conditions[?(@.type=="Ready")].reason
+    - name: Observed
+      type: string
+      jsonPath: .status.observedAt
+    - name: Age
+      type: date
+      jsonPath: .metadata.creationTimestamp
+    - name: Basis
+      type: string
+      jsonPath: .status.basis
+      priority: 1
+    - name: Lower
+      type: number
+      jsonPath: .status.bounds.lower
+      priority: 1
+    - name: Upper
+      type: number
+      jsonPath: .status.bounds.upper
+      priority: 1
+    - name: Message
+      type: string
+      jsonPath: .status.conditions[?(@.type=="Ready")].message
+      priority: 1
+    schema:
+      openAPIV3Schema:
+        description: A source of the grid's carbon intensity, for jobs to follow.
+        type: object
+        required:
+        - spec
+        properties:
+          apiVersion:
+            type: string
+          kind:
+            type: string
+          metadata:
+            type: object
+            properties:
+              name:
+                type: string
+          spec:
+            description: Where a grid's carbon intensity comes from. Set exactly one source.
+            properties:
+              static:
+                description: One value, until it is edited. Each edit is recorded in the history.
+                properties:
+                  intensity:
+                    description: In g/kWh.
+                    maximum: 5000
+                    minimum: 0
+                    type: number
+                required:
+                - intensity
+                type: object
+              trace:
+                description: A CSV file in a ConfigMap, replayed at its own timestamps.
+                properties:
+                  configMapRef:
+                    description: The ConfigMap, in the operator's namespace, and the key that holds the file.
+                    properties:
+                      name:
+                        description: The object's name.
+                        maxLength: 253
+                        pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?([.][a-z0-9]([-a-z0-9]*[a-z0-9])?)*$
+                        type: string
+                      key:
+                        description: The key within its data.
+                        maxLength: 253
+                        pattern: ^[-._a-zA-Z0-9]+$
+                        type: string
+                    required:
+                    - name
+                    - key
+                    type: object
+                  column:
+                    maxLength: 128
+                    minLength: 1
+                    type: string
+                    description: 'The column of intensities: its name, a part of its name, or its number. Needed only where
+                      several could be.'
+                  timeColumn:
+                    maxLength: 128
+                    minLength: 1
+                    type: string
+                    description: The column of times, given in the same way.
+                  forecastColumn:
+                    maxLength: 128
+                    minLength: 1
+                    type: string
+                    description: The column of forecasts, given in the same way, or `none` to ignore it.
+                  unit:
+                    enum:
+                    - g/kWh
+                    - kg/MWh
+                    - kg/kWh
+                    - lb/MWh
+                    - t/MWh
+                    type: string
+                    description: The unit of the values, where the header does not say.
+                  timeZone:
+                    maxLength: 128
+                    minLength: 1
+                    type: string
+                    description: The IANA time zone of times that have no offset, such as Europe/Berlin.
+                  dateOrder:
+                    enum:
+                    - dmy
+                    - mdy
+                    - ymd
+                    type: string
+                    description: How to read a date such as 03/04/2025.
+                  decimal:
+                    enum:
+                    - .
+                    - ','
+                    type: string
+                    description: The decimal mark, where a value such as 1,234 could be read either way.
+                  zone:
+                    maxLength: 128
+                    minLength: 1
+                    type: string
+                    description: Which zone's rows to read, in a file that holds several.
+                required:
+                - configMapRef
+                type: object
+              electricityMaps:
+                description: 'Electricity Maps: average intensity, worldwide. Needs an API token.'
+                properties:
+                  caConfigMapRef:
+                    description: PEM certificates to trust besides the system's, in a ConfigMap in the operator's namespace.
+                    properties:
+                      name:
+                        description: The object's name.
+                        maxLength: 253
+                        pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?([.][a-z0-9]([-a-z0-9]*[a-z0-9])?)*$
+                        type: string
+                      key:
+                        description: The key within its data.
+                        maxLength: 253
+                        pattern: ^[-._a-zA-Z0-9]+$
+                        type: string
+                    required:
+                    - name
+                    - key
+                    type: object
+                  zone:
+                    description: The zone's id, such as DE or US-CAL-CISO.
+                    maxLength: 128
+                    minLength: 1
+                    type: string
+                  tokenSecretRef:
+                    description: The Secret, in the operator's namespace, and the key that holds the API token.
+                    properties:
+                      name:
+                        description: The object's name.
+                        maxLength: 253
+                        pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?([.][a-z0-9]([-a-z0-9]*[a-z0-9])?)*$
+                        type: string
+                      key:
+                        description: The key within its data.
+                        maxLength: 253
+                        pattern: ^[-._a-zA-Z0-9]+$
+                        type: string
+                    required:
+                    - name
+                    - key
+                    type: object
+                  emissionFactorType:
+                    default: lifecycle
+                    description: Whether to count the whole life of power plants, or combustion alone. Only lifecycle has
+                      a forecast.
+                    enum:
+                    - lifecycle
+                    - direct
+                    type: string
+                  url:
+                    default: https://api.electricitymaps.com
+                    description: Where the API is.
+                    maxLength: 1024
+                    type: string
+                    x-kubernetes-validations:
+                    - message: must be http(s)://HOST[:PORT][/PATH], with no password or query; put credentials in a Secret
+                      rule: self.matches(r'^https?://[][a-zA-Z0-9._:-]+(/[-a-zA-Z0-9._~%/:@+=,]*)?$')
+                required:
+                - zone
+                - tokenSecretRef
+                type: object
+              wattTime:
+                description: 'WattTime: marginal intensity. Needs an account.'
+                properties:
+                  caConfigMapRef:
+                    description: PEM certificates to trust besides the system's, in a ConfigMap in the operator's namespace.
+                    properties:
+                      name:
+                        description: The object's name.
+                        maxLength: 253
+                        pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?([.][a-z0-9]([-a-z0-9]*[a-z0-9])?)*$
+                        type: string
+                      key:
+                        description: The key within its data.
+                        maxLength: 253
+                        pattern: ^[-._a-zA-Z0-9]+$
+                        type: string
+                    required:
+                    - name
+                    - key
+                    type: object
+                  region:
+                    description: The grid region, such as CAISO_NORTH.
+                    maxLength: 128
+                    minLength: 1
+                    type: string
+                  credentialsSecretRef:
+                    description: A Secret, in the operator's namespace, with the keys `username` and `password`.
+                    properties:
+                      name:
+                        description: The Secret's name.
+                        maxLength: 253
+                        pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?([.][a-z0-9]([-a-z0-9]*[a-z0-9])?)*$
+                        type: string
+                    required:
+                    - name
+                    type: object
+                  url:
+                    default: https://api.watttime.org
+                    description: Where the API is.
+                    maxLength: 1024
+                    type: string
+                    x-kubernetes-validations:
+                    - message: must be http(s)://HOST[:PORT][/PATH], with no password or query; put credentials in a Secret
+                      rule: self.matches(r'^https?://[][a-zA-Z0-9._:-]+(/[-a-zA-Z0-9._~%/:@+=,]*)?$')
+                required:
+                - region
+                - credentialsSecretRef
+                type: object
+              neso:
+                description: 'The National Energy System Operator: Great Britain. Needs no account; `{}` follows the national
+                  figure.'
+                properties:
+                  caConfigMapRef:
+                    description: PEM certificates to trust besides the system's, in a ConfigMap in the operator's namespace.
+                    properties:
+                      name:
+                        description: The object's name.
+                        maxLength: 253
+                        pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?([.][a-z0-9]([-a-z0-9]*[a-z0-9])?)*$
+                        type: string
+                      key:
+                        description: The key within its data.
+                        maxLength: 253
+                        pattern: ^[-._a-zA-Z0-9]+$
+                        type: string
+                    required:
+                    - name
+                    - key
+                    type: object
+                  regionId:
+                    maximum: 18
+                    minimum: 1
+                    type: integer
+                    description: The region's number, such as 13 for London.
+                  postcode:
+                    maxLength: 128
+                    minLength: 1
+                    type: string
+                    description: A postcode in the region, such as RG10. Only its first half is sent.
+                  url:
+                    default: https://api.carbonintensity.org.uk
+                    description: Where the API is.
+                    maxLength: 1024
+                    type: string
+                    x-kubernetes-validations:
+                    - message: must be http(s)://HOST[:PORT][/PATH], with no password or query; put credentials in a Secret
+                      rule: self.matches(r'^https?://[][a-zA-Z0-9._:-]+(/[-a-zA-Z0-9._~%/:@+=,]*)?$')
+                type: object
+                x-kubernetes-validations:
+                - message: set at most one of regionId and postcode
+                  rule: '(has(self.regionId) ? 1 : 0) + (has(self.postcode) ? 1 : 0) <= 1'
+              energyCharts:
+                description: 'Fraunhofer ISE''s Energy-Charts: European countries. Needs no account.'
+                properties:
+                  caConfigMapRef:
+                    description: PEM certificates to trust besides the system's, in a ConfigMap in the operator's namespace.
+                    properties:
+                      name:
+                        description: The object's name.
+                        maxLength: 253
+                        pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?([.][a-z0-9]([-a-z0-9]*[a-z0-9])?)*$
+                        type: string
+                      key:
+                        description: The key within its data.
+                        maxLength: 253
+                        pattern: ^[-._a-zA-Z0-9]+$
+                        type: string
+                    required:
+                    - name
+                    - key
+                    type: object
+                  country:
+                    description: The country's two-letter code, such as de.
+                    maxLength: 128
+                    minLength: 1
+                    type: string
+                  url:
+                    default: https://api.energy-charts.info
+                    description: Where the API is.
+                    maxLength: 1024
+                    type: string
+                    x-kubernetes-validations:
+                    - message: must be http(s)://HOST[:PORT][/PATH], with no password or query; put credentials in a Secret
+                      rule: self.matches(r'^https?://[][a-zA-Z0-9._:-]+(/[-a-zA-Z0-9._~%/:@+=,]*)?$')
+                required:
+                - country
+                type: object
+              carbonAwareSdk:
+                description: The Web API of a Carbon Aware SDK that you run.
+                properties:
+                  caConfigMapRef:
+                    description: PEM certificates to trust besides the system's, in a ConfigMap in the operator's namespace.
+                    properties:
+                      name:
+                        description: The object's name.
+                        maxLength: 253
+                        pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?([.][a-z0-9]([-a-z0-9]*[a-z0-9])?)*$
+                        type: string
+                      key:
+                        description: The key within its data.
+                        maxLength: 253
+                        pattern: ^[-._a-zA-Z0-9]+$
+                        type: string
+                    required:
+                    - name
+                    - key
+                    type: object
+                  location:
+                    description: A location that the SDK knows, such as westeurope.
+                    maxLength: 128
+                    minLength: 1
+                    type: string
+                  url:
+                    description: Where the Web API is.
+                    maxLength: 1024
+                    type: string
+                    x-kubernetes-validations:
+                    - message: must be http(s)://HOST[:PORT][/PATH], with no password or query; put credentials in a Secret
+                      rule: self.matches(r'^https?://[][a-zA-Z0-9._:-]+(/[-a-zA-Z0-9._~%/:@+=,]*)?$')
+                  basis:
+                    enum:
+                    - average
+                    - average, direct
+                    - average, life-cycle
+                    - marginal
+                    type: string
+                    description: What the SDK's backend measures, for status to state. Its replies do not say.
+                required:
+                - location
+                - url
+                type: object
+              prometheus:
+                description: A Prometheus query that gives one series.
+                properties:
+                  caConfigMapRef:
+                    description: PEM certificates to trust besides the system's, in a ConfigMap in the operator's namespace.
+                    properties:
+                      name:
+                        description: The object's name.
+                        maxLength: 253
+                        pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?([.][a-z0-9]([-a-z0-9]*[a-z0-9])?)*$
+                        type: string
+                      key:
+                        description: The key within its data.
+                        maxLength: 253
+                        pattern: ^[-._a-zA-Z0-9]+$
+                        type: string
+                    required:
+                    - name
+                    - key
+                    type: object
+                  query:
+                    description: PromQL that gives exactly one series, or a scalar.
+                    maxLength: 2048
+                    minLength: 1
+                    type: string
+                  url:
+                    description: Where Prometheus is, without /api/v1.
+                    maxLength: 1024
+                    type: string
+                    x-kubernetes-validations:
+                    - message: must be http(s)://HOST[:PORT][/PATH], with no password or query; put credentials in a Secret
+                      rule: self.matches(r'^https?://[][a-zA-Z0-9._:-]+(/[-a-zA-Z0-9._~%/:@+=,]*)?$')
+                  unit:
+                    default: g/kWh
+                    description: The unit of the query's result.
+                    enum:
+                    - g/kWh
+                    - kg/kWh
+                    - lb/MWh
+                    type: string
+                  basis:
+                    enum:
+                    - average
+                    - average, direct
+                    - average, life-cycle
+                    - marginal
+                    type: string
+                    description: What the series measures, for status to state.
+                  tokenSecretRef:
+                    description: The Secret, in the operator's namespace, and the key that holds a bearer token.
+                    properties:
+                      name:
+                        description: The object's name.
+                        maxLength: 253
+                        pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?([.][a-z0-9]([-a-z0-9]*[a-z0-9])?)*$
+                        type: string
+                      key:
+                        description: The key within its data.
+                        maxLength: 253
+                        pattern: ^[-._a-zA-Z0-9]+$
+                        type: string
+                    required:
+                    - name
+                    - key
+                    type: object
+                required:
+                - query
+                - url
+                type: object
+              azureConfigMap:
+                description: The ConfigMap that Azure's kubernetes-carbon-intensity-exporter writes.
+                properties:
+                  namespace:
+                    default: kube-system
+                    description: The ConfigMap's namespace. The operator needs the right to get it.
+                    maxLength: 253
+                    pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?([.][a-z0-9]([-a-z0-9]*[a-z0-9])?)*$
+                    type: string
+                  name:
+                    default: carbon-intensity
+                    description: The ConfigMap's name.
+                    maxLength: 253
+                    pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?([.][a-z0-9]([-a-z0-9]*[a-z0-9])?)*$
+                    type: string
+                  key:
+                    default: data
+                    description: The key that holds the rows.
+                    maxLength: 253
+                    pattern: ^[-._a-zA-Z0-9]+$
+                    type: string
+                  basis:
+                    enum:
+                    - average
+                    - average, direct
+                    - average, life-cycle
+                    - marginal
+                    type: string
+                    description: What the exporter's backend measures, for status to state. Its rows do not say.
+                type: object
+              bounds:
+                description: Pins the lowest and highest intensity to expect. By default they are those of the last three
+                  days.
+                properties:
+                  lower:
+                    description: In g/kWh.
+                    maximum: 5000
+                    minimum: 0
+                    type: number
+                  upper:
+                    description: In g/kWh.
+                    maximum: 5000
+                    minimum: 0
+                    type: number
+                required:
+                - lower
+                - upper
+                type: object
+                x-kubernetes-validations:
+                - fieldPath: .lower
+                  message: must not be above upper
+                  rule: self.lower <= self.upper
+              refreshInterval:
+                maxLength: 32
+                type: string
+                x-kubernetes-validations:
+                - message: must be a duration such as 90s, 1h30m or 2d
+                  rule: (self != '' && self.matches('^([0-9]{1,4}(?:[.][0-9]{1,3})?d)?([0-9]{1,5}(?:[.][0-9]{1,3})?h)?([0-9]{1,7}(?:[.][0-9]{1,3})?m)?([0-9]{1,9}(?:[.][0-9]{1,3})?s)?$'))
+                - message: must be at least 1s
+                  rule: '!(self != '''' && self.matches(''^([0-9]{1,4}(?:[.][0-9]{1,3})?d)?([0-9]{1,5}(?:[.][0-9]{1,3})?h)?([0-9]{1,7}(?:[.][0-9]{1,3})?m)?([0-9]{1,9}(?:[.][0-9]{1,3})?s)?$''))
+                    || ((self.contains(''d'') ? int(double(self.split(''d'')[0]) * 86400000.0 + 0.5) : 0) + duration(''0s''
+                    + self.substring(self.indexOf(''d'') + 1)).getMilliseconds()) >= 1000'
+                description: How often to ask the source. The default suits the source and its free plan's rate limit.
+              maxAge:
+                maxLength: 32
+                type: string
+                x-kubernetes-validations:
+                - message: must be a duration such as 90s, 1h30m or 2d
+                  rule: (self != '' && self.matches('^([0-9]{1,4}(?:[.][0-9]{1,3})?d)?([0-9]{1,5}(?:[.][0-9]{1,3})?h)?([0-9]{1,7}(?:[.][0-9]{1,3})?m)?([0-9]{1,9}(?:[.][0-9]{1,3})?s)?$'))
+                - message: must be at least 1s
+                  rule: '!(self != '''' && self.matches(''^([0-9]{1,4}(?:[.][0-9]{1,3})?d)?([0-9]{1,5}(?:[.][0-9]{1,3})?h)?([0-9]{1,7}(?:[.][0-9]{1,3})?m)?([0-9]{1,9}(?:[.][0-9]{1,3})?s)?$''))
+                    || ((self.contains(''d'') ? int(double(self.split(''d'')[0]) * 86400000.0 + 0.5) : 0) + duration(''0s''
+                    + self.substring(self.indexOf(''d'') + 1)).getMilliseconds()) >= 1000'
+                description: A reading is stale this long after its period ended or, if sooner, after a failing source last
+                  answered. The default suits the source.
+            type: object
+            x-kubernetes-validations:
+            - message: set exactly one of static, trace, electricityMaps, wattTime, neso, energyCharts, carbonAwareSdk, prometheus
+                and azureConfigMap
+              rule: '(has(self.static) ? 1 : 0) + (has(self.trace) ? 1 : 0) + (has(self.electricityMaps) ? 1 : 0) + (has(self.wattTime)
+                ? 1 : 0) + (has(self.neso) ? 1 : 0) + (has(self.energyCharts) ? 1 : 0) + (has(self.carbonAwareSdk) ? 1 : 0)
+                + (has(self.prometheus) ? 1 : 0) + (has(self.azureConfigMap) ? 1 : 0) == 1'
+          status:
+            description: What the operator last learned from the source.
+            properties:
+              source:
+                maxLength: 64
+                type: string
+                description: Which source the spec sets.
+              intensity:
+                type: number
+                description: The reading that jobs act on, in g/kWh. Absent when there is none, or it is stale.
+              observedAt:
+                format: date-time
+                maxLength: 40
+                type: string
+                description: When the period of the newest reading began.
+              bounds:
+                description: 'The lowest and highest intensity to expect: those pinned, or those of the last three days.'
+                properties:
+                  lower:
+                    description: In g/kWh.
+                    maximum: 5000
+                    minimum: 0
+                    type: number
+                  upper:
+                    description: In g/kWh.
+                    maximum: 5000
+                    minimum: 0
+                    type: number
+                required:
+                - lower
+                - upper
+                type: object
+                x-kubernetes-validations:
+                - fieldPath: .lower
+                  message: must not be above upper
+                  rule: self.lower <= self.upper
+              basis:
+                maxLength: 64
+                type: string
+                description: 'What the figure measures: average or marginal, direct or life-cycle. Figures on two bases do
+                  not compare.'
+              providerUnit:
+                maxLength: 64
+                type: string
+                description: The unit that the source sends, from which readings are converted to g/kWh.
+              providerModel:
+                maxLength: 64
+                type: string
+                description: The date of the provider's model, where it states one. A new model can shift the whole series.
+              historySince:
+                format: date-time
+                maxLength: 40
+                type: string
+                description: When the stored history begins. It holds 14 days at most.
+              forecastUntil:
+                format: date-time
+                maxLength: 40
+                type: string
+                description: When the provider's forecast ends. Absent when the source or the plan has none.
+              warmingUp:
+                type: boolean
+                description: True while bounds come from under a day of history, and so are provisional.
+              conditions:
+                description: 'Ready: there is a reading to act on. Refreshed: the last request to the source gave one. HistoryStored:
+                  the history will survive a restart.'
+                items:
+                  description: One aspect of the object's state, in the shape that `kubectl wait` reads.
+                  properties:
+                    type:
+                      description: The aspect, such as Ready.
+                      maxLength: 64
+                      type: string
+                    status:
+                      description: Whether it holds.
+                      enum:
+                      - 'True'
+                      - 'False'
+                      - Unknown
+                      type: string
+                    reason:
+                      description: Why, as a CamelCase word.
+                      maxLength: 64
+                      type: string
+                    message:
+                      description: Why, as a sentence that gives the numbers or the remedy.
+                      maxLength: 2048
+                      type: string
+                    lastTransitionTime:
+                      description: When `status` last changed.
+                      format: date-time
+                      maxLength: 40
+                      type: string
+                    observedGeneration:
+                      type: integer
+                      description: The generation of the spec that this was judged on.
+                  required:
+                  - type
+                  - status
+                  - reason
+                  - lastTransitionTime
+                  type: object
+                maxItems: 16
+                type: array
+                x-kubernetes-list-map-keys:
+                - type
+                x-kubernetes-list-type: map
+              observedGeneration:
+                type: integer
+                description: The generation of the spec that this status describes.
+            type: object
