@@ -12,7 +12,7 @@ _URL = "https?://[][a-zA-Z0-9._:-]+(/[-a-zA-Z0-9._~%/:@+=,]*)?"
 
 Intensity = Annotated[float, Field(ge=0, le=5000)]
 Key = Annotated[str, Field(max_length=253, pattern="^[-._a-zA-Z0-9]+$")]
-Place = Annotated[str, Field(min_length=1, max_length=128)]
+Setting = Annotated[str, Field(min_length=1, max_length=128)]
 Basis = Literal["average", "average, direct", "average, life-cycle", "marginal"]
 Url = Annotated[
     str,
@@ -53,6 +53,22 @@ class TraceSource(ApiModel):
 
     config_map_ref: KeyRef
     """The ConfigMap, in the operator's namespace, and the key that holds the file."""
+    column: Setting | None = None
+    """The column of intensities: its name, a part of its name, or its number. Needed only where several could be."""
+    time_column: Setting | None = None
+    """The column of times, given in the same way."""
+    forecast_column: Setting | None = None
+    """The column of forecasts, given in the same way, or `none` to ignore it."""
+    unit: Literal["g/kWh", "kg/MWh", "kg/kWh", "lb/MWh", "t/MWh"] | None = None
+    """The unit of the values, where the header does not say."""
+    time_zone: Setting | None = None
+    """The IANA time zone of times that have no offset, such as Europe/Berlin."""
+    date_order: Literal["dmy", "mdy", "ymd"] | None = None
+    """How to read a date such as 03/04/2025."""
+    decimal: Literal["point", "comma"] | None = None
+    """The decimal mark, where a value such as 1,234 could be read either way."""
+    zone: Setting | None = None
+    """Which zone's rows to read, in a file that holds several."""
 
 
 class HttpSource(ApiModel):
@@ -65,7 +81,7 @@ class HttpSource(ApiModel):
 class ElectricityMapsSource(HttpSource):
     """Electricity Maps: average intensity, worldwide."""
 
-    zone: Place
+    zone: Setting
     """The zone's id, such as DE or US-CAL-CISO."""
     token_secret_ref: KeyRef
     """The Secret, in the operator's namespace, and the key that holds the API token."""
@@ -78,7 +94,7 @@ class ElectricityMapsSource(HttpSource):
 class WattTimeSource(HttpSource):
     """WattTime: marginal intensity."""
 
-    region: Place
+    region: Setting
     """The grid region, such as CAISO_NORTH."""
     credentials_secret_ref: SecretRef
     """A Secret, in the operator's namespace, with the keys `username` and `password`."""
@@ -93,7 +109,7 @@ class NesoSource(HttpSource):
 
     region_id: Annotated[int, Field(ge=1, le=18)] | None = None
     """The region's number, such as 13 for London."""
-    postcode: Place | None = None
+    postcode: Setting | None = None
     """A postcode in the region, such as RG10. Only its first half is sent."""
     url: Url = "https://api.carbonintensity.org.uk"
     """Where the API is."""
@@ -102,7 +118,7 @@ class NesoSource(HttpSource):
 class EnergyChartsSource(HttpSource):
     """Fraunhofer ISE's Energy-Charts: European countries."""
 
-    country: Place
+    country: Setting
     """The country's two-letter code, such as de."""
     url: Url = "https://api.energy-charts.info"
     """Where the API is."""
@@ -111,7 +127,7 @@ class EnergyChartsSource(HttpSource):
 class CarbonAwareSdkSource(HttpSource):
     """The Web API of a Carbon Aware SDK that you run."""
 
-    location: Place
+    location: Setting
     """A location that the SDK knows, such as westeurope."""
     url: Url
     """Where the Web API is."""

@@ -1,0 +1,8 @@
+# Germany, with no account.
+apiVersion: lacs.dev/v1alpha1
+kind: CarbonSignal
+metadata:
+  name: default
+spec:
+  energyCharts:
+    country: de

@@ -1,0 +1,9 @@
+# A CSV file, replayed at its own timestamps. In the operator's namespace:
+#   kubectl create configmap grid-trace --from-file=trace.csv
+apiVersion: lacs.dev/v1alpha1
+kind: CarbonSignal
+metadata:
+  name: default
+spec:
+  trace:
+    configMapRef: {name: grid-trace, key: trace.csv}

@@ -1,0 +1,118 @@
+"""What pods draw, from the Kepler and DCGM series in a Prometheus."""
+
+import asyncio
+import logging
+import time
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import TypeAlias
+
+from lacs.model.clock import Timeline
+from lacs.model.errors import LacsError
+from lacs.model.manifest import dig
+from lacs.model.times import Instant
+from lacs.providers.http import Http
+from lacs.providers.prometheus import point, results
+from lacs.providers.replies import Json
+
+POLL_SECONDS = 30.0
+LEAST_WALL_SECONDS = 1.0
+POLLS_HELD = 4
+"""A measurement outlasts this many polls that fail."""
+MAX_POD_WATTS = 200_000.0
+MAX_REPLY_BYTES = 32 * 1024 * 1024
+
+Pod: TypeAlias = tuple[str, str]
+
+log = logging.getLogger(__name__)
+
+
+def _kepler(device: str, zones: str) -> str:
+    # An ended pod comes back briefly as a second series. `max` drops a second scrape of the same exporter.
+    live = f'{{state!="terminated",zone=~"{zones}"}}'
+    watts = f"kepler_pod_{device}_watts{live} or irate(kepler_pod_{device}_joules_total{live}[3m])"
+    return f"sum by (pod_namespace, pod_name) (max by (pod_namespace, pod_name, zone) ({watts}))"
+
+
+def _old_kepler(part: str) -> str:
+    watts = f"irate(kepler_container_{part}joules_total[3m])"
+    return (
+        "sum by (container_namespace, pod_name) "
+        f"(max by (container_namespace, pod_name, container_name, container_id, mode) ({watts}))"
+    )
+
+
+# Hardware zones overlap: psys covers package and dram, and package covers core. Old Kepler's total includes the GPU.
+_HOST = (
+    f"{_kepler('cpu', 'psys')} or {_kepler('cpu', 'package|dram')} "
+    f"or ({_old_kepler('')} - {_old_kepler('gpu_')}) or {_old_kepler('')}"
+)
+_KEPLER_GPU = f"{_kepler('gpu', '')} or {_old_kepler('gpu_')}"
+_CARDS = "max by (UUID, namespace, pod, exported_namespace, exported_pod) (DCGM_FI_DEV_POWER_USAGE)"
+
+
+def parse_kepler(body: Json) -> dict[Pod, float]:
+    return {
+        (labels.get("pod_namespace") or labels.get("container_namespace", ""), labels.get("pod_name", "")): watts
+        for labels, watts in _measured(body)
+    }
+
+
+def parse_dcgm(body: Json) -> dict[Pod, float]:
+    """A shared card repeats its whole draw on each pod's series, so it is split evenly among them."""
+    cards: dict[str, dict[Pod, float]] = defaultdict(dict)
+    for labels, watts in _measured(body):
+        # Without honorLabels, `pod` names the exporter and the workload is `exported_pod`.
+        prefix = "exported_" if "exported_pod" in labels else ""
+        if pod := labels.get(f"{prefix}pod"):
+            cards[labels.get("UUID", "")][labels.get(f"{prefix}namespace", ""), pod] = watts
+    by_pod: dict[Pod, float] = defaultdict(float)
+    for users in cards.values():
+        for user, watts in users.items():
+            by_pod[user] += watts / len(users)
+    return dict(by_pod)
+
+
+def _measured(body: Json) -> Iterator[tuple[dict[str, str], float]]:
+    """0 counts as no measurement: it is what Kepler reports where the hardware has no meter."""
+    for series in results(body):
+        labels, sample = dig(series, "metric"), point(series.get("value"))
+        if isinstance(labels, dict) and sample and 0 < sample[1] <= MAX_POD_WATTS:
+            yield {name: str(value) for name, value in labels.items()}, sample[1]
+
+
+class MeasuredPower:
+    """Three queries a poll, however many jobs there are."""
+
+    def __init__(self, url: str, timeline: Timeline) -> None:
+        self._http = Http(url, max_bytes=MAX_REPLY_BYTES)
+        self._wall_seconds = max(POLL_SECONDS / timeline.speed, LEAST_WALL_SECONDS)
+        self._host: dict[Pod, float] = {}
+        self._gpu: dict[Pod, float] = {}
+        self._good_until: Instant = 0.0
+
+    def watts(self, namespace: str, pod: str, *, has_gpu: bool = False) -> float | None:
+        """None when the pod is not measured, or `has_gpu` and its GPU, most of its draw, is not."""
+        host, gpu = self._host.get((namespace, pod)), self._gpu.get((namespace, pod))
+        if time.monotonic() > self._good_until or (gpu is None and (has_gpu or host is None)):
+            return None
+        return (host or 0.0) + (gpu or 0.0)
+
+    async def run(self) -> None:
+        failing = False
+        while True:
+            try:
+                await self.poll()
+                failing = False
+            except LacsError as error:
+                if not failing:
+                    log.warning("Power is not measured, so the declared or estimated figure is used: %s", error)
+                failing = True
+            await asyncio.sleep(self._wall_seconds)
+
+    async def poll(self) -> None:
+        host = await self._http.get("/api/v1/query", parse_kepler, {"query": _HOST})
+        gpu = await self._http.get("/api/v1/query", parse_kepler, {"query": _KEPLER_GPU})
+        cards = await self._http.get("/api/v1/query", parse_dcgm, {"query": _CARDS})
+        self._host, self._gpu = host, gpu | cards
+        self._good_until = time.monotonic() + POLLS_HELD * self._wall_seconds

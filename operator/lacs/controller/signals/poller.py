@@ -1,0 +1,166 @@
+"""When to ask a source for what."""
+
+import asyncio
+import logging
+import random
+import time
+import traceback
+from collections.abc import Awaitable, Callable
+from dataclasses import dataclass, replace
+from typing import Protocol
+
+from lacs.controller.signals.record import has_begun, readings_of
+from lacs.controller.signals.state import State
+from lacs.model.clock import Timeline
+from lacs.model.errors import LacsError
+from lacs.model.reasons import Note
+from lacs.model.signal import HISTORY_SECONDS
+from lacs.model.times import HOUR, MINUTE, Instant
+from lacs.providers.backoff import backoff_seconds
+from lacs.providers.replies import no_data
+from lacs.providers.source import Failure, Source, SourceError
+
+MAX_BACKOFF_SECONDS = 15 * MINUTE
+REFUSED_SECONDS = 6 * HOUR
+"""How long to leave alone a forecast or a history that the plan does not include."""
+
+log = logging.getLogger(__name__)
+
+
+class Holder(Protocol):
+    name: str
+    state: State
+
+
+@dataclass(slots=True)
+class _Extra:
+    """Something asked for less often than readings, whose failure is no outage."""
+
+    what: str
+    fetch: Callable[[Instant], Awaitable[None]]
+    every_seconds: float
+    due: Instant = 0.0
+    failing: bool = False
+
+
+class Poller:
+    def __init__(self, source: Source, holder: Holder, timeline: Timeline) -> None:
+        self._source = source
+        self._holder = holder
+        self._timeline = timeline
+        self._failures = 0
+        self._filled_until: Instant = 0.0
+        refresh = source.refresh_seconds
+        self._catch_up = _Extra("history", self._fetch_past, min(12 * refresh, HOUR))
+        self._extras = self._catch_up, _Extra("forecast", self._fetch_forecast, min(6 * refresh, 30 * MINUTE))
+        # Just after each period begins, and not in the same second as every other cluster.
+        self._offset_seconds = random.uniform(0.2, 1.0) * min(refresh / 10, 20.0)
+
+    async def run(self, on_asked: Callable[[], None]) -> None:
+        while True:
+            due = await self.refresh()
+            on_asked()
+            await asyncio.sleep(max(self._timeline.wall(due) - time.time(), self._source.least_wall_seconds))
+
+    async def refresh(self) -> Instant:
+        """Asks for all that is due, and returns when to do so again."""
+        try:
+            await self._fetch_latest(self._now())
+        except Exception as error:
+            return self._failed(self._explain(error))
+        if self._failures:
+            log.info("CarbonSignal %s: the source answers again.", self._holder.name)
+            self._failures, self._catch_up.due = 0, 0.0
+        pause_seconds = 0.0
+        for extra in self._extras:
+            if not pause_seconds and self._now() >= extra.due:
+                pause_seconds = await self._fetch_extra(extra)
+        refresh = self._source.refresh_seconds
+        return ((self._now() + pause_seconds - self._offset_seconds) // refresh + 1) * refresh + self._offset_seconds
+
+    async def _fetch_latest(self, now: Instant) -> None:
+        report = await self._source.latest(now)
+        now, state = self._now(), self._holder.state
+        record = replace(state.record, answered_at=now, model=report.model)
+        if report.replay:
+            record = record.with_readings(readings_of(report.replay.series.between(now - HISTORY_SECONDS, now)), now)
+            self._holder.state = replace(state, record=record, replay=report.replay, failure=None)
+            return
+        if not any(has_begun(reading, now) for reading in report.readings):
+            raise no_data()
+        record = record.with_readings(report.readings, now)
+        if not len(record.history.rows):
+            raise no_data()
+        if report.forecast:
+            record = record.with_forecast(report.forecast, now)
+        self._holder.state = replace(state, record=record, failure=None)
+
+    async def _fetch_past(self, now: Instant) -> None:
+        gap = self._holder.state.record.history.first_gap(max(now - HISTORY_SECONDS, self._filled_until))
+        start = min(now if gap is None else gap, now - self._source.revised_seconds)
+        pages = 0
+        try:
+            if start < now:
+                async for page in self._source.past(start, now):
+                    pages += 1
+                    state = self._holder.state
+                    self._holder.state = replace(state, record=state.record.with_readings(page, now))
+        except SourceError as error:
+            # A refusal after the first page only marks how far back the plan reaches.
+            if not (error.refused and pages):
+                raise
+        self._filled_until = min(now, self._holder.state.series.ends.max(initial=0.0))
+
+    async def _fetch_forecast(self, now: Instant) -> None:
+        if forecast := await self._source.forecast(now):
+            state = self._holder.state
+            self._holder.state = replace(state, record=state.record.with_forecast(forecast, now))
+
+    async def _fetch_extra(self, extra: _Extra) -> float:
+        """Returns how long the provider asked to be left alone."""
+        now = self._now()
+        # Half a refresh early, so that a little delay does not put it off by a whole one.
+        extra.due = now + extra.every_seconds - self._source.refresh_seconds / 2
+        try:
+            await extra.fetch(now)
+        except Exception as error:
+            problem = self._explain(error)
+            if not extra.failing:
+                log.info("CarbonSignal %s goes on without new %s: %s", self._holder.name, extra.what, problem)
+            extra.failing = True
+            extra.due = min(extra.due, now + 2.5 * self._source.refresh_seconds)
+            if isinstance(problem, SourceError):
+                if problem.refused:
+                    extra.due = now + REFUSED_SECONDS
+                return problem.retry_after_seconds
+        else:
+            extra.failing = False
+        return 0.0
+
+    def _failed(self, error: LacsError) -> Instant:
+        self._failures += 1
+        failure = Note(error.reason, error.message)
+        if failure != self._holder.state.failure:
+            log.warning("CarbonSignal %s: %s: %s", self._holder.name, *failure)
+            self._holder.state = replace(self._holder.state, failure=failure)
+        refresh = self._source.refresh_seconds
+        if isinstance(error, SourceError):
+            cap = max(min(4 * refresh, MAX_BACKOFF_SECONDS), refresh)
+            wait = max(backoff_seconds(self._failures, min(refresh, MINUTE), cap), error.retry_after_seconds)
+        else:
+            # A Secret or a ConfigMap is wrong, and no provider was asked, so the remedy can be noticed soon.
+            wait = backoff_seconds(self._failures, 1.0, min(refresh, 10.0))
+        return self._now() + wait
+
+    def _explain(self, error: Exception) -> LacsError:
+        if isinstance(error, LacsError):
+            return error
+        # Only the type and the place: the text of an unforeseen error could hold a credential.
+        frames = "".join(traceback.format_tb(error.__traceback__))
+        log.error("CarbonSignal %s: unexpected %s\n%s", self._holder.name, type(error).__name__, frames)
+        return SourceError(
+            Failure.INVALID_REPLY, "Reading the source failed unexpectedly. Report this, with the operator's log."
+        )
+
+    def _now(self) -> Instant:
+        return self._timeline.at(time.time())

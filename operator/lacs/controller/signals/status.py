@@ -1,0 +1,67 @@
+"""A CarbonSignal's status."""
+
+from collections.abc import Iterator
+
+from lacs.api.base import Condition
+from lacs.api.signal import SignalBounds, SignalStatus
+from lacs.controller.signals.state import State
+from lacs.model.manifest import Manifest
+from lacs.model.reasons import Note
+from lacs.model.signal import HISTORY_SECONDS, SignalView
+from lacs.model.times import DAY, Instant, format_time
+
+Verdict = tuple[str, bool, Note]
+
+
+def measures(state: State, view: SignalView, now: Instant) -> SignalStatus:
+    """The figures of the status, without what the spec alone decides."""
+    newest, bounds = state.series.latest(now), view.recent_bounds(now)
+    # To the day, so that the moving edge of a full history is no reason to write.
+    since = max(view.history.starts[0], (now - HISTORY_SECONDS) // DAY * DAY + DAY) if view.history else None
+    return SignalStatus(
+        intensity=view.g_per_kwh,
+        observed_at=format_time(newest.start) if newest else None,
+        bounds=SignalBounds.model_construct(lower=bounds.lower, upper=bounds.upper) if bounds else None,
+        provider_model=state.record.model or None,
+        history_since=None if since is None else format_time(since),
+        forecast_until=format_time(view.forecast.ends[-1]) if view.forecast else None,
+        warming_up=view.warming_up,
+    )
+
+
+def verdicts(state: State, view: SignalView, unstored: Note | None) -> Iterator[Verdict]:
+    if view.problem:
+        yield "Ready", False, view.problem
+    elif view.warming_up:
+        message = "There is a reading, but under a day of history, so bounds are provisional. spec.bounds pins them."
+        yield "Ready", True, Note("WarmingUp", message)
+    else:
+        yield "Ready", True, Note("ReadingAvailable", "Jobs follow this signal.")
+    yield (
+        "Refreshed",
+        not state.failure,
+        state.failure or Note("Answered", "The source gave a reading when last asked."),
+    )
+    yield "HistoryStored", not unstored, unstored or Note("Stored", "The history will survive a restart.")
+
+
+def conditions(judged: Iterator[Verdict], old: list[Condition], generation: int, now: Instant) -> list[Condition]:
+    since: dict[tuple[str, str], str] = {
+        (condition.type, condition.status): condition.last_transition_time for condition in old
+    }
+    return [
+        Condition(
+            type=name,
+            status="True" if holds else "False",
+            reason=note.reason,
+            message=note.message[:2048],
+            last_transition_time=since.get((name, str(holds)), format_time(now)),
+            observed_generation=generation,
+        )
+        for name, holds, note in judged
+    ]
+
+
+def as_patch(status: SignalStatus, uid: str) -> Manifest:
+    """Nulls remove what no longer holds, and the uid keeps it off a successor of the same name."""
+    return {"metadata": {"uid": uid}, "status": status.model_dump(mode="json")}

@@ -1,0 +1,77 @@
+"""Reads values out of JSON that may hold anything."""
+
+import json
+from collections.abc import Iterable
+from typing import Any, TypeAlias, TypeGuard
+
+from lacs.model.times import DAY, Instant, parse_time
+from lacs.providers.source import Failure, Reading, SourceError
+
+Json: TypeAlias = Any
+
+MAX_G_PER_KWH = 5000.0
+"""Several times the dirtiest power plant. Anything above is a fault or a wrong unit."""
+G_PER_KWH = {"g/kWh": 1.0, "kg/kWh": 1000.0, "lb/MWh": 0.45359237}
+_YEAR_2200 = 7_258_118_400
+
+
+def invalid(what: str) -> SourceError:
+    return SourceError(Failure.INVALID_REPLY, f"The reply {what}. Check that the source's address is the right one.")
+
+
+def decode(body: bytes) -> Json:
+    try:
+        return json.loads(body)
+    except (ValueError, RecursionError):
+        raise invalid("is not JSON") from None
+
+
+def rows(value: Json, name: str) -> list[dict[str, Json]]:
+    if not isinstance(value, list):
+        raise invalid(f"has no list of {name}")
+    return [row for row in value if isinstance(row, dict)]
+
+
+def is_number(value: Json, lowest: float, highest: float) -> TypeGuard[float]:
+    """False for NaN, and for JSON's true and false."""
+    return type(value) in (int, float) and lowest <= value <= highest
+
+
+def instant(stamp: Json) -> Instant | None:
+    """From RFC 3339 text or Unix seconds."""
+    if isinstance(stamp, str):
+        try:
+            stamp = parse_time(stamp)
+        except (ValueError, OverflowError):
+            return None
+    return float(stamp) if is_number(stamp, 0, _YEAR_2200) else None
+
+
+def reading(stamp: Json, seconds: Json, value: Json, *, estimated: bool = False, unit: str = "g/kWh") -> Reading | None:
+    """None unless time, length and value all make sense. A missing value is never read as 0, a clean grid."""
+    start, factor = instant(stamp), G_PER_KWH[unit]
+    if start is None or not is_number(seconds, 1, DAY) or not is_number(value, 0, MAX_G_PER_KWH / factor):
+        return None
+    return Reading(start, start + seconds, round(value * factor, 3), estimated)
+
+
+def usable(readings: Iterable[Reading | None]) -> list[Reading]:
+    return [reading for reading in readings if reading]
+
+
+def no_data() -> SourceError:
+    return SourceError(
+        Failure.NO_DATA,
+        f"The source has no current value from 0 to {MAX_G_PER_KWH:.0f} g/kWh. "
+        "If this lasts, check that it covers this place, and in which unit.",
+    )
+
+
+def require_place(answered: Json, asked: str, field: str) -> None:
+    if answered is None:
+        raise invalid(f"names no {field}")
+    if str(answered).casefold() != asked.casefold():
+        raise SourceError(
+            Failure.WRONG_ZONE,
+            f"The source answered for another {field} than {asked!r}. Check its spelling, and that the plan covers it.",
+        )

@@ -1,0 +1,102 @@
+"""What every source of readings offers. A source asks and parses; retries and staleness are handled outside it."""
+
+from abc import ABC, abstractmethod
+from collections.abc import AsyncIterator, Awaitable, Callable, Iterator, Sequence
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import NamedTuple, TypeAlias
+
+from lacs.model.errors import LacsError
+from lacs.model.series import NO_SAMPLES, Sample, Series
+from lacs.model.times import HOUR, MINUTE, Instant
+from lacs.providers.traces import Trace
+
+Credential: TypeAlias = Callable[[], Awaitable[str]]
+"""Read anew for each request, so that a rotated Secret takes effect."""
+
+
+class Failure(StrEnum):
+    """Why a source gave no reading."""
+
+    UNREACHABLE = "Unreachable"
+    TIMED_OUT = "TimedOut"
+    UNTRUSTED_CERTIFICATE = "UntrustedCertificate"
+    REDIRECTED = "Redirected"
+    UNAUTHORIZED = "Unauthorized"
+    FORBIDDEN = "Forbidden"
+    RATE_LIMITED = "RateLimited"
+    REQUEST_REFUSED = "RequestRefused"
+    PROVIDER_ERROR = "ProviderError"
+    INVALID_REPLY = "InvalidReply"
+    NO_DATA = "NoData"
+    WRONG_ZONE = "WrongZone"
+    WRONG_UNIT = "WrongUnit"
+    SANDBOX_DATA = "SandboxData"
+    SEVERAL_SERIES = "SeveralSeries"
+
+
+class SourceError(LacsError):
+    """The provider was asked, and failed. The message never quotes a reply, which could echo a credential."""
+
+    def __init__(self, reason: Failure, message: str, retry_after_seconds: float = 0.0) -> None:
+        super().__init__(reason.value, message)
+        self.retry_after_seconds = retry_after_seconds
+
+    @property
+    def refused(self) -> bool:
+        """Asking again soon will not help: the plan or the backend lacks what was asked for."""
+        return self.reason in (Failure.UNAUTHORIZED, Failure.FORBIDDEN, Failure.REQUEST_REFUSED)
+
+
+class Reading(NamedTuple):
+    start: Instant
+    end: Instant
+    g_per_kwh: float
+    estimated: bool = False
+    """A measurement replaces an estimate, and never the reverse."""
+
+
+def as_series(readings: Sequence[Reading]) -> Series:
+    return Series.of(Sample(*reading[:3]) for reading in readings)
+
+
+@dataclass(frozen=True, slots=True)
+class Report:
+    readings: Sequence[Reading] = ()
+    """Those for periods that have not begun are ignored."""
+    forecast: Series | None = None
+    """Where the same reply holds one."""
+    model: str = ""
+    replay: Trace | None = None
+    """In place of readings: a whole file, whose values take effect as their times come."""
+
+
+class Source(ABC):
+    basis = "not stated"
+    unit = "g/kWh"
+    refresh_seconds = 5 * MINUTE
+    max_age_seconds = HOUR
+    revised_seconds = 0.0
+    """How far back the provider still revises what it has sent."""
+    warms_up = True
+    """Whether a day of history tells more about the bounds than the first reading does."""
+    least_wall_seconds = 0.1
+    """The shortest real time between two refreshes, however fast the clock runs."""
+
+    @abstractmethod
+    async def latest(self, now: Instant) -> Report: ...
+
+    async def forecast(self, now: Instant) -> Series:
+        return NO_SAMPLES
+
+    async def past(self, start: Instant, now: Instant) -> AsyncIterator[list[Reading]]:
+        """A page for each request, newest first, so that a plan's limit costs only the oldest."""
+        return
+        yield
+
+
+def windows(start: Instant, end: Instant, longest_seconds: float) -> Iterator[tuple[Instant, Instant]]:
+    """Cuts a span into as few requests as a provider's cap allows, newest first."""
+    while end > start:
+        yield max(start, end - longest_seconds), end
+        end -= longest_seconds
