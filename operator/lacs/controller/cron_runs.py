@@ -1,0 +1,80 @@
+"""The CarbonScaledJobs of a CarbonScaledCronJob: how one is made, and how one is read back."""
+
+import re
+from collections.abc import Iterable
+from typing import NamedTuple
+from zoneinfo import ZoneInfo
+
+from lacs.api import past_lengths
+from lacs.api.cron_job import CRON_JOB_LABEL, SCHEDULED_ANNOTATION, CronJobSpec
+from lacs.api.deadlines import resolve_deadline
+from lacs.api.durations import write_duration
+from lacs.model.manifest import RELEASED_ANNOTATION, SCALED_CRON_JOB, SCALED_JOB, Manifest, Ref, dig
+from lacs.model.times import MINUTE, Instant, format_time, parse_time
+
+
+class Run(NamedTuple):
+    ref: Ref
+    uid: str
+    scheduled: Instant
+    finished: Instant | None
+    succeeded: bool
+    work_seconds: float
+    leaving: bool
+    """Its deletion has begun."""
+
+
+def runs_of(cron: Manifest, jobs: Iterable[Manifest]) -> list[Run]:
+    """Oldest first. A released run is left out: nothing will ever report that it has finished."""
+    runs = []
+    for job in jobs:
+        metadata, status = job["metadata"], job.get("status") or {}
+        owned = any(owner["uid"] == cron["metadata"]["uid"] for owner in metadata.get("ownerReferences") or ())
+        prefix, _, minutes = metadata["name"].rpartition("-")
+        if not owned or is_released(job) or prefix != cron["metadata"]["name"] or not re.fullmatch(r"\d{1,9}", minutes):
+            continue
+        scheduled, finished = int(minutes) * MINUTE, None
+        if status.get("phase") in ("Succeeded", "Failed"):
+            finished = parse_time(status["completionTime"]) if "completionTime" in status else scheduled
+        succeeded, work_seconds = status.get("phase") == "Succeeded", status.get("lengthSeconds", 0.0)
+        leaving = "deletionTimestamp" in metadata
+        runs.append(Run(Ref.of(job), metadata["uid"], scheduled, finished, succeeded, work_seconds, leaving))
+    return sorted(runs, key=lambda run: run.scheduled)
+
+
+def is_released(manifest: Manifest) -> bool:
+    return dig(manifest, "metadata", "annotations", RELEASED_ANNOTATION) is not None
+
+
+def learned_prediction(spec: CronJobSpec, lengths_seconds: list[float]) -> str | None:
+    """None before a run has succeeded, and where the template has a prediction of its own."""
+    if spec.template.spec.prediction or not lengths_seconds:
+        return None
+    return write_duration(past_lengths.predict(lengths_seconds) / spec.template.spec.reference_speed)
+
+
+def new_run(cron: Manifest, spec: CronJobSpec, scheduled: Instant, lengths_seconds: list[float]) -> Manifest:
+    """Its name comes from `scheduled` alone, so the API server refuses a second run for one time."""
+    name, template = cron["metadata"]["name"], cron["spec"]["template"]
+    zone = ZoneInfo(spec.template.spec.time_zone or spec.time_zone)
+    deadline = resolve_deadline(spec.template.spec.deadline, scheduled, zone)
+    run_spec = template["spec"] | {"deadline": format_time(deadline), "timeZone": zone.key}
+    # The schedule applies this itself, so that no run goes before it has been recorded.
+    run_spec.pop("ttlSecondsAfterFinished", None)
+    annotations = {SCHEDULED_ANNOTATION: format_time(scheduled)}
+    if prediction := learned_prediction(spec, lengths_seconds):
+        run_spec["prediction"] = prediction
+        annotations |= past_lengths.annotations(lengths_seconds)
+    owner = {"apiVersion": SCALED_CRON_JOB.api_version, "kind": SCALED_CRON_JOB.name, "name": name}
+    return {
+        "apiVersion": SCALED_JOB.api_version,
+        "kind": SCALED_JOB.name,
+        "metadata": {
+            "name": f"{name}-{round(scheduled / MINUTE)}",
+            "namespace": cron["metadata"]["namespace"],
+            "labels": (dig(template, "metadata", "labels") or {}) | {CRON_JOB_LABEL: name},
+            "annotations": (dig(template, "metadata", "annotations") or {}) | annotations,
+            "ownerReferences": [owner | {"uid": cron["metadata"]["uid"], "controller": True}],
+        },
+        "spec": run_spec,
+    }
