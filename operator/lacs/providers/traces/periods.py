@@ -32,7 +32,7 @@ def period_ends(starts: Floats, usual: float) -> Floats:
     settled = (np.repeat(repeats, repeats) >= 4) & (steps <= _LONGEST_PERIOD_SECONDS)
     last_settled = np.maximum.accumulate(np.where(settled, np.arange(len(steps)), -1))
     periods = np.where(last_settled >= 0, steps[last_settled], usual)
-    ends = np.where(steps <= _JITTER * periods, starts[1:], starts[:-1] + periods)
+    ends = np.where(steps <= np.maximum(_JITTER * periods, usual), starts[1:], starts[:-1] + periods)
     return np.append(ends, starts[-1] + periods[-1])
 
 

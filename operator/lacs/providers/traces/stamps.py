@@ -66,8 +66,10 @@ def has_offset(text: str) -> bool:
     return bool(clock and clock[1] is not None)
 
 
-def read_stamps(texts: Sequence[str], lines: Sequence[int], heading: str, options: TraceOptions) -> Stamps:
-    """`heading` is the column's name, which may give the time zone."""
+def read_stamps(
+    texts: Sequence[str], lines: Sequence[int], heading: str, options: TraceOptions, *, repeats_hour: bool = True
+) -> Stamps:
+    """`heading` may give the time zone. `repeats_hour` takes a repeated local time as after clocks went back."""
     if all(_COMPACT.fullmatch(text) for text in texts):
         texts = [_COMPACT.sub(r"\1-\2-\3T\4", text) for text in texts]
     read = _read_counts if _COUNT.fullmatch(texts[0]) else _read_dates
@@ -85,7 +87,7 @@ def read_stamps(texts: Sequence[str], lines: Sequence[int], heading: str, option
             f"{quoted(texts[row])} has no offset, though other times do. Set {options.setting('time_zone')}.",
             lines[row],
         )
-    offsets[naive] = _local_offsets(walls[naive], zone or UTC)
+    offsets[naive] = _local_offsets(walls[naive], zone or UTC, repeats_hour)
     for row in np.flatnonzero(np.isnan(offsets))[:1]:
         raise FileProblem(
             f"clocks in {zone} skipped {quoted(texts[row])}. "
@@ -236,19 +238,17 @@ def _zone_of_heading(heading: str, options: TraceOptions) -> tzinfo | None:
     return UTC if re.search("utc|gmt", heading, re.I) else None
 
 
-def _local_offsets(walls: Floats, zone: tzinfo) -> Floats:
+def _local_offsets(walls: Floats, zone: tzinfo, repeats_hour: bool) -> Floats:
     """NaN for a time that clocks skipped. The order of the rows tells apart the two passes of a repeated hour."""
-    if fixed := zone.utcoffset(None):
+    if (fixed := zone.utcoffset(None)) is not None:
         return np.full(len(walls), fixed.total_seconds())
     offsets = np.zeros(len(walls))
-    if zone is UTC:
-        return offsets
     passed: set[float] = set()
     for row in range(len(walls)) if walls[0] <= walls[-1] else reversed(range(len(walls))):
         wall = float(walls[row])
         moment = (_EPOCH + timedelta(seconds=wall)).replace(tzinfo=zone)
         before, after = wall - moment.timestamp(), wall - moment.replace(fold=1).timestamp()
         offsets[row] = np.nan if before < after else after if wall in passed else before
-        if before > after:
+        if before > after and repeats_hour:
             passed.add(wall)
     return np.round(offsets)

@@ -1,0 +1,102 @@
+"""A comparison as a table for people, and as JSON for scripts."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from lacs.model.job import Policy
+from lacs.model.times import DAY, HOUR, format_duration, format_time
+from lacs.providers.traces import Trace
+from lacs.providers.traces.problems import counted
+from lacs.simulator.compare import Comparison
+from lacs.simulator.summary import Summary
+
+_HEADINGS = (
+    ("", "Saving on", "CO2e", "Ratio to", "optimum", "Worse than", "Resizes", "Done", "Missed"),
+    ("Policy", "RunNow", "a run", "mean", "95th pct", "RunNow", "a run", "after", "deadlines"),
+)
+_LITTLE_HISTORY_SECONDS = 3 * DAY
+
+
+def table(comparison: Comparison) -> Iterator[str]:
+    rows = [*_HEADINGS, *(_row(policy, summary) for policy, summary in comparison.summaries.items())]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    for name, *cells in rows:
+        yield "  ".join([name.ljust(widths[0]), *map(str.rjust, cells, widths[1:])])
+
+
+def _row(policy: Policy, summary: Summary) -> tuple[str, ...]:
+    return (
+        policy,
+        f"{summary.saving:z.1%}",
+        _mass(summary.emissions_grams),
+        *("-" if ratio is None else f"{ratio:.3f}" for ratio in (summary.ratio_to_optimum, summary.ratio_p95)),
+        f"{summary.worse_than_run_now:.0%}",
+        f"{summary.resizes:.1f}",
+        format_duration(summary.finish_seconds),
+        str(summary.missed_deadlines),
+    )
+
+
+def _mass(grams: float) -> str:
+    unit, size = ("t", 1e6) if grams >= 1e6 else ("kg", 1e3) if grams >= 1e3 else ("g", 1)
+    return f"{grams / size:.2f} {unit}"
+
+
+def caveats(comparison: Comparison, trace: Trace) -> Iterator[str]:
+    """What a reader should know about the runs before trusting the figures."""
+    for cause, count in Counter(run.cause for run in comparison.left_out).items():
+        first = next(run.start for run in comparison.left_out if run.cause == cause)
+        yield f"Left out {counted(count, 'run')}, the first at {format_time(first)}: each {cause}."
+    pairs = zip(comparison.trials, comparison.specs, strict=True)
+    if count := sum(trial.length_seconds > spec.cmax_seconds * (1 + 1e-9) for trial, spec in pairs):
+        yield f"The length is above cmax in {counted(count, 'run')}. The deadline is kept only up to cmax, so raise it."
+    if count := comparison.optimum_grams.count(None):
+        yield (
+            f"In {counted(count, 'run')} the work does not fit before the deadline even at full size, "
+            "so there is no optimum to compare with. Move the deadline, or raise maxReplicas."
+        )
+    if count := sum(trial.start < trace.start + _LITTLE_HISTORY_SECONDS for trial in comparison.trials):
+        yield f"There are under 3 days of history before {counted(count, 'run')}, so policies have little to go by."
+    if len(trace.forecast) and Policy.LOOKAHEAD in comparison.outcomes:
+        yield "Lookahead sees each day's forecast from 00:00 UTC. If it was made later, use --forecast-column none."
+
+
+def as_json(comparison: Comparison, notes: Sequence[str]) -> dict[str, Any]:
+    return {
+        "policies": {
+            policy: {"runs": list(_runs(comparison, policy)), "summary": _summary(summary)}
+            for policy, summary in comparison.summaries.items()
+        },
+        "hindsightSaving": comparison.hindsight_saving,
+        "leftOut": [{"start": format_time(run.start), "cause": run.cause} for run in comparison.left_out],
+        "notes": list(notes),
+    }
+
+
+def _runs(comparison: Comparison, policy: Policy) -> Iterator[dict[str, Any]]:
+    for i, outcome in enumerate(comparison.outcomes[policy]):
+        trial, prediction = comparison.trials[i], comparison.specs[i].prediction_seconds
+        yield {
+            "start": format_time(trial.start),
+            "lengthHours": trial.length_seconds / HOUR,
+            "predictionHours": None if prediction is None else prediction / HOUR,
+            "replicas": outcome.replicas,
+            "emissionsGrams": outcome.emissions_grams,
+            "optimumGrams": comparison.optimum_grams[i],
+            "finish": format_time(outcome.edges[-1]),
+            "metDeadline": outcome.met_deadline,
+        }
+
+
+def _summary(summary: Summary) -> dict[str, Any]:
+    return {
+        "ratioToOptimum": summary.ratio_to_optimum,
+        "ratioToOptimumP95": summary.ratio_p95,
+        "saving": summary.saving,
+        "worseThanRunNow": summary.worse_than_run_now,
+        "meanEmissionsGrams": summary.emissions_grams,
+        "meanResizes": summary.resizes,
+        "meanFinishHours": summary.finish_seconds / HOUR,
+        "missedDeadlines": summary.missed_deadlines,
+    }

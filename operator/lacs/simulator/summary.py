@@ -1,0 +1,62 @@
+"""What one policy did, in one run and over all of them."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+from statistics import fmean
+from typing import NamedTuple
+
+import numpy as np
+
+from lacs.model.times import Instant
+
+_ROUNDING = 1e-6
+
+
+class Outcome(NamedTuple):
+    edges: tuple[Instant, ...]
+    """Of the intervals, from the run's start to its finish."""
+    replicas: tuple[int, ...]
+    emissions_grams: float
+    met_deadline: bool
+
+    @property
+    def resizes(self) -> int:
+        """Changes of size after the first decision."""
+        return sum(before != after for before, after in pairwise(self.replicas))
+
+
+class Summary(NamedTuple):
+    saving: float
+    """The share of RunNow's total emissions that was avoided. Negative for a loss."""
+    ratio_to_optimum: float | None
+    """The mean over the runs that have a ratio."""
+    ratio_p95: float | None
+    worse_than_run_now: float
+    """The share of runs."""
+    emissions_grams: float
+    """Like the next two, a mean for one run."""
+    resizes: float
+    finish_seconds: float
+    missed_deadlines: int
+
+
+def saving(grams: float, run_now_grams: float) -> float:
+    return 1 - grams / run_now_grams if run_now_grams > 0 else 0.0
+
+
+def summarise(
+    outcomes: Sequence[Outcome], run_now_grams: Sequence[float], optimum_grams: Sequence[float | None]
+) -> Summary:
+    grams = [outcome.emissions_grams for outcome in outcomes]
+    # A grid can be wholly clean for hours, and nothing is a multiple of 0.
+    ratios = [ours / best for ours, best in zip(grams, optimum_grams, strict=True) if best and best > _ROUNDING * ours]
+    return Summary(
+        saving=saving(sum(grams), sum(run_now_grams)),
+        ratio_to_optimum=fmean(ratios) if ratios else None,
+        ratio_p95=float(np.percentile(ratios, 95)) if ratios else None,
+        worse_than_run_now=fmean(ours > now * (1 + _ROUNDING) for ours, now in zip(grams, run_now_grams, strict=True)),
+        emissions_grams=fmean(grams),
+        resizes=fmean(outcome.resizes for outcome in outcomes),
+        finish_seconds=fmean(outcome.edges[-1] - outcome.edges[0] for outcome in outcomes),
+        missed_deadlines=sum(not outcome.met_deadline for outcome in outcomes),
+    )
