@@ -1,22 +1,137 @@
-"""The intensity to expect in the coming hours."""
+"""The intensity to expect in the coming hours: the usual day, the present departure from it, and a provider's news."""
 
 import math
 
 import numpy as np
 
-from lacs.model.series import Series
-from lacs.model.signal import SignalView
-from lacs.model.times import HOUR, Instant
+from lacs.model.series import Floats, Series
+from lacs.model.signal import HISTORY_SECONDS, SignalView
+from lacs.model.times import DAY, HOUR, Instant
 
-DAYS = 14
+DAYS = round(HISTORY_SECONDS / DAY)
+HISTORY_NEEDED_HOURS = 48
+PROVIDER_NEEDED_SECONDS = 12 * HOUR
+"""Without history, a provider's forecast must reach this far, or to the end of the time asked about."""
+DAY_WEIGHT = 0.95
+"""What a day counts for beside the day after it."""
+FADE = 0.96
+"""The share of a departure from the usual day that is typically left an hour later."""
+SKILL_LEAD_HOURS = 6
+UNPROVEN_TRUST = 0.5
+UNPROVEN_HOURS = 12
+"""How many hours of evidence weigh as much as `UNPROVEN_TRUST`."""
+
+_HOURS = np.arange(24.0)
+_PAST_EDGES = HOUR * np.arange(-24.0 * DAYS, 1)
+_DAY_WEIGHTS = DAY_WEIGHT ** np.arange(DAYS, 0.0, -1)
 
 
-def forecast(signal: SignalView, now: Instant, until: Instant) -> Series:
-    origin = min(float(signal.history.ends[-1]), now + HOUR) if len(signal.history) else now
-    past = signal.history.means(origin + HOUR * np.arange(-24 * DAYS, 1.0)).reshape(DAYS, 24)
-    known = ~np.isnan(past)
-    weights = known * 0.85 ** np.arange(DAYS, 0.0, -1)[:, None]
-    usual = (np.where(known, past, 0) * weights).sum(0) / np.maximum(weights.sum(0), 1e-9)
-    hours = np.arange(max(math.ceil((until - origin) / HOUR), 1))
-    ahead = usual[hours % 24] + np.nan_to_num(past[-1, -1] - usual[-1]) * 0.93 ** (hours + 1)
-    return Series.regular(origin, HOUR, np.maximum(ahead, 0.0))
+def forecast(signal: SignalView, now: Instant, until: Instant) -> Series | None:
+    """Hourly values from `now` to `until` or beyond, or None where there is too little to go on."""
+    origin = _origin(signal.history, now)
+    # Index 0 is the hour before `origin`, the last one seen, so an index is also how many hours ahead a value lies.
+    edges = origin + HOUR * np.arange(-1.0, max(math.ceil((until - origin) / HOUR), 1) + 1)
+    past = signal.history.means(origin + _PAST_EDGES)
+    provided = signal.forecast.means(edges) if len(signal.forecast.between(now, until)) else None
+    if np.count_nonzero(np.isfinite(past)) >= HISTORY_NEEDED_HOURS:
+        ahead = _from_history(past, len(edges) - 1, provided, signal.past_forecast, origin)
+    elif provided is not None and signal.forecast.ends[-1] >= min(until, now + PROVIDER_NEEDED_SECONDS):
+        ahead = _from_provider(past, provided)
+    else:
+        return None
+    if signal.g_per_kwh is not None:
+        ahead[0] = signal.g_per_kwh
+    return Series(edges[:-1], edges[1:], np.maximum(ahead, 0.0))
+
+
+def _origin(history: Series, now: Instant) -> Instant:
+    """Hours are counted from the end of the newest sample, so that the last one seen is whole and fresh."""
+    if len(history) and now - DAY < history.ends[-1] <= now + HOUR:
+        return float(history.ends[-1])
+    return now // HOUR * HOUR + HOUR
+
+
+def _from_history(past: Floats, hours: int, provided: Floats | None, past_forecast: Series, origin: Instant) -> Floats:
+    day = _usual_day(past.reshape(DAYS, 24))
+    usual_past, usual = day.take(np.arange(len(past)), mode="wrap"), day.take(np.arange(-1, hours - 1), mode="wrap")
+    departures = past - usual_past
+    lasting = _persistence(departures, max(hours, SKILL_LEAD_HOURS + 1))
+    ahead = usual + lasting[:hours] * _or_zero(departures[-1])
+    if provided is not None:
+        claimed = past_forecast.means(origin + _PAST_EDGES) - usual_past
+        ahead += _news(provided - usual, claimed, departures, lasting)
+    return ahead
+
+
+def _usual_day(days: Floats) -> Floats:
+    known = np.isfinite(days)
+    weights = _DAY_WEIGHTS @ known
+    day = _DAY_WEIGHTS @ np.where(known, days, 0.0) / np.maximum(weights, 1e-12)
+    if not weights.all():
+        day = np.interp(_HOURS, _HOURS[weights > 0], day[weights > 0], period=24)
+    # A level that drifts over the days tilts the mean day, which would pass for a cleaner or dirtier morning.
+    drifts = days[1:, -1] - days[:-1, -1]
+    known = np.isfinite(drifts)
+    drift = _DAY_WEIGHTS[1:] @ np.where(known, drifts, 0.0) / max(_DAY_WEIGHTS[1:] @ known, 1e-12)
+    level: Floats = day - drift / 24 * (_HOURS - 11.5)
+    return level
+
+
+def _persistence(departures: Floats, hours: int) -> Floats:
+    """The share of a departure left after 0, 1, 2... hours: halfway between this signal's own record and `FADE`."""
+    typical = FADE ** np.arange(float(hours))
+    padded = np.zeros(len(departures) + 24)
+    np.copyto(padded[:-24], departures, where=np.isfinite(departures))
+    products = np.correlate(padded, padded[:-24])[:hours]
+    if products[0] < 1e-9:
+        return typical
+    lasting = typical * (products[-1] / products[0] / typical[len(products) - 1])
+    lasting[: len(products)] = products / products[0]
+    return (typical + np.maximum(lasting, 0.0)) / 2
+
+
+def _news(claims: Floats, claimed: Floats, departures: Floats, lasting: Floats) -> Floats:
+    """What a provider adds to our own forecast. Its claims, past and present, are departures from the usual day."""
+    covered = np.flatnonzero(np.isfinite(claims))
+    if not len(covered):
+        return np.zeros(len(claims))
+    bias, hours = _bias((claimed - departures).reshape(DAYS, 24)), np.arange(len(claims))
+    unbiased = claims[covered] - bias.take(covered - 1, mode="wrap")
+    # Past its end a forecast fades as a reading does.
+    claims = np.interp(hours, covered, unbiased) * FADE ** np.maximum(hours - covered[-1], 0)
+    # The part of a claim that the present reading already tells us must not count twice.
+    present = 0.0 if math.isnan(departures[-1]) else claims[0]
+    trust = _trust((claimed.reshape(DAYS, 24) - bias).ravel(), departures, float(lasting[SKILL_LEAD_HOURS]))
+    news: Floats = trust * (claims - lasting[: len(claims)] * present)
+    return news
+
+
+def _bias(errors: Floats) -> Floats:
+    """A provider's mean error at each hour of the day. An hour with few days of evidence leans on the others."""
+    known = np.isfinite(errors)
+    totals, counts = np.where(known, errors, 0.0).sum(0), known.sum(0)
+    overall = totals.sum() / max(counts.sum(), 1)
+    by_hour: Floats = (totals + 2 * overall) / (counts + 2)
+    return by_hour
+
+
+def _trust(claimed: Floats, departures: Floats, lasting: float) -> float:
+    """The share of the provider's news that lately came true, by least squares: 0 for one that is upside down."""
+    news = claimed[SKILL_LEAD_HOURS:] - lasting * claimed[:-SKILL_LEAD_HOURS]
+    surprises = departures[SKILL_LEAD_HOURS:] - lasting * departures[:-SKILL_LEAD_HOURS]
+    both = ~np.isnan(news + surprises)
+    news, surprises = news[both], surprises[both]
+    doubt = UNPROVEN_HOURS * (surprises @ surprises) / max(len(surprises), 1) + 1e-9
+    return min(max(float((news @ surprises + doubt * UNPROVEN_TRUST) / (news @ news + doubt)), 0.0), 1.0)
+
+
+def _from_provider(past: Floats, provided: Floats) -> Floats:
+    """The provider's word, moved to meet the present reading. Hours that it leaves out get the mean of all known."""
+    known = np.append(past, provided)
+    ahead = np.where(np.isfinite(provided), provided, np.nanmean(known))
+    moved: Floats = ahead + _or_zero(past[-1] - provided[0]) * FADE ** np.arange(len(ahead))
+    return moved
+
+
+def _or_zero(value: float) -> float:
+    return 0.0 if math.isnan(value) else value

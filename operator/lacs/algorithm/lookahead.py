@@ -10,11 +10,12 @@ from lacs.algorithm.lookahead_belief import Belief
 from lacs.model.scaling import Sizes
 from lacs.model.series import Floats
 
-WORK_STEPS = 48
+WORK_STEPS = 32
 SIZE_STEPS = 12
 
 _SHARES = np.linspace(0.0, 1.0, WORK_STEPS + 1)
-_FINE_SHARES = np.linspace(0.0, 1.0, 4 * WORK_STEPS + 1)
+_FINE_SHARES = np.linspace(0.0, 1.0, 8 * WORK_STEPS + 1)
+_POINTS = np.arange(WORK_STEPS + 1.0)
 
 
 class Problem(NamedTuple):
@@ -47,8 +48,9 @@ class _Moves(NamedTuple):
 
     below: NDArray[np.intp]
     """The flat index of the grid point at or below the work reached."""
-    beyond: Floats
-    """How far the work reached lies towards the next point."""
+    above: NDArray[np.intp]
+    below_share: Floats
+    above_share: Floats
     replica_seconds: Floats
     reached: Floats
 
@@ -85,13 +87,12 @@ def _grid(problem: Problem) -> _Grid:
 
 
 def _moves(seconds: float, replicas: Floats, speeds: Floats, grid: _Grid) -> _Moves:
-    points = len(grid.work)
     reached = grid.work + speeds * seconds
-    position = np.interp(reached, grid.work, np.arange(points, dtype=float))
-    below = np.minimum(position.astype(np.intp), points - 2)
+    position = np.interp(reached, grid.work, _POINTS)
+    point = np.minimum(position.astype(np.intp), WORK_STEPS - 1)
+    below, above_share = point + len(_POINTS) * np.arange(len(speeds))[:, None], position - point
     worked = np.interp(reached, grid.work, grid.expected) - grid.expected
-    rows = points * np.arange(len(speeds))[:, None]
-    return _Moves(below + rows, position - below, worked * (replicas / np.maximum(speeds, 1e-12)), reached)
+    return _Moves(below, below + 1, 1 - above_share, above_share, worked * (replicas / (speeds + 1e-12)), reached)
 
 
 def _costs_to_go(problem: Problem, grid: _Grid) -> list[Floats]:
@@ -100,21 +101,22 @@ def _costs_to_go(problem: Problem, grid: _Grid) -> list[Floats]:
     speeds = np.array(problem.sizes.speeds)[:, None]
     full_speed, left = problem.sizes.speeds[-1], float(grid.work[-1])
     # Every replica that starts also stops, so both are charged at the start. Indexed [to, from, grid point].
-    growing = 2 * problem.restart_cost * np.maximum(replicas - replicas.T, 0.0)[:, :, None] * grid.running
+    growing = np.maximum(replicas - replicas.T, 0.0)[:, :, None] * (2 * problem.restart_cost * grid.running)
+    totals = np.empty_like(growing)
+    # Work left at the deadline is still to be paid for, or lateness would look cheap.
     late = (grid.expected[-1] - grid.expected) * (problem.g_per_kwh[-1] * problem.sizes.full / full_speed)
-    value = np.broadcast_to(late, (len(replicas), len(late))).copy()
+    value = np.repeat(late[None], len(replicas), 0)
+    flat = value.ravel()
     moves = {seconds: _moves(seconds, replicas, speeds, grid) for seconds in set(problem.seconds.tolist())}
     costs: list[Floats] = []
     capacity_after = 0.0
     for seconds, g_per_kwh in zip(problem.seconds[::-1].tolist(), problem.g_per_kwh[::-1].tolist(), strict=True):
-        below, beyond, replica_seconds, reached = moves[seconds]
-        flat = value.ravel()
-        lower = flat.take(below)
-        cost = lower + (flat[1:].take(below) - lower) * beyond + g_per_kwh * replica_seconds
+        below, above, below_share, above_share, replica_seconds, reached = moves[seconds]
+        cost = flat[below] * below_share + flat[above] * above_share + g_per_kwh * replica_seconds
         if capacity_after < left:
-            cost[:-1][reached[:-1] < (left - capacity_after) * (1 - 1e-9)] = np.inf
+            np.putmask(cost[:-1], reached[:-1] < (left - capacity_after) * (1 - 1e-9), np.inf)
         costs.append(cost)
-        value = np.minimum.reduce(cost[:, None, :] + growing)
+        np.minimum.reduce(np.add(cost[:, None], growing, out=totals), out=value)
         capacity_after += full_speed * seconds
     return costs[::-1]
 

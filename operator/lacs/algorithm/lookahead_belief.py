@@ -42,5 +42,5 @@ class Belief(NamedTuple):
     def survival(self, work: Floats) -> Floats:
         """The chance that the length is at least each `work`."""
         widths = np.maximum(self.longest - self.shortest, 1e-9 * self.longest)
-        ended = (work[:, None] - self.shortest) / widths
-        return (1 - np.minimum(np.maximum(ended, 0.0), 1.0)) @ self.weights
+        ended = (work - self.shortest[:, None]) / widths[:, None]
+        return self.weights @ (1 - np.minimum(np.maximum(ended, 0.0), 1.0))

@@ -11,29 +11,31 @@ from lacs.engine.policies import dlacs
 from lacs.engine.policies.situation import Choice, Situation
 from lacs.model.plan import PLAN_LIMIT, Planned
 from lacs.model.reasons import Reason
-from lacs.model.series import Floats
+from lacs.model.series import Floats, Series
 from lacs.model.times import DAY, HOUR, format_time
 
-HISTORY_NEEDED_SECONDS = 2 * DAY
 HORIZON_SECONDS = 7 * DAY
 """How far ahead slots follow the clock."""
 FEWEST_SLOTS = 24
 """Intervals are merged into slots of up to an hour, as long as this many remain."""
+RESTART_WEIGHT = 1.25
+"""A size that a forecast asked for is often undone by the next, so a resize costs more than the plan shows."""
 
 
 def decide(situation: Situation) -> Choice:
-    if not _can_forecast(situation):
+    ahead = forecast(situation.signal, situation.now, min(situation.finish_by, situation.now + HORIZON_SECONDS))
+    if ahead is None:
         choice = dlacs.decide(situation)
         return choice._replace(message=f"{choice.message} (acting as DLACS until there are two days of history)")
     edges = _edges(situation)
-    seconds, g_per_kwh = _slots(situation, edges)
+    seconds, g_per_kwh = _slots(situation, edges, ahead)
     sizes = plan(
         Problem(
             seconds,
             g_per_kwh,
             situation.sizes,
             situation.replicas,
-            situation.mean_g_per_kwh * situation.spec.restart_overhead_seconds,
+            RESTART_WEIGHT * situation.mean_g_per_kwh * situation.spec.restart_overhead_seconds,
             situation.done_seconds,
             situation.cmax_seconds,
             _belief(situation),
@@ -45,13 +47,6 @@ def decide(situation: Situation) -> Choice:
         if slot == 0 or size != sizes[slot - 1]
     ]
     return _explain(situation, tuple(changes[:PLAN_LIMIT]))
-
-
-def _can_forecast(situation: Situation) -> bool:
-    history, provided = situation.signal.history, situation.signal.forecast
-    if len(provided) and provided.ends[-1] > situation.slot_end:
-        return True
-    return bool((history.ends - history.starts).sum() >= HISTORY_NEEDED_SECONDS)
 
 
 def _belief(situation: Situation) -> Belief:
@@ -76,10 +71,8 @@ def _edges(situation: Situation) -> Floats:
     return np.concatenate(([now, first_end], between, [end] if end > first_end else []))
 
 
-def _slots(situation: Situation, edges: Floats) -> tuple[Floats, Floats]:
+def _slots(situation: Situation, edges: Floats, ahead: Series) -> tuple[Floats, Floats]:
     """The length and expected intensity of each slot up to the deadline."""
-    now = situation.now
-    ahead = forecast(situation.signal, now, min(float(edges[-1]), now + HORIZON_SECONDS))
     seconds, g_per_kwh = edges[1:] - edges[:-1], ahead.means(edges)
     g_per_kwh[np.isnan(g_per_kwh)] = situation.g_per_kwh
     beyond = situation.finish_by - float(edges[-1])
