@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pytest
 
+from lacs.api.crds import definitions
 from lacs.model.clock import Timeline
 from lacs.sandbox.cluster import running_cluster
 from tests.support.client import Client, Refused
@@ -57,10 +58,6 @@ def traces():
 
 @pytest.fixture(scope="session")
 def cluster():
-    try:
-        from lacs.api.crds import definitions
-    except ImportError:
-        definitions = list
     with running_cluster(*definitions()) as running:
         yield running
 
@@ -98,10 +95,7 @@ def namespace(cluster, admin):
 
 
 def _names(client, kind):
-    try:
-        return {manifest["metadata"]["name"] for manifest in client.list(kind)}
-    except KeyError:
-        return set()
+    return {manifest["metadata"]["name"] for manifest in client.list(kind)}
 
 
 def _delete_despite_finalizers(client, kind):

@@ -11,18 +11,22 @@ from lacs.sandbox.programs import program
 
 
 class Prometheus:
-    """Scrapes `targets` and evaluates `rule_files` each second. `history` is OpenMetrics text with timestamps."""
+    """Scrapes `targets`, or what the settings in `discovery` find, and evaluates `rule_files`, each second.
 
-    def __init__(self, targets=(), rule_files=(), history="", job="lacs"):
+    `history` is OpenMetrics text with timestamps.
+    """
+
+    def __init__(self, targets=(), rule_files=(), history="", job="lacs", discovery=None):
         server = program("prometheus")
         self._group = ProcessGroup()
         self._port = free_port()
         self.url = f"http://{LOOPBACK}:{self._port}"
         config, data = self._group.folder / "config.yaml", self._group.folder / "data"
+        discovery = discovery or {"static_configs": [{"targets": list(targets)}]}
         settings = {
             "global": {"scrape_interval": "1s", "evaluation_interval": "1s"},
             "rule_files": [str(path) for path in rule_files],
-            "scrape_configs": [{"job_name": job, "honor_labels": True, "static_configs": [{"targets": list(targets)}]}],
+            "scrape_configs": [{"job_name": job, "honor_labels": True, **discovery}],
         }
         config.write_text(json.dumps(settings))
         if history:

@@ -20,6 +20,10 @@ class Cluster(ControlPlane):
         super().__init__(group)
         self.node = Node(self)
 
+    def check_alive(self) -> None:
+        super().check_alive()
+        self.node.check_alive()
+
     def install_crds(self, *crds: Manifest) -> None:
         self.apply(*crds)
         for crd in crds:

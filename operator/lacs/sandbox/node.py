@@ -45,7 +45,7 @@ class Node:
             self._thread.join()
 
     def check_alive(self) -> None:
-        if not self._thread.is_alive():
+        if self._thread.ident and not self._thread.is_alive():
             raise LacsError("SandboxFailed", "The simulated node stopped, with the error shown above.")
 
     def now(self) -> Instant:

@@ -19,6 +19,7 @@ from typing import Any, Self
 from lacs.model.errors import LacsError
 
 LOOPBACK = "127.0.0.1"
+FOLDER_PREFIX = "lacs-"
 _KEEPER = Path(__file__).with_name("keeper.py")
 _POLL_SECONDS = 0.05
 
@@ -63,7 +64,7 @@ class ProcessGroup:
     """
 
     def __init__(self) -> None:
-        self.folder = Path(tempfile.mkdtemp(prefix="lacs-"))
+        self.folder = Path(tempfile.mkdtemp(prefix=FOLDER_PREFIX))
         self._processes: list[subprocess.Popen[bytes]] = []
         self._keeper = subprocess.Popen(
             [sys.executable, "-I", "-S", _KEEPER, self.folder],

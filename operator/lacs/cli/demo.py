@@ -1,0 +1,67 @@
+"""`lacs demo`."""
+
+import csv
+import time
+from pathlib import Path
+from typing import TextIO
+
+import click
+from rich.console import Console
+
+from lacs.cli.replay_options import prepare_to_host_cluster, replay_options
+from lacs.model.times import DAY, HOUR, Instant, format_time
+from lacs.providers.traces import TraceOptions, read_trace
+from lacs.sandbox.demo.job import DEADLINE_SECONDS
+from lacs.sandbox.demo.screen import Screen
+from lacs.sandbox.grid import choose_start, solar_days
+
+_EVENING = 18 * HOUR
+
+
+@click.command("demo", short_help="Play one job, from kubectl apply to its saving.")
+@replay_options(default_speed=1200)
+@click.option(
+    "--pods",
+    type=click.File("w", lazy=True),
+    metavar="FILE",
+    help="Write each pod's lifetime there as CSV, from the node's own record, to check the figures against.",
+)
+@click.pass_obj
+def command(
+    console: Console | None,
+    files: tuple[Path, ...],
+    start: Instant | None,
+    speed: int,
+    options: TraceOptions,
+    pods: TextIO | None,
+) -> None:
+    """Play one job, from kubectl apply to its saving, on a local control plane with a sped-up clock.
+
+    It needs no Docker and no root, and touches no cluster of yours.
+    """
+    prepare_to_host_cluster()
+    from lacs.sandbox.demo.play import play
+
+    if files:
+        trace = read_trace(files, options)
+        start = choose_start(trace, start, DEADLINE_SECONDS)
+        names = ", ".join(repr(click.format_filename(file.name)) for file in files)
+        source = f"{names}, from {format_time(start)}"
+    else:
+        start = time.time() // DAY * DAY + _EVENING if start is None else start
+        trace = solar_days(start, days=2)
+        source = "a generated solar day, not real data. Replay a real grid with --trace FILE."
+    table = csv.writer(pods, lineterminator="\n") if pods else None
+
+    screen = Screen(console or Console())
+    screen.say(f"Signal: {source}")
+    outcome = play(trace, start, speed, screen)
+    if table:
+        table.writerow(("pod", "started", "ended"))
+        table.writerows(
+            (life.name, format_time(life.started), format_time(life.ended))
+            for life in outcome.lifetimes
+            if life.ended is not None
+        )
+    if outcome.status["phase"] != "Succeeded":
+        raise click.exceptions.Exit(1)

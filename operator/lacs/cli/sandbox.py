@@ -1,0 +1,57 @@
+"""`lacs sandbox`."""
+
+import time
+from contextlib import suppress
+from pathlib import Path
+
+import click
+
+from lacs.cli.replay_options import prepare_to_host_cluster, replay_options
+from lacs.model.times import HOUR, Instant
+from lacs.providers.traces import TraceOptions, read_trace
+from lacs.sandbox.grid import choose_start, excerpt, solar_days
+
+_SOLAR_DAYS = 180
+
+
+@click.command("sandbox", short_help="Run a local control plane and the operator, for your own kubectl.")
+@replay_options(default_speed=1)
+@click.option(
+    "--kubeconfig",
+    type=click.Path(dir_okay=False, path_type=Path),
+    metavar="FILE",
+    help="A new file to hold the kubeconfig. It appears when the sandbox is ready, and goes when it stops.",
+)
+@click.option("--no-operator", is_flag=True, help="Leave the operator for you to start, with lacs run.")
+def command(
+    files: tuple[Path, ...],
+    start: Instant | None,
+    speed: int,
+    options: TraceOptions,
+    kubeconfig: Path | None,
+    no_operator: bool,
+) -> None:
+    """Run a local control plane, a simulated node and the operator, for your own kubectl, until Ctrl-C.
+
+    It needs no Docker and no root, and touches no cluster of yours. The generated signal is named solar-day;
+    one from --trace is named default.
+    """
+    prepare_to_host_cluster()
+    from lacs.sandbox.host import host
+
+    if files:
+        trace = read_trace(files, options)
+        first = start = choose_start(trace, start, HOUR)
+    else:
+        first = time.time() if start is None else start
+        trace = solar_days(first, _SOLAR_DAYS)
+    with suppress(KeyboardInterrupt):
+        host(
+            "default" if files else "solar-day",
+            excerpt(trace, first, trace.end),
+            start=start,
+            speed=speed,
+            kubeconfig=kubeconfig,
+            with_operator=not no_operator,
+        )
+    click.echo("\nThe sandbox has stopped, and its data is gone.")

@@ -1,0 +1,1 @@
+"""One job, from `kubectl apply` to its saving."""

@@ -1,0 +1,97 @@
+"""Runs the demo's job on a cluster of its own."""
+
+import json
+import time
+from typing import NamedTuple
+
+import numpy as np
+
+from lacs.accounting.ledger import JOULES_PER_KWH
+from lacs.api.crds import definitions
+from lacs.model.errors import LacsError
+from lacs.model.manifest import API_VERSION, Manifest
+from lacs.model.series import Series
+from lacs.model.times import HOUR, Instant, parse_time
+from lacs.providers.traces import Trace
+from lacs.sandbox.cluster import Cluster, running_cluster
+from lacs.sandbox.demo import job
+from lacs.sandbox.demo.screen import Screen
+from lacs.sandbox.grid import excerpt, signal_manifests
+from lacs.sandbox.operator_process import OperatorProcess
+from lacs.sandbox.pods import Lifetime
+from lacs.sandbox.programs import program
+
+_JOB_PATH = f"/apis/{API_VERSION}/namespaces/default/carbonscaledjobs/{job.NAME}"
+_POLL_SECONDS = 0.1
+_PATIENCE_WALL_SECONDS = 60
+
+
+class Outcome(NamedTuple):
+    status: Manifest
+    lifetimes: list[Lifetime]
+
+
+def play(trace: Trace, start: Instant, speed: float, screen: Screen) -> Outcome:
+    series = excerpt(trace, start, start + 2 * job.DEADLINE_SECONDS)
+    program("kubectl")
+    screen.step("Starting etcd, kube-apiserver, kube-controller-manager and a simulated node")
+    began = time.monotonic()
+    with running_cluster(*definitions()) as cluster:
+        cluster.apply(*signal_manifests("default", series))
+        screen.step(f"Starting the operator, on a clock where an hour takes {HOUR / speed:.3g} s")
+        operator = _start_operator(cluster, start, speed, lead_seconds=2 + (time.monotonic() - began) / 3)
+        screen.introduce_job()
+        time.sleep(max(operator.timeline.wall_origin - time.time(), 0))
+        screen.command(
+            "kubectl apply -f render.yaml", cluster.kubectl("apply", "-f", "-", stdin=json.dumps(job.MANIFEST))
+        )
+        screen.begin_table(series.between(start, start + job.DEADLINE_SECONDS))
+        outcome = Outcome(_follow(cluster, operator, screen), cluster.node.lifetimes())
+        screen.command("kubectl get job render", cluster.kubectl("get", "job", job.NAME))
+    screen.conclude(outcome.status, _grams_of(outcome.lifetimes, trace.series))
+    return outcome
+
+
+def _start_operator(cluster: Cluster, start: Instant, speed: float, lead_seconds: float) -> OperatorProcess:
+    """Its clock reaches `start` only once it is ready. On a slow machine that may take a second try."""
+    while True:
+        began = time.time()
+        operator = OperatorProcess(cluster, timeline=cluster.speed_up(speed, start, began + lead_seconds))
+        operator.start()
+        if time.time() < operator.timeline.wall_origin:
+            return operator
+        lead_seconds = 1 + 1.5 * (time.time() - began)
+        operator.kill()
+
+
+def _follow(cluster: Cluster, operator: OperatorProcess, screen: Screen) -> Manifest:
+    """Shows the job's status in the middle of each hour, and gives the final one."""
+    timeline = operator.timeline
+    created = timeline.at(parse_time(_read_job(cluster)["metadata"]["creationTimestamp"]))
+    give_up = timeline.wall(created + job.DEADLINE_SECONDS) + _PATIENCE_WALL_SECONDS
+    row_start = created
+    status: Manifest = {}
+    while time.time() < give_up:
+        cluster.check_alive()
+        operator.child.check_alive()
+        before, status = status, _read_job(cluster).get("status", {})
+        row_end = (row_start // HOUR + 1) * HOUR
+        if status.get("phase") in ("Succeeded", "Failed"):
+            if before and parse_time(status["completionTime"]) > row_start:
+                screen.row(row_start, before)
+            return status
+        if "intensity" in status and cluster.node.now() >= (row_start + row_end) / 2:
+            screen.row(row_start, status)
+            row_start = row_end
+        time.sleep(_POLL_SECONDS)
+    raise LacsError("SandboxFailed", f"The job did not finish: {status.get('message')} Try a lower --speed.")
+
+
+def _read_job(cluster: Cluster) -> Manifest:
+    manifest: Manifest = json.loads(cluster.request("GET", _JOB_PATH)[1])
+    return manifest
+
+
+def _grams_of(lifetimes: list[Lifetime], series: Series) -> float:
+    totals = (series.totals(np.array([life.started, life.ended]))[0][0] for life in lifetimes if life.ended is not None)
+    return float(sum(totals) * job.SETTINGS["powerWatts"] / JOULES_PER_KWH)

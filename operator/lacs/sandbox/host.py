@@ -1,0 +1,96 @@
+"""Keeps a cluster running for the user's own kubectl."""
+
+import os
+import shlex
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import NoReturn
+
+from lacs.api.crds import definitions
+from lacs.model.clock import Timeline
+from lacs.model.errors import LacsError
+from lacs.model.series import Series
+from lacs.model.times import Instant, format_time
+from lacs.sandbox.cluster import Cluster, running_cluster
+from lacs.sandbox.grid import signal_manifests
+from lacs.sandbox.operator_process import OperatorProcess
+from lacs.sandbox.processes import FOLDER_PREFIX
+from lacs.sandbox.programs import program
+from lacs.sandbox.script import ANNOTATION_PREFIX
+
+_CHECK_SECONDS = 0.5
+
+
+def host(
+    signal: str, series: Series, *, start: Instant | None, speed: float, kubeconfig: Path | None, with_operator: bool
+) -> NoReturn:
+    if kubeconfig:
+        _refuse_unless_free(kubeconfig)
+    kubectl = program("kubectl")
+    print("Starting etcd, kube-apiserver, kube-controller-manager and a simulated node", flush=True)
+    with running_cluster(*definitions()) as cluster:
+        if start is not None or speed != 1:
+            cluster.speed_up(speed, start)
+        cluster.apply(*signal_manifests(signal, series))
+        operator = OperatorProcess(cluster, timeline=cluster.node.timeline) if with_operator else None
+        if operator:
+            operator.start()
+        # The folder holds kubectl alone, so that the user's PATH gains nothing else.
+        tools = cluster.group.folder / "bin"
+        tools.mkdir()
+        (tools / "kubectl").symlink_to(kubectl)
+        with _published(cluster, kubeconfig) as path:
+            print(*_welcome(path, tools, signal, cluster.node.timeline, operator), sep="\n", flush=True)
+            while True:
+                time.sleep(_CHECK_SECONDS)
+                cluster.check_alive()
+                if operator:
+                    operator.child.check_alive()
+
+
+def _refuse_unless_free(path: Path) -> None:
+    """A link left by a sandbox that was killed counts as free."""
+    if path.is_symlink() and not path.exists() and path.readlink().parent.name.startswith(FOLDER_PREFIX):
+        path.unlink()
+    if os.path.lexists(path):
+        raise LacsError("FileExists", f"{path} exists, and is left as it is. Give --kubeconfig a new file's name.")
+    if not os.access(path.parent, os.W_OK):
+        raise LacsError("NotWritable", f"Cannot write in {path.parent}. Give --kubeconfig a file in another folder.")
+
+
+@contextmanager
+def _published(cluster: Cluster, path: Path | None) -> Iterator[Path]:
+    if path is None:
+        yield cluster.kubeconfig
+        return
+    try:
+        path.symlink_to(cluster.kubeconfig)
+    except OSError as error:
+        raise LacsError("NotWritable", f"Cannot make {path}: {error.strerror}. Choose another --kubeconfig.") from error
+    try:
+        yield path.absolute()
+    finally:
+        if path.is_symlink():
+            path.unlink()
+
+
+def _welcome(
+    kubeconfig: Path, tools: Path, signal: str, timeline: Timeline, operator: OperatorProcess | None
+) -> Iterator[str]:
+    yield "\nThe sandbox is ready. In another terminal:\n"
+    yield f"  export KUBECONFIG={shlex.quote(str(kubeconfig))}"
+    yield f'  export PATH={shlex.quote(str(tools))}:"$PATH"'
+    yield "  kubectl get carbonsignals\n"
+    yield f"Signal    {signal}"
+    yield f"Pods      run no containers; one ends after the time in its annotation {ANNOTATION_PREFIX}work"
+    sped_up = timeline != Timeline()
+    if sped_up:
+        yield f"Clock     runs at {timeline.speed:g} times real time, from {format_time(timeline.origin)}"
+    if operator:
+        yield f"Log       {operator.child.log}"
+        yield f"Metrics   http://{operator.address}/metrics"
+    else:
+        yield "Operator  start it with: lacs run" + (f" --timeline {timeline.encode()}" if sped_up else "")
+    yield "\nCtrl-C stops it."
