@@ -92,8 +92,3 @@ def with_cluster(*, many: bool) -> Callable[[Callable[..., Awaitable[None]]], Ca
         return run
 
     return decorate
-
-
-def printable(text: str) -> str:
-    """Text from the cluster, on one line and without the control characters that a terminal would obey."""
-    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in " ".join(text.split()))

@@ -1,0 +1,158 @@
+"""`lacs explain`: what one job has done, why, and what comes next."""
+
+import sys
+import textwrap
+from collections.abc import Iterator
+
+import click
+
+from lacs.api.job_spec import ScaledJobSpec
+from lacs.api.job_status import DECISIONS_KEPT, JobStatus, SizeAt
+from lacs.cli.explain_chart import ASCII, chart
+from lacs.cli.kubectl import Scope, with_cluster
+from lacs.cli.terminal import format_grams, format_kwh, printable, table
+from lacs.model.errors import LacsError
+from lacs.model.manifest import RELEASED_ANNOTATION, SCALED_JOB, Manifest, Ref, dig
+from lacs.model.times import Instant, format_duration, format_time, parse_time
+
+_LINE_WIDTH = 100
+_LABEL_WIDTH = 11
+_TROUBLE = {
+    "Ready": "False",
+    "SignalAvailable": "False",
+    "ProgressValid": "False",
+    "DeadlineAtRisk": "True",
+    "ScalingLimited": "True",
+    "Contested": "True",
+}
+
+
+@click.command("explain")
+@click.argument("name")
+@with_cluster(many=False)
+async def command(scope: Scope, name: str) -> None:
+    """Say what a job has done, why, and what comes next."""
+    text = "\n".join(explanation(await scope.find(name, SCALED_JOB)))
+    if not sys.stdout.encoding.lower().startswith("utf"):
+        text = text.translate(ASCII).encode("ascii", "backslashreplace").decode()
+    click.echo(text)
+
+
+def explanation(job: Manifest) -> Iterator[str]:
+    ref = Ref.of(job)
+    status = JobStatus.parse(job.get("status") or {}, "status")
+    dry_run = bool(dig(job, "spec", "dryRun")) or status.estimated_saved_grams is not None
+    released = RELEASED_ANNOTATION in (dig(job, "metadata", "annotations") or {})
+    yield f"{ref.namespace}/{ref.name}: {status.phase}{' (dry run)' * dry_run}{' (released)' * released}"
+    steering = not status.finished and not released
+    facts = [*_subject(job), *_why(job, status, steering), *_work(status, steering), *_carbon(status)]
+    for label, text in (*facts, *(_next(status) if steering else ())):
+        yield textwrap.fill(
+            printable(text),
+            _LINE_WIDTH,
+            initial_indent=label.ljust(_LABEL_WIDTH),
+            subsequent_indent=" " * _LABEL_WIDTH,
+            break_long_words=False,
+            break_on_hyphens=False,
+        )
+    if status.decisions:
+        yield from _history(status, status.decisions, dry_run, steering)
+
+
+def _subject(job: Manifest) -> Iterator[tuple[str, str]]:
+    try:
+        spec = ScaledJobSpec.parse(job["spec"])
+    except LacsError as error:
+        yield "Problem", error.message
+        return
+    target = spec.target_ref
+    workload = f"{target.kind} {target.name}" if target else f"Job {job['metadata']['name']}"
+    yield "Workload", f"{workload}, with policy {spec.policy} on signal {spec.signal_ref.name}"
+
+
+def _why(job: Manifest, status: JobStatus, steering: bool) -> Iterator[tuple[str, str]]:
+    if steering and status.desired_replicas is not None:
+        yield "Size", f"{status.desired_replicas} asked for, {status.ready_replicas or 0} ready"
+    if status.reason:
+        yield "Why", f"{status.reason}: {status.message or ''}"
+    if not steering:
+        return
+    for condition in status.conditions:
+        if _TROUBLE.get(condition.type) == condition.status:
+            detail = "see above" if condition.message == status.message else condition.message
+            yield "Problem", f"{condition.type}={condition.status} ({condition.reason}): {detail}"
+    if status.observed_generation != dig(job, "metadata", "generation"):
+        what = "the latest edit" if status.observed_generation else "this job"
+        yield "Problem", f"The operator has not seen {what} yet. If that lasts, check that it watches this namespace."
+
+
+def _work(status: JobStatus, steering: bool) -> Iterator[tuple[str, str]]:
+    if status.work_done_seconds is not None:
+        parts = [f"{format_duration(status.work_done_seconds)} done"]
+        if status.progress is not None:
+            parts.append(f"progress {status.progress:.0%}")
+        if status.length_seconds and not status.finished:
+            parts.append(f"about {format_duration(status.length_seconds)} in all")
+        if status.work_lost_seconds:
+            parts.append(f"{format_duration(status.work_lost_seconds)} lost with pods that were removed or failed")
+        yield "Work", ", ".join(parts)
+    if not status.deadline_time:
+        return
+    deadline, now = parse_time(status.deadline_time), _as_of(status)
+    outlook = ""
+    if status.deadline_met and status.completion_time:
+        outlook = f", met with {format_duration(deadline - parse_time(status.completion_time))} to spare"
+    elif status.deadline_met is False:
+        outlook = ", missed"
+    elif steering and now is not None:
+        outlook = f", {format_duration(deadline - now)} away" if now < deadline else ", passed"
+    yield "Deadline", status.deadline_time + outlook
+
+
+def _carbon(status: JobStatus) -> Iterator[tuple[str, str]]:
+    if status.emissions_grams is not None:
+        text = f"{format_grams(status.emissions_grams)} from {format_kwh(status.energy_kwh or 0.0)}"
+        if status.power_source and status.power_watts:
+            text += f", at {status.power_watts:.0f} W a replica ({status.power_source.lower()})"
+        if status.estimated_emissions_grams:
+            text += f"; {format_grams(status.estimated_emissions_grams)} of that fell in gaps of the signal"
+        yield "Emitted", text
+    if (saved := status.saved_grams) is not None and (baseline := status.baseline_emissions_grams):
+        against = f"against {format_grams(baseline)} for the same work at once at full size"
+        yield "Saved", f"{format_grams(saved)} ({saved / baseline:z.0%}), {against}"
+    if status.estimated_saved_grams is not None:
+        yield "Would save", f"{format_grams(status.estimated_saved_grams)}, an estimate: a dry run resizes nothing"
+
+
+def _next(status: JobStatus) -> Iterator[tuple[str, str]]:
+    state = status.shadow or status.state
+    if state and state.held:
+        yield "Next", f"It decides again at {format_time(state.held.until)}, or sooner if something changes."
+    if (now := _as_of(status)) is not None:
+        yield "As of", format_time(now)
+
+
+def _history(status: JobStatus, decisions: list[SizeAt], dry_run: bool, steering: bool) -> Iterator[str]:
+    now = _as_of(status) or parse_time(decisions[-1].time)
+    plan = (status.plan or []) if steering else []
+    end = max(now, parse_time(status.deadline_time)) if steering and status.deadline_time else now
+    yield ""
+    yield from chart(decisions, plan, now, end)
+    yield ""
+    latest = f" (the latest {DECISIONS_KEPT})" if len(decisions) == DECISIONS_KEPT else ""
+    yield f"{'Changes that steering would have made' if dry_run else 'Changes of size'}{latest}:"
+    coming = [entry for entry in plan if parse_time(entry.time) > now]
+    rows = [("TIME", "REPLICAS", "G/KWH", "REASON"), *map(_row, [*decisions, *coming])]
+    yield from (f"  {line}" for line in table(rows, numeric=(1, 2)))
+
+
+def _row(entry: SizeAt) -> tuple[str, ...]:
+    intensity = "-" if entry.intensity is None else f"{entry.intensity:.0f}"
+    return entry.time, str(entry.replicas), intensity, entry.reason or "(planned)"
+
+
+def _as_of(status: JobStatus) -> Instant | None:
+    """By the operator's clock, which a sandbox speeds up."""
+    if status.completion_time:
+        return parse_time(status.completion_time)
+    return status.state.at if status.state else None

@@ -1,0 +1,84 @@
+"""`lacs release`: hands workloads back, with or without the operator."""
+
+from collections.abc import Awaitable, Callable
+
+import click
+
+from lacs.api.cron_job import CRON_JOB_LABEL
+from lacs.cli.kubectl import Scope, with_cluster
+from lacs.cli.terminal import printable
+from lacs.controller.release import release_job
+from lacs.kube.client import Kube
+from lacs.kube.errors import UnknownKind
+from lacs.model.errors import LacsError
+from lacs.model.manifest import SCALED_CRON_JOB, SCALED_JOB, Kind, Manifest, Ref, dig
+
+
+@click.command("release")
+@click.argument("name", required=False)
+@click.option("--all", "everything", is_flag=True, help="Every job and schedule in the namespace, or with -A in all.")
+@with_cluster(many=True)
+async def command(scope: Scope, name: str | None, everything: bool) -> None:
+    """Stop steering for good, and lose no work.
+
+    A target gets its original size back, and a Job made from a template carries on at full size. If NAME is a
+    CarbonScaledCronJob, it is suspended and its runs are released. This works while the operator is down.
+    """
+    if (name is not None) == (everything or bool(scope.labels)):
+        raise click.UsageError("Pass either a NAME, or --all or -l.", click.get_current_context())
+    if name is not None and not scope.namespace:
+        raise click.UsageError("A NAME is looked up in one namespace: pass -n, not -A.", click.get_current_context())
+    jobs: list[Manifest] = []
+    if name is None:
+        schedules = await _listed(scope, SCALED_CRON_JOB)
+    else:
+        found = await scope.find(name, SCALED_JOB, SCALED_CRON_JOB)
+        schedules, jobs = ([], [found]) if Ref.of(found).kind == SCALED_JOB else ([found], [])
+    # Schedules go first, so that no run can start after the runs have been listed.
+    failures = await _each(scope.kube, schedules, _suspend)
+    if name is None:
+        jobs = await _listed(scope, SCALED_JOB)
+    if not everything or scope.labels:
+        jobs += [run for schedule in schedules for run in await _runs(scope.kube, schedule) if run not in jobs]
+    failures += await _each(scope.kube, jobs, release_job)
+    if failures:
+        raise LacsError(
+            "NotReleased",
+            f"{failures} of {len(schedules) + len(jobs)} could not be released. "
+            "Deal with the errors above, and run the command again.",
+        )
+    if not schedules and not jobs:
+        click.echo(printable(f"There are no jobs or schedules {scope}."))
+
+
+async def _listed(scope: Scope, kind: Kind) -> list[Manifest]:
+    try:
+        return await scope.list(kind)
+    except UnknownKind:
+        return []  # The CRD has gone, and its objects with it. That must not block an uninstall.
+
+
+async def _runs(kube: Kube, schedule: Manifest) -> list[Manifest]:
+    ref = Ref.of(schedule)
+    return await kube.list(SCALED_JOB, ref.namespace, f"{CRON_JOB_LABEL}={ref.name}")
+
+
+async def _suspend(kube: Kube, schedule: Manifest) -> str:
+    if dig(schedule, "spec", "suspend"):
+        return "already suspended"
+    await kube.patch(Ref.of(schedule), {"spec": {"suspend": True}})
+    return "suspended"
+
+
+async def _each(kube: Kube, manifests: list[Manifest], act: Callable[[Kube, Manifest], Awaitable[str]]) -> int:
+    """Goes on past a failure, and returns how many there were."""
+    failures = 0
+    for manifest in manifests:
+        ref = Ref.of(manifest)
+        title = f"{ref.kind.name} {ref.namespace}/{ref.name}"
+        try:
+            click.echo(printable(f"{title}: {await act(kube, manifest)}"))
+        except LacsError as error:
+            failures += 1
+            click.echo(printable(f"{title}: not released. {error.message}"), err=True)
+    return failures
