@@ -52,6 +52,8 @@ class TargetRecord(ApiModel):
 
     uid: Word
     """Tells it from a later one of the same name."""
+    endless: bool = False
+    """Whether it has no end of its own, and so still has a size to get back once the job is done."""
     original_suspended: bool = False
     """Whether it was suspended before steering began."""
     applied_replicas: int | None = None

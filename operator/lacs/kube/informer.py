@@ -7,7 +7,7 @@ from collections.abc import Callable
 from enum import Enum, auto
 
 from lacs.kube.client import Kube
-from lacs.kube.errors import ApiError
+from lacs.kube.errors import ApiError, UnknownKind
 from lacs.model.errors import LacsError
 from lacs.model.manifest import Kind, Manifest
 
@@ -37,18 +37,18 @@ class Informer:
         labels: str = "",
         fields: str = "",
         trim: Callable[[Manifest], Manifest] = lambda manifest: manifest,
+        on_state: Callable[[], None] = lambda: None,
     ) -> None:
+        """`on_state` is called after each list, and when `error` changes."""
         self.objects: dict[tuple[str, str], Manifest] = {}
         """By namespace and name."""
         self.synced = asyncio.Event()
         """Set once the first list is in."""
-        self.tried = asyncio.Event()
-        """Set once the first list is in, or has failed."""
         self.error: LacsError | None = None
         """Why `objects` may be out of date."""
         self._kube, self._kind, self._namespace = kube, kind, namespace
         self._selectors = labels, fields
-        self._on_event, self._trim = on_event, trim
+        self._on_event, self._trim, self._on_state = on_event, trim, on_state
 
     async def run(self) -> None:
         failures = 0
@@ -57,16 +57,13 @@ class Informer:
                 version = await self._list()
                 self.error, failures = None, 0
                 self.synced.set()
-                self.tried.set()
+                self._on_state()
                 while True:
                     version = await self._follow(version)
             except LacsError as error:
                 # 410 only means that the server no longer remembers our version.
                 if not (isinstance(error, ApiError) and error.status == 410):
-                    if not self.error or self.error.reason != error.reason:
-                        log.warning("Cannot watch %s: %s", self._kind.name, error)
-                    self.error = error
-                    self.tried.set()
+                    self._fail(error)
                 transient = isinstance(error, ApiError) and error.transient
             failures += 1
             cap = MAX_BACKOFF_SECONDS if transient else MAX_REFUSED_BACKOFF_SECONDS
@@ -76,8 +73,15 @@ class Informer:
         """Takes in the answer to a write, so that a reader need not wait for the watch to bring it."""
         known = self.objects.get(_key(manifest))
         # An object that we do not hold may already have been deleted, and nothing would then remove it.
-        if known and is_newer(manifest, known):
+        if known and is_newer(_version(manifest), _version(known)):
             self.objects[_key(manifest)] = self._trim(manifest)
+
+    def _fail(self, error: LacsError) -> None:
+        before, self.error = self.error, error
+        if not before or before.reason != error.reason:
+            level = logging.DEBUG if isinstance(error, UnknownKind) else logging.WARNING
+            log.log(level, "Cannot watch %s: %s", self._kind.name, error)
+            self._on_state()
 
     async def _list(self) -> str:
         missing = set(self.objects)
@@ -106,7 +110,7 @@ class Informer:
         key = _key(manifest)
         known = self.objects.get(key)
         # A list is the truth even if older: etcd may have been restored from a backup.
-        if known is None or change is Change.LISTED or is_newer(manifest, known):
+        if known is None or change is Change.LISTED or is_newer(_version(manifest), _version(known)):
             self.objects[key] = manifest = self._trim(manifest)
             self._tell(change, manifest)
 
@@ -117,12 +121,14 @@ class Informer:
             log.exception("Cannot handle %s %s/%s", self._kind.name, *_key(manifest))
 
 
-def is_newer(manifest: Manifest, than: Manifest) -> bool:
+def is_newer(new: str, old: str) -> bool:
     """Versions of one kind are integers that only rise. Where a server writes them otherwise, any change counts."""
-    new: str = manifest["metadata"]["resourceVersion"]
-    old: str = than["metadata"]["resourceVersion"]
     return int(new) > int(old) if new.isdecimal() and old.isdecimal() else new != old
 
 
 def _key(manifest: Manifest) -> tuple[str, str]:
     return manifest["metadata"].get("namespace", ""), manifest["metadata"]["name"]
+
+
+def _version(manifest: Manifest) -> str:
+    return str(manifest["metadata"]["resourceVersion"])

@@ -8,6 +8,7 @@ GROUP = "lacs.dev"
 API_VERSION = f"{GROUP}/v1alpha1"
 FINALIZER = f"{GROUP}/restore-size"
 RELEASED_ANNOTATION = f"{GROUP}/released"
+RESUME_ANNOTATION = f"{GROUP}/resume"
 PROGRESS_ANNOTATION = f"{GROUP}/progress"
 
 
@@ -50,3 +51,17 @@ def dig(manifest: Any, *path: str) -> Any:
             return None
         manifest = manifest.get(key)
     return manifest
+
+
+def is_released(job: Manifest) -> bool:
+    """Taking the annotation off again does not undo a release."""
+    annotations = dig(job, "metadata", "annotations") or ()
+    return RELEASED_ANNOTATION in annotations or dig(job, "status", "reason") == "Released"
+
+
+def target_of(job: Manifest) -> Ref:
+    """The workload of a CarbonScaledJob: the one that it names, or the Job that it owns."""
+    namespace, named = job["metadata"]["namespace"], dig(job, "spec", "targetRef")
+    if not named:
+        return Ref(BATCH_JOB, namespace, job["metadata"]["name"])
+    return Ref(Kind(named.get("apiVersion", ""), named.get("kind", "")), namespace, named.get("name", ""))

@@ -39,7 +39,7 @@ class ControlPlane:
         self._etcd_port, self.port = free_port(), free_port()
         self.url = f"https://{LOOPBACK}:{self.port}"
         self.certificate = self._folder / "certificates/apiserver.crt"
-        self._key = self.certificate.with_suffix(".key")
+        self.key = self.certificate.with_suffix(".key")
         self.admin_token = self._tokens[_ADMIN]
         self.kubeconfig = self.write_kubeconfig(self.admin_token, path=self._folder / "kubeconfig")
 
@@ -59,7 +59,7 @@ class ControlPlane:
             "--secure-port=0",
             "--leader-elect=false",
             "--controllers=*,-node-lifecycle-controller",  # The simulated node sends no heartbeats.
-            f"--service-account-private-key-file={self._key}",
+            f"--service-account-private-key-file={self.key}",
             f"--root-ca-file={self.certificate}",
             f"--flex-volume-plugin-dir={self._folder / 'volume-plugins'}",
             "--kube-api-qps=500",
@@ -84,8 +84,8 @@ class ControlPlane:
             f"--advertise-address={LOOPBACK}",
             f"--secure-port={self.port}",
             f"--cert-dir={self.certificate.parent}",
-            f"--service-account-key-file={self._key}",
-            f"--service-account-signing-key-file={self._key}",
+            f"--service-account-key-file={self.key}",
+            f"--service-account-signing-key-file={self.key}",
             f"--service-account-issuer={self.url}",
             f"--token-auth-file={self._folder / 'tokens.csv'}",
             "--authorization-mode=RBAC",
@@ -152,30 +152,34 @@ class ControlPlane:
         }
 
     def service_account_kubeconfig(self, namespace: str, name: str) -> Path:
+        return self.write_kubeconfig(self.service_account_token(namespace, name), namespace)
+
+    def service_account_token(self, namespace: str, name: str) -> str:
         """For a ServiceAccount that exists already."""
-        token = self.kubectl("create", "token", name, f"--namespace={namespace}", "--duration=24h")
-        return self.write_kubeconfig(token.strip(), namespace)
+        return self.kubectl("create", "token", name, f"--namespace={namespace}", "--duration=24h").strip()
 
     def new_user(self, namespace: str = "default") -> tuple[str, Path]:
         """The name and kubeconfig of a user who has no rights yet."""
         user = self._spare_users.pop()
         return user, self.write_kubeconfig(self._tokens[user], namespace)
 
-    def write_kubeconfig(self, token: str, namespace: str = "default", path: Path | None = None) -> Path:
+    def write_kubeconfig(self, token: str, namespace: str = "default", path: Path | None = None, url: str = "") -> Path:
         name = "lacs-sandbox"
         config = {
             "apiVersion": "v1",
             "kind": "Config",
             "clusters": [
-                {"name": name, "cluster": {"server": self.url, "certificate-authority": str(self.certificate)}}
+                {"name": name, "cluster": {"server": url or self.url, "certificate-authority": str(self.certificate)}}
             ],
             "users": [{"name": name, "user": {"token": token}}],
             "contexts": [{"name": name, "context": {"cluster": name, "user": name, "namespace": namespace}}],
             "current-context": name,
         }
         path = path or self._folder / f"kubeconfig-{secrets.token_hex(4)}"
-        path.touch(mode=0o600)
-        path.write_text(json.dumps(config))
+        draft = path.with_suffix(".draft")  # A client may be reading the file that this replaces.
+        draft.touch(mode=0o600)
+        draft.write_text(json.dumps(config))
+        draft.replace(path)
         return path
 
     def _write_token_file(self) -> None:

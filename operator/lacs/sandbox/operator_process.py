@@ -16,6 +16,7 @@ _TIMEOUT_SECONDS = 60
 
 class OperatorProcess:
     child: Child
+    module = "lacs"
 
     def __init__(
         self,
@@ -34,7 +35,7 @@ class OperatorProcess:
 
     def start(self, wait: bool = True) -> None:
         """Also starts it again after it has ended, on the same port and with the same log."""
-        command = [sys.executable, "-m", "lacs", "run", f"--metrics-bind-address={self.address}", *self._flags]
+        command = [sys.executable, "-m", self.module, "run", f"--metrics-bind-address={self.address}", *self._flags]
         if self.timeline != Timeline():
             command.append(f"--timeline={self.timeline.encode()}")
         self.child = self._group.start(f"operator-{self._port}", command, self._env)

@@ -1,0 +1,101 @@
+"""`lacs run`."""
+
+import asyncio
+import gc
+import re
+from urllib.parse import urlsplit
+
+import click
+
+from lacs.api.durations import parse_duration
+from lacs.cli.logs import set_up_logging
+from lacs.model.clock import Timeline
+
+
+def _address(_context: click.Context, _parameter: click.Parameter, text: str) -> tuple[str | None, int]:
+    host, colon, port = text.rpartition(":")
+    if not colon or not re.fullmatch("[0-9]{1,5}", port) or int(port) > 65535:
+        raise click.BadParameter(f"{text!r} is not HOST:PORT, such as 127.0.0.1:8080 or :8080.")
+    return host.strip("[]") or None, int(port)
+
+
+def _namespace(text: str) -> str:
+    if not re.fullmatch("[a-z0-9]([-a-z0-9]{0,61}[a-z0-9])?", text):
+        raise ValueError(f"{text!r} is not the name of a namespace. Give one name to each flag.")
+    return text
+
+
+def _url(text: str) -> str:
+    parts = urlsplit(text)
+    if parts.scheme not in ("http", "https") or not parts.hostname:
+        raise ValueError("Give an address such as http://prometheus.monitoring:9090.")
+    return text
+
+
+@click.command("run")
+@click.option(
+    "--metrics-bind-address",
+    "address",
+    metavar="HOST:PORT",
+    default=":8080",
+    show_default=True,
+    callback=_address,
+    help="Where to serve /metrics, /healthz and /readyz. With no host, on every interface.",
+)
+@click.option(
+    "--namespace",
+    "-n",
+    "namespaces",
+    metavar="NAME",
+    type=_namespace,
+    multiple=True,
+    help="Watch only this namespace. Repeatable.",
+)
+@click.option(
+    "--operator-namespace",
+    metavar="NAME",
+    type=_namespace,
+    help="Where Secrets, ConfigMaps and the Lease are. The default is the pod's or the context's.",
+)
+@click.option("--leader-elect", is_flag=True, help="Steer only while holding the Lease, so that a standby can run.")
+@click.option("--dry-run", is_flag=True, help="Treat every job as a dry run.")
+@click.option(
+    "--min-interval",
+    metavar="DURATION",
+    type=parse_duration,
+    default="1s",
+    show_default=True,
+    help="A job with a shorter interval gets this one.",
+)
+@click.option(
+    "--power-prometheus-url",
+    metavar="URL",
+    type=_url,
+    help="A Prometheus that holds Kepler or DCGM series, to account with measured power.",
+)
+@click.option("--log-level", type=click.Choice(["debug", "info", "warning", "error"]), default="info", help="What to log.")
+@click.option("--log-format", type=click.Choice(["text", "json"]), default="text", help="How to log it.")
+@click.option("--timeline", type=Timeline.decode, hidden=True)
+def command(
+    address: tuple[str | None, int],
+    namespaces: tuple[str, ...],
+    operator_namespace: str | None,
+    leader_elect: bool,
+    dry_run: bool,
+    min_interval: float,
+    power_prometheus_url: str | None,
+    log_level: str,
+    log_format: str,
+    timeline: Timeline | None,
+) -> None:
+    """Run the operator, in a pod or against the cluster in KUBECONFIG."""
+    # Imported here so that `lacs --help` need not load kopf.
+    from lacs.controller.context import Options
+    from lacs.controller.process import run_operator
+
+    set_up_logging(log_level, log_format)
+    # The modules live as long as the process, so the collector need never look at them again.
+    gc.freeze()
+    unique = tuple(dict.fromkeys(namespaces))
+    options = Options(operator_namespace or "", unique, dry_run, min_interval, power_prometheus_url)
+    raise SystemExit(asyncio.run(run_operator(options, address, leader_elect, timeline or Timeline())))

@@ -1,0 +1,1 @@
+"""Follows the pods of steered workloads, and only those."""

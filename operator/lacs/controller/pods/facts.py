@@ -1,0 +1,55 @@
+"""The little that we keep of a pod. Times are the wall clock's, cut to the second as Kubernetes writes them."""
+
+from typing import NamedTuple
+
+from lacs.model.manifest import Manifest, dig
+from lacs.model.times import parse_time
+
+
+class PodFacts(NamedTuple):
+    uid: str
+    name: str
+    created: float
+    started: float | None
+    """When it began to draw power."""
+    ready: bool
+    ready_changed: float
+    """When it became ready, or stopped being so."""
+    removed: float | None
+    """When its deletion was asked for."""
+    ended: float | None
+    succeeded: bool
+
+
+def pod_facts(pod: Manifest) -> PodFacts:
+    metadata, status = pod["metadata"], pod.get("status") or {}
+    created, phase = parse_time(metadata["creationTimestamp"]), status.get("phase")
+    condition: Manifest = next((each for each in status.get("conditions") or () if each["type"] == "Ready"), {})
+    ready_changed = _time(condition.get("lastTransitionTime")) or created
+    containers = [*(status.get("initContainerStatuses") or ()), *(status.get("containerStatuses") or ())]
+    states = [
+        state
+        for container in containers
+        for key in ("state", "lastState")
+        for name, state in (container.get(key) or {}).items()
+        if name != "waiting"
+    ]
+    started = min((at for state in states if (at := _time(state.get("startedAt")))), default=None)
+    if started is None and phase in ("Running", "Succeeded"):
+        started = _time(status.get("startTime")) or created
+    removed = _time(metadata.get("deletionTimestamp"))
+    if removed is not None:
+        removed -= metadata.get("deletionGracePeriodSeconds") or 0
+    ended = None
+    if phase in ("Succeeded", "Failed"):
+        finishes = (_time(dig(container, "state", "terminated", "finishedAt")) for container in containers)
+        ended = max(filter(None, finishes), default=ready_changed)
+    # A pod that exits 0 while it is being removed gets no credit from the Job controller.
+    succeeded = phase == "Succeeded" and ended is not None and (removed is None or removed > ended)
+    ready = condition.get("status") == "True" and removed is None and ended is None
+    return PodFacts(metadata["uid"], metadata["name"], created, started, ready, ready_changed, removed, ended, succeeded)
+
+
+def _time(text: str | None) -> float | None:
+    """A container that never ran has the times of 1970."""
+    return (parse_time(text) or None) if text else None

@@ -1,0 +1,140 @@
+"""When each of a workload's pods ran and was ready, kept until the job's status has booked it.
+
+Times are on `Clock.steady`.
+"""
+
+import time
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import groupby
+
+from lacs.controller.clock import Clock
+from lacs.controller.pods.facts import PodFacts
+from lacs.model.observation import Span, Usage
+
+_FRESH_SECONDS = 1.5
+"""News this soon after a stamp dates the change better than the stamp, which is cut to the second."""
+
+
+@dataclass(slots=True)
+class _Life:
+    name: str
+    created: float
+    new: bool
+    """Its start-up was seen from the beginning."""
+    started: float | None = None
+    first_ready: float | None = None
+    readiness: tuple[float, ...] = ()
+    """When it became ready, stopped being so, became so again, and so on."""
+    ended: float | None = None
+    given_up: float | None = None
+    """When we learned that it will not succeed."""
+    deleted: bool = False
+
+    @property
+    def ready(self) -> bool:
+        return len(self.readiness) % 2 == 1
+
+
+class PodLog:
+    def __init__(self, clock: Clock, since: float, usual_startup_seconds: float, per_replica: int) -> None:
+        self.since = since
+        """Everything before this is booked."""
+        self._clock, self._usual_startup, self._per_replica = clock, usual_startup_seconds, per_replica
+        self._lives: dict[str, _Life] = {}
+        self._booked: set[str] = set()
+        """Finished pods that still exist, which the next list would otherwise bring back."""
+
+    def observe(self, pod: PodFacts, deleted: bool) -> bool:
+        """Says whether anything that we count has changed."""
+        if pod.uid in self._booked:
+            if deleted:
+                self._booked.remove(pod.uid)
+            return False
+        now, wall, speed = self._clock.steady(), time.time(), self._clock.timeline.speed
+
+        def moment(stamp: float | None) -> float:
+            return now if stamp is None or wall - stamp < _FRESH_SECONDS else now - (wall - stamp - 0.5) * speed
+
+        known = self._lives.get(pod.uid)
+        life = known or _Life(pod.name, moment(pod.created), not pod.ready or moment(pod.created) >= self.since)
+        self._lives[pod.uid] = life
+        life.deleted = deleted
+        before = (life.started, life.readiness, life.ended, life.given_up)
+        if life.started is None and pod.started is not None:
+            life.started = moment(pod.started)
+        over = deleted or pod.ended is not None
+        leaving = over or pod.removed is not None
+        stopped = moment(min(filter(None, (pod.removed, pod.ended)), default=None))
+        if leaving and life.started is not None and life.first_ready is None and (pod.succeeded or not known):
+            # It came and went unseen, and a pod's status does not keep the time at which it was ready.
+            life.first_ready, life.new = min(life.started + self._usual_startup, stopped), False
+            life.readiness = (life.first_ready,)
+        if (pod.ready and not leaving) != life.ready:
+            changed = stopped if leaving else moment(pod.ready_changed)
+            life.readiness += (max(changed, *life.readiness[-1:], life.started or changed),)
+            life.first_ready = life.readiness[0] if life.first_ready is None else life.first_ready
+        if leaving and not pod.succeeded and life.given_up is None and life.ended is None:
+            life.given_up = now if known else stopped
+        if over and life.ended is None:
+            life.ended = max((moment(pod.ended), *life.readiness[-1:]))
+        return not known or before != (life.started, life.readiness, life.ended, life.given_up)
+
+    def usage(self, until: float, offset: float, not_before: float) -> Usage:
+        """From `since` to `until`. `offset` turns a steady time into an instant; no start-up began `not_before`."""
+        ages: list[float] = []
+        startups: list[float] = []
+        cut_short = starting = 0.0
+        for life in self._lives.values():
+            created = max(life.created, not_before - offset)
+            if life.first_ready is None:
+                if life.ended is None and life.given_up is None:
+                    starting = max(starting, until - created)
+                continue
+            if life.new:
+                startups.append(max(life.first_ready - created, 0.0))
+            if life.ready:
+                ages.append(until - life.first_ready)
+            elif life.given_up is not None and self.since < life.given_up <= until:
+                cut_short += life.readiness[-1] - life.first_ready
+        spans = tuple(self._spans(until, offset))
+        return Usage(spans, len(ages) // self._per_replica, tuple(ages), cut_short, max(startups, default=None), starting)
+
+    def running(self) -> list[str]:
+        """The names of the pods that draw power."""
+        return [life.name for life in self._lives.values() if life.started is not None and life.ended is None]
+
+    def running_at_start(self) -> int:
+        """How many of these pods may have been running at `since`, given that their stamps are cut to the second."""
+        slack = _FRESH_SECONDS * self._clock.timeline.speed
+        return sum(
+            life.started is not None and life.started - slack <= self.since < (life.ended or float("inf")) + slack
+            for life in self._lives.values()
+        )
+
+    def book(self, until: float) -> None:
+        self.since = until
+        for uid, life in list(self._lives.items()):
+            if life.ended is not None and max(life.ended, life.given_up or life.ended) <= until:
+                del self._lives[uid]
+                if not life.deleted:
+                    self._booked.add(uid)
+            while len(life.readiness) > 2 and life.readiness[2] <= until:
+                life.readiness = life.readiness[2:]
+
+    def _spans(self, until: float, offset: float) -> Iterator[Span]:
+        edges: list[tuple[float, int, int]] = []
+        for life in self._lives.values():
+            if life.started is not None:
+                edges.append((life.started, 1, 0))
+                edges.append((until if life.ended is None else max(life.ended, life.started), -1, 0))
+                times = life.readiness + (until,) * life.ready
+                edges += ((at, 0, -1 if i % 2 else 1) for i, at in enumerate(times))
+        clipped = sorted((min(max(at, self.since), until), runs, readies) for at, runs, readies in edges)
+        start, running, ready = self.since, 0, 0
+        for at, changes in groupby(clipped, key=lambda edge: edge[0]):
+            if running > 0 and at > start:
+                yield Span(start + offset, at + offset, running / self._per_replica, ready / self._per_replica)
+            for _, runs, readies in changes:
+                running, ready = running + runs, ready + readies
+            start = at

@@ -1,0 +1,132 @@
+"""Watches pods by label, many workloads to one watch, so that the API server sends us nobody else's pods."""
+
+import asyncio
+import re
+import sys
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+from lacs.controller.context import Context
+from lacs.controller.pods.facts import pod_facts
+from lacs.controller.pods.log import PodLog
+from lacs.kube.informer import Change, Informer
+from lacs.kube.packing import identity
+from lacs.model.errors import LacsError
+from lacs.model.manifest import POD, Manifest, Ref
+
+VALUES_PER_WATCH = 100
+GATHER_SECONDS = 0.1
+"""A watch starts again for each new value, so it waits this long for more."""
+
+_WORD = "[A-Za-z0-9]([-A-Za-z0-9_.]{0,61}[A-Za-z0-9])?"
+_KEY = re.compile(f"([a-z0-9]([-a-z0-9.]{{0,251}}[a-z0-9])?/)?{_WORD}")
+_VALUE = re.compile(_WORD)
+
+
+def can_select(labels: dict[str, str]) -> bool:
+    """One label that the API server refuses would break the watch for every workload on it."""
+    return any(_KEY.fullmatch(key) and _VALUE.fullmatch(value) for key, value in list(labels.items())[:1])
+
+
+@dataclass(eq=False, slots=True)
+class Follower:
+    job: Ref
+    labels: dict[str, str]
+    log: PodLog
+    shard: "_Shard"
+    listed: bool = False
+
+    @property
+    def error(self) -> LacsError | None:
+        return self.shard.informer.error if self.shard.informer else None
+
+
+@dataclass(eq=False, slots=True)
+class _Shard:
+    scope: str
+    key: str
+    followers: dict[str, list[Follower]] = field(default_factory=dict)
+    """By the value of the label."""
+    informer: Informer | None = None
+    task: asyncio.Task[None] | None = None
+    gathering: bool = False
+
+
+class PodWatch:
+    def __init__(self, context: Context, on_change: Callable[[Ref], None], on_state: Callable[[Ref], None]) -> None:
+        """`on_change(job)` follows a change in its pods; `on_state(job)` their first list, or a fault in the watch."""
+        self._context, self._on_change, self._on_state = context, on_change, on_state
+        self._shards: dict[tuple[str, str], list[_Shard]] = {}
+
+    def follow(self, job: Ref, labels: dict[str, str], log: PodLog) -> Follower:
+        key, value = next(iter(labels.items()))
+        scope = self._context.options.scope(job.namespace)
+        shards = self._shards.setdefault((scope, key), [])
+        shard = next((each for each in shards if len(each.followers) < VALUES_PER_WATCH), None)
+        if shard is None:
+            shards.append(shard := _Shard(scope, key))
+        follower = Follower(job, labels, log, shard)
+        shard.followers.setdefault(value, []).append(follower)
+        if not shard.gathering:
+            shard.gathering = True
+            asyncio.get_running_loop().call_later(GATHER_SECONDS, self._restart, shard)
+        return follower
+
+    def unfollow(self, follower: Follower) -> None:
+        shard, value = follower.shard, follower.labels[follower.shard.key]
+        shard.followers[value].remove(follower)
+        if not shard.followers[value]:
+            del shard.followers[value]
+        if not shard.followers:
+            if shard.task:
+                shard.task.cancel()
+            self._shards[shard.scope, shard.key].remove(shard)
+            if not self._shards[shard.scope, shard.key]:
+                del self._shards[shard.scope, shard.key]
+
+    def _restart(self, shard: _Shard) -> None:
+        if shard.followers and shard.informer and not shard.informer.synced.is_set() and not shard.informer.error:
+            # A steady stream of new jobs must not keep cancelling the list that earlier ones wait for.
+            asyncio.get_running_loop().call_later(GATHER_SECONDS, self._restart, shard)
+            return
+        shard.gathering = False
+        if shard.task:
+            shard.task.cancel()
+        if not shard.followers:
+            return
+        covered = [follower for followers in shard.followers.values() for follower in followers]
+        informer = Informer(
+            self._context.kube,
+            POD,
+            shard.scope,
+            self._on_pod,
+            labels=f"{shard.key} in ({','.join(shard.followers)})",
+            trim=lambda pod: _trim(shard, pod),
+            on_state=lambda: self._on_listed(informer, covered),
+        )
+        if shard.informer:
+            informer.objects, informer.error = shard.informer.objects, shard.informer.error
+        shard.informer, shard.task = informer, asyncio.create_task(informer.run())
+
+    def _on_listed(self, informer: Informer, covered: list[Follower]) -> None:
+        for follower in covered:
+            if informer.error or not follower.listed:
+                self._on_state(follower.job)
+            follower.listed = informer.error is None
+
+    def _on_pod(self, change: Change, pod: Manifest) -> None:
+        for follower in pod["followers"]:
+            if follower.log.observe(pod["facts"], change in (Change.DELETED, Change.VANISHED)) and follower.listed:
+                self._on_change(follower.job)
+
+
+def _trim(shard: _Shard, pod: Manifest) -> Manifest:
+    metadata = identity(pod)
+    namespace = metadata["namespace"] = sys.intern(metadata["namespace"])
+    labels = pod["metadata"].get("labels") or {}
+    followers = tuple(
+        follower
+        for follower in shard.followers.get(labels.get(shard.key, ""), ())
+        if follower.job.namespace == namespace and follower.labels.items() <= labels.items()
+    )
+    return {"metadata": metadata, "facts": pod_facts(pod), "followers": followers}

@@ -1,0 +1,77 @@
+"""The operator's process: serves its endpoints, waits to lead, steers, and stops on a signal."""
+
+import asyncio
+import os
+import signal
+import socket
+from collections.abc import Iterator
+from contextlib import AsyncExitStack
+from dataclasses import replace
+
+from lacs.controller.clock import Clock
+from lacs.controller.context import Options
+from lacs.controller.election import Election
+from lacs.controller.server import serve
+from lacs.controller.steering import Steering
+from lacs.kube.client import Kube
+from lacs.metrics.export import Metrics
+from lacs.model.clock import Timeline
+
+
+async def run_operator(options: Options, address: tuple[str | None, int], elect: bool, timeline: Timeline) -> int:
+    """The exit code: 0 after SIGTERM or SIGINT, and 1 once another process has taken the Lease."""
+    stop = asyncio.Event()
+    for number in (signal.SIGTERM, signal.SIGINT):
+        asyncio.get_running_loop().add_signal_handler(number, stop.set)
+    async with AsyncExitStack() as stack:
+        kube = await Kube.connect()
+        stack.push_async_callback(kube.close)
+        options = replace(options, operator_namespace=options.operator_namespace or kube.namespace)
+        election = await _election(stack, options.operator_namespace) if elect else None
+        leading = kube.may_write = election.leading if election else lambda: True
+        clock, metrics = Clock(timeline), Metrics()
+        metrics.leader.set_function(leading)
+        steering = Steering(kube, clock, metrics, options)
+
+        def page(scraper: str | None) -> Iterator[bytes]:
+            # Only the leader speaks for the jobs, so that a sum over both replicas is not doubled.
+            jobs, signals = (steering.cache.samples(), steering.signals.readings()) if leading() else ((), ())
+            return metrics.page(jobs, signals, clock.now(), scraper)
+
+        def unready() -> str | None:
+            standing_by = election is not None and not leading()
+            return None if steering.started or standing_by else "Our resources have not been listed yet."
+
+        runner = await serve(*address, page, steering.fault, unready)
+        stack.push_async_callback(runner.cleanup)
+        tasks = asyncio.create_task(_lead(steering, election)), asyncio.create_task(stop.wait())
+        await _first_of(*tasks)
+        return 0 if stop.is_set() else 1
+
+
+async def _election(stack: AsyncExitStack, namespace: str) -> Election:
+    kube = await Kube.connect()
+    stack.push_async_callback(kube.close)
+    election = Election(kube, namespace, os.environ.get("POD_ID") or socket.gethostname())
+    stack.push_async_callback(election.resign)
+    return election
+
+
+async def _lead(steering: Steering, election: Election | None) -> None:
+    if election is None:
+        await steering.run()
+    else:
+        await election.acquire()
+        await _first_of(asyncio.create_task(election.hold()), asyncio.create_task(steering.run()))
+
+
+async def _first_of(*tasks: asyncio.Task[object]) -> None:
+    """Waits for one task to end, stops the others, and raises its error if it had one."""
+    try:
+        done, _ = await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
+    finally:
+        for task in tasks:
+            task.cancel()
+        await asyncio.wait(tasks)
+    for task in done:
+        task.result()

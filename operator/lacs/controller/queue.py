@@ -1,0 +1,139 @@
+"""One reconcile at a time for each object: when it changes, when it asked to be woken, and again after a failure."""
+
+import asyncio
+import heapq
+import logging
+import random
+import time
+from collections.abc import Awaitable, Callable
+from contextlib import suppress
+
+from lacs.controller.context import NotYet
+from lacs.kube.errors import ApiError
+from lacs.metrics.export import Metrics
+from lacs.model.clock import Timeline
+from lacs.model.errors import LacsError
+from lacs.model.manifest import Ref
+from lacs.model.times import Instant
+
+log = logging.getLogger(__name__)
+
+WORKERS = 8
+FIRST_RETRY_SECONDS = 0.1
+LONGEST_RETRY_SECONDS = 10.0
+NOT_YET_SECONDS = 10.0
+STALLED_SECONDS = 180.0
+# Wake-ups are set by the wall clock, which may be stepped while we sleep.
+_LONGEST_SLEEP_SECONDS = 1.0
+_CLOCK_STEP_SECONDS = 2.0
+
+Reconcile = Callable[[Ref], Awaitable[Instant | None]]
+
+
+class WorkQueue:
+    def __init__(self, timeline: Timeline, metrics: Metrics) -> None:
+        self._timeline, self._metrics = timeline, metrics
+        self._due: dict[Ref, float] = {}
+        """In order, with the monotonic time at which each fell due."""
+        self._active: dict[Ref, float] = {}
+        self._again: set[Ref] = set()
+        self._failures: dict[Ref, int] = {}
+        self._timers: dict[Ref, float] = {}
+        self._heap: list[tuple[float, Ref]] = []
+        self._work = asyncio.Semaphore(0)
+        self._earlier = asyncio.Event()
+        metrics.queue_depth.set_function(lambda: len(self._due))
+        metrics.queue_oldest.set_function(lambda: _age(self._due))
+
+    def add(self, ref: Ref, delay_seconds: float = 0.0) -> None:
+        """A delay lets several changes share one reconcile."""
+        if delay_seconds:
+            self._set_timer(ref, time.time() + delay_seconds)
+        elif ref in self._active:
+            self._again.add(ref)
+        elif ref not in self._due:
+            self._due[ref] = time.monotonic()
+            self._work.release()
+
+    def stalled(self) -> bool:
+        return _age(self._active) > STALLED_SECONDS
+
+    async def run(self, reconcile: Reconcile) -> None:
+        async with asyncio.TaskGroup() as tasks:
+            for _ in range(WORKERS):
+                tasks.create_task(self._work_forever(reconcile))
+            await self._keep_time()
+
+    async def _work_forever(self, reconcile: Reconcile) -> None:
+        while True:
+            await self._work.acquire()
+            ref = next(iter(self._due))
+            del self._due[ref]
+            self._timers.pop(ref, None)
+            started = self._active[ref] = time.monotonic()
+            wake = await self._attempt(reconcile, ref)
+            del self._active[ref]
+            self._metrics.reconcile_duration.observe(time.monotonic() - started)
+            if ref in self._again:
+                self._again.remove(ref)
+                self.add(ref)
+            elif wake is not None:
+                self._set_timer(ref, wake)
+            # A reconcile that writes nothing never waits, and thousands of them would keep the Lease from renewal.
+            await asyncio.sleep(0)
+
+    async def _attempt(self, reconcile: Reconcile, ref: Ref) -> float | None:
+        """The wall time at which to come back."""
+        try:
+            wake = await reconcile(ref)
+        except NotYet:
+            return time.time() + NOT_YET_SECONDS
+        except Exception as error:
+            return time.time() + self._back_off(ref, error)
+        self._failures.pop(ref, None)
+        return None if wake is None else self._timeline.wall(wake)
+
+    def _back_off(self, ref: Ref, error: Exception) -> float:
+        failures = self._failures[ref] = self._failures.get(ref, 0) + 1
+        about = f"{ref.kind.name} {ref.namespace}/{ref.name}"
+        lost_a_race = isinstance(error, ApiError) and error.status in (404, 409) and failures < 5
+        if not lost_a_race:
+            self._metrics.reconcile_errors.inc()
+            # At the 1st, 2nd, 4th, 8th failure and so on, so that an outage does not flood the log.
+            if failures & (failures - 1) == 0:
+                trace = None if isinstance(error, LacsError) else error
+                log.warning("%s: will try again: %s", about, error, exc_info=trace)
+        seconds: float = min(FIRST_RETRY_SECONDS * 2 ** min(failures - 1, 16), LONGEST_RETRY_SECONDS)
+        asked = min(error.retry_after_seconds, 60.0) if isinstance(error, ApiError) else 0.0
+        return max(seconds * random.uniform(0.5, 1), asked)
+
+    def _set_timer(self, ref: Ref, at: float) -> None:
+        if at >= self._timers.get(ref, float("inf")):
+            return
+        self._timers[ref] = at
+        if len(self._heap) > 2 * len(self._timers) + 100:
+            self._heap = sorted((when, key) for key, when in self._timers.items())
+        else:
+            heapq.heappush(self._heap, (at, ref))
+        if self._heap[0][0] == at:
+            self._earlier.set()
+
+    async def _keep_time(self) -> None:
+        offset = time.time() - time.monotonic()
+        while True:
+            now = time.time()
+            before, offset = offset, now - time.monotonic()
+            set_back = offset < before - _CLOCK_STEP_SECONDS
+            while self._heap and (set_back or self._heap[0][0] <= now):
+                at, ref = heapq.heappop(self._heap)
+                if self._timers.get(ref) == at:
+                    del self._timers[ref]
+                    self.add(ref)
+            self._earlier.clear()
+            with suppress(TimeoutError):
+                async with asyncio.timeout(min(self._heap[0][0] - now if self._heap else 1e9, _LONGEST_SLEEP_SECONDS)):
+                    await self._earlier.wait()
+
+
+def _age(since: dict[Ref, float]) -> float:
+    return time.monotonic() - next(iter(since.values())) if since else 0.0

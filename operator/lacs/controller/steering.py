@@ -1,0 +1,62 @@
+"""All that the leader runs, joined together."""
+
+import asyncio
+import logging
+
+from lacs.controller.cache import Cache
+from lacs.controller.clock import Clock
+from lacs.controller.context import Context, Options
+from lacs.controller.cron import CronJobs
+from lacs.controller.events import Events
+from lacs.controller.jobs import Jobs
+from lacs.controller.power import MeasuredPower
+from lacs.controller.queue import WorkQueue
+from lacs.controller.signals import Signals
+from lacs.controller.sync import Sync
+from lacs.kube.client import Kube
+from lacs.metrics.export import Metrics
+from lacs.model.manifest import SCALED_JOB, Ref
+from lacs.model.times import Instant
+
+log = logging.getLogger(__name__)
+
+
+class Steering:
+    def __init__(self, kube: Kube, clock: Clock, metrics: Metrics, options: Options) -> None:
+        self.started = False
+        """The cache has been filled."""
+        self._queue = WorkQueue(clock.timeline, metrics)
+        self.cache = Cache(self._queue.add, options.dry_run)
+        self.signals = Signals(kube, clock.timeline, options.operator_namespace, self._on_signal)
+        context = Context(kube, clock, self.cache, Events(kube), metrics, options)
+        url = options.power_prometheus_url
+        self._power = MeasuredPower(url, clock.timeline) if url else None
+        self._sync = Sync(context, self.signals)
+        self._jobs = Jobs(context, self.signals, self._power, self._queue.add)
+        self._schedules = CronJobs(context)
+
+    def fault(self) -> str | None:
+        if self._queue.stalled():
+            return "A reconcile has not returned."
+        return "The watch on our resources brings no changes." if self._sync.stalled() else None
+
+    async def run(self) -> None:
+        try:
+            await self._sync.start()
+            self.started = True
+            log.info("Steering. There are %d jobs and schedules.", len(self.cache))
+            async with asyncio.TaskGroup() as tasks:
+                tasks.create_task(self._sync.run())
+                if self._power:
+                    tasks.create_task(self._power.run())
+                await self._queue.run(self._reconcile)
+        finally:
+            self._jobs.close()
+            await self.signals.close()
+
+    async def _reconcile(self, ref: Ref) -> Instant | None:
+        return await (self._jobs if ref.kind == SCALED_JOB else self._schedules).reconcile(ref)
+
+    def _on_signal(self, name: str) -> None:
+        for ref in self.cache.on_signal(name):
+            self._queue.add(ref)
