@@ -16,9 +16,10 @@ _SECONDS_BETWEEN_LINES = 10
 def progress(title: str, total: int) -> Iterator[Callable[[int], None]]:
     """Gives a function to call with each amount done. A terminal gets a bar, and a log gets a line now and then."""
     if sys.stderr.isatty():
-        with Progress(console=Console(stderr=True), transient=True) as bar:
+        # No thread redraws it, since the work may fork.
+        with Progress(console=Console(stderr=True), transient=True, auto_refresh=False) as bar:
             task = bar.add_task(title, total=total)
-            yield lambda amount: bar.advance(task, amount)
+            yield lambda amount: bar.update(task, advance=amount, refresh=True)
         return
     done, shown = 0, time.monotonic()
 

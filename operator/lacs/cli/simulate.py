@@ -22,10 +22,12 @@ from lacs.model.times import HOUR, Instant, format_duration, format_time
 from lacs.providers.traces import Trace, TraceOptions, read_trace
 from lacs.providers.traces.problems import counted
 from lacs.simulator import report
-from lacs.simulator.compare import Comparison, compare, sizes_of
+from lacs.simulator.compare import Comparison, compare
 from lacs.simulator.diagnosis import diagnose
 from lacs.simulator.job import SimulatedJob
+from lacs.simulator.processes import usable_cores
 from lacs.simulator.runs_file import read_runs
+from lacs.simulator.score import sizes_of
 from lacs.simulator.trials import daily_starts, draw_lengths, spread_starts
 
 _FILE = click.Path(path_type=Path)
@@ -109,7 +111,7 @@ def command(
         origin = f"Runs start {when}. Lengths are drawn evenly from cmin to cmax, with predictions {guess}."
 
     with progress("Replaying runs", len(trials)) as advance:
-        comparison = compare(job.spec_at, trace, trials, map(Policy, policies or Policy), advance)
+        comparison = compare(job.spec_at, trace, trials, map(Policy, policies or Policy), advance, usable_cores())
     verdicts = [note.message for note in diagnose(comparison, trace)]
     notes = [origin, *report.caveats(comparison, trace), *job.notes, *trace.notes]
     if plot:

@@ -9,7 +9,8 @@ from lacs.model.job import DEFAULT_MARGIN_SHARE, JobSpec, Policy
 from lacs.model.reasons import Note
 from lacs.model.times import DAY, HOUR, Instant, format_duration
 from lacs.providers.traces import Trace
-from lacs.simulator.compare import Comparison, sizes_of
+from lacs.simulator.compare import Comparison
+from lacs.simulator.score import sizes_of
 
 LITTLE_SAVING = 0.05
 _LITTLE_SLACK = 0.25

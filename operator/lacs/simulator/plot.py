@@ -6,12 +6,13 @@ from pathlib import Path
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator, PercentFormatter
+from matplotlib.ticker import PercentFormatter
 
 from lacs.model.job import JobSpec, Policy
 from lacs.model.times import HOUR, format_duration
 from lacs.providers.traces import Trace
-from lacs.simulator.compare import Comparison, sizes_of
+from lacs.simulator.compare import Comparison
+from lacs.simulator.score import sizes_of
 from lacs.simulator.summary import Outcome, saving
 
 # Okabe and Ito's colours, which stay apart under colour blindness.
@@ -77,7 +78,7 @@ def _draw_replicas(axes: Axes, spec: JobSpec, policy: Policy, outcome: Outcome, 
     title = f"{policy}: {'the baseline' if policy is Policy.RUN_NOW else verdict}{late}"
     axes.set_title(title, loc="left", fontsize=10, pad=2)
     axes.set(ylabel="Replicas", ylim=(0, 1.08 * sizes_of(spec).full))
-    axes.yaxis.set_major_locator(MaxNLocator(3, integer=True))
+    axes.set_yticks([0, sizes_of(spec).full])
 
 
 def _draw_spread(axes: Axes, comparison: Comparison) -> None:
@@ -97,5 +98,5 @@ def _draw_spread(axes: Axes, comparison: Comparison) -> None:
     axes.set_yticks(range(len(rows)), [label for label, _, _ in rows])
     axes.set_ylim(max(len(rows), 1) - 0.5, -0.6)
     axes.xaxis.set_major_formatter(PercentFormatter(1))
-    axes.set_xlabel("Emissions saved against RunNow (left of the line is a loss)")
+    axes.set_xlabel("Emissions saved against RunNow (below 0 is a loss)")
     axes.set_title(f"Every run, one dot each ({len(comparison.trials):,} in all)")

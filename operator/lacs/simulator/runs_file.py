@@ -41,7 +41,7 @@ def _trials(table: Table, options: TraceOptions) -> list[Trial]:
     misspelt = prediction is None and any("predict" in words(name) for name in table.names)
     if start is None or length is None or misspelt:
         raise FileProblem(
-            f"the header must name start, length_hours and, if you like, prediction_hours; it has {listed(table.names)}."
+            f"the header must name start, length_hours and optionally prediction_hours; it has {listed(table.names)}."
         )
     cells = table.read(column for column in (start, length, prediction) if column is not None)
     cells = cells.keep([_is_run(*row) for row in zip(cells.columns[start], cells.columns[length], strict=True)])
