@@ -1,0 +1,158 @@
+"""Runs jobs through a seeded series of faults, in real time, and judges them from the node's own record."""
+
+import math
+import random
+import sys
+import time
+from contextlib import closing
+from pathlib import Path
+
+import click
+
+from benchmarks.rig import verdict
+from benchmarks.rig.faults import Faults
+from benchmarks.rig.proxy import Proxy
+from benchmarks.rig.stage import OPERATOR_NAMESPACE, stage
+from benchmarks.rig.verdict import Result, Trial
+from lacs.model.series import Series
+from lacs.model.times import format_time
+from lacs.sandbox.grid import signal_manifests
+from tests.support.client import Client
+from tests.support.manifests import batch_job, scaled_job
+
+FAULTS_SECONDS = 330
+"""About how long the faults take, the outage aside."""
+FIRST_DEADLINE_SECONDS = 130
+GRACE_SECONDS = 120
+PERIOD_SECONDS = 60
+
+
+def draw_signal(rng: random.Random, start: float) -> Series:
+    """Mostly dirty, so that jobs wait and the deadline guard has to bring them home."""
+    values = [rng.uniform(130, 220) if period % 5 == 1 else rng.uniform(330, 400) for period in range(90)]
+    return Series.regular(
+        start // PERIOD_SECONDS * PERIOD_SECONDS - 30 * PERIOD_SECONDS, PERIOD_SECONDS, map(round, values)
+    )
+
+
+def draw_trials(rng: random.Random, count: int, start: float, seconds: float) -> list[Trial]:
+    trials = []
+    for number in range(count):
+        deadline = math.ceil(start + rng.uniform(FIRST_DEADLINE_SECONDS, seconds))
+        replicas = rng.randint(2, 4)
+        cmax = round(replicas * rng.uniform(0.35, 0.55) * (deadline - start - verdict.MARGIN_SECONDS))
+        work = round(cmax * rng.uniform(0.8, 1))
+        delete_at = rng.uniform(start, deadline - cmax / replicas) if number % 9 == 0 else None
+        trials.append(Trial(f"job-{number}", deadline, replicas, cmax, work, number % 3 == 0, delete_at))
+    return trials
+
+
+def submit(kube: Client, trial: Trial) -> None:
+    pod = {"shared_work": f"{trial.work_seconds}s"}
+    target = {"targetRef": {"apiVersion": "batch/v1", "kind": "Job", "name": trial.name}} if trial.has_target else {}
+    spec = {
+        "cmin": f"{trial.cmax_seconds // 2}s",
+        "cmax": f"{trial.cmax_seconds}s",
+        "deadline": format_time(trial.deadline),
+        "deadlineMargin": f"{verdict.MARGIN_SECONDS}s",
+        "interval": f"{verdict.INTERVAL_SECONDS}s",
+        "maxReplicas": trial.replicas,
+        "restartOverhead": "1s",
+        "powerWatts": verdict.POWER_WATTS,
+    }
+    kube.create(scaled_job(trial.name, pod, **spec, **target))
+    if trial.has_target:
+        kube.create(batch_job(trial.name, parallelism=trial.replicas, pod=pod))
+
+
+def run(seed: int, count: int, outage_seconds: int, without: str | None, logs: Path | None) -> list[str]:
+    rng = random.Random(seed)
+    with stage() as (cluster, kube), closing(Proxy(cluster, seed)) as proxy:
+        series = draw_signal(rng, time.time())
+        config_map, signal = signal_manifests("default", series)
+        signal["spec"]["bounds"] = {"lower": 100, "upper": 400}
+        kube.within(OPERATOR_NAMESPACE).create(config_map)
+        kube.create(signal)
+        faults = Faults(cluster, proxy, signal, seed, outage_seconds, without)
+        start = time.time()
+        trials = draw_trials(rng, count, start, FAULTS_SECONDS + outage_seconds + FIRST_DEADLINE_SECONDS / 2)
+        for trial in trials:
+            submit(kube, trial)
+
+        def results() -> list[Result]:
+            statuses = {job["metadata"]["name"]: job.get("status", {}) for job in kube.list("CarbonScaledJob")}
+            return [Result(t, cluster.node.lifetimes(owner=t.name), statuses.get(t.name, {}), series) for t in trials]
+
+        def rest() -> None:
+            for trial in trials:
+                if trial.delete_at is not None and trial.delete_at < time.time():
+                    kube.delete("CarbonScaledJob", trial.name)
+            faults.rest()
+
+        for fault in faults.plan():
+            rest()
+            print(
+                f"{time.time() - start:5.0f} s {format_time(time.time())} {fault.__name__.replace('_', ' ')}",
+                flush=True,
+            )
+            fault()
+        give_up = max(time.time(), *(trial.deadline for trial in trials)) + GRACE_SECONDS
+        while time.time() < give_up and any(verdict.stranded(results())):
+            rest()
+        faults.restart_the_dead()
+        ended = results()
+        if logs:
+            keep_logs(logs / f"seed-{seed}", faults, ended)
+        return judge(ended, faults, proxy)
+
+
+def keep_logs(folder: Path, faults: Faults, results: list[Result]) -> None:
+    folder.mkdir(parents=True, exist_ok=True)
+    for name, operator in (faults.retired | faults.operators).items():
+        (folder / f"{name}.log").write_text(operator.logs())
+    for result in results:
+        lines = (result.trial, *result.lifetimes, result.status)
+        (folder / f"{result.trial.name}.txt").write_text("".join(f"{line}\n" for line in lines))
+
+
+def judge(results: list[Result], faults: Faults, proxy: Proxy) -> list[str]:
+    steered = [result for result in results if result.trial.delete_at is None]
+    with_room = [result for result in steered if result.trial.had_room(faults.blackouts)]
+    on_time = sum(result.finished is not None and result.finished <= result.trial.deadline for result in steered)
+    print(f"{len(steered)} jobs steered to the end, {len(with_room)} with room, {on_time} on time")
+    print(f"{len(proxy.writes)} writes, {proxy.errors_injected} errors injected, {len(faults.retired)} restarts")
+    failures = [
+        *faults.crashes,
+        *verdict.stranded(results),
+        *verdict.late(with_room),
+        *verdict.two_leaders(proxy.writes),
+    ]
+    if not with_room:
+        failures.append("no job had room, so the run shows nothing about deadlines")
+    finished = [result for result in steered if result.status.get("phase") == "Succeeded"]
+    for field, (share, worst, name) in verdict.account_errors(finished).items():
+        print(f"{field} is off by {share:.2%}; the worst job is {name}, at {worst:+.2%}")
+        if share > verdict.TOLERANCE:
+            failures.append(f"{field} is off by more than {verdict.TOLERANCE:.0%}")
+    return failures
+
+
+@click.command(help=__doc__)
+@click.option("--seed", "seeds", type=int, multiple=True, default=[1], show_default=True, help="Repeatable.")
+@click.option("--jobs", type=click.IntRange(2), default=40, show_default=True)
+@click.option(
+    "--outage", type=click.IntRange(0, 1800), default=180, show_default=True, help="Seconds without an API server."
+)
+@click.option("--without", type=click.Choice(["guard", "lease"]), help="Take out a safeguard: the run should fail.")
+@click.option("--logs", type=click.Path(file_okay=False, path_type=Path), help="A folder for logs and pod records.")
+def main(seeds: tuple[int, ...], jobs: int, outage: int, without: str | None, logs: Path | None) -> None:
+    failed = False
+    for seed in seeds:
+        failures = run(seed, jobs, outage, without, logs)
+        print(f"Seed {seed} {'FAILED' if failures else 'passed'}", *failures, sep="\n  ", flush=True)
+        failed |= bool(failures)
+    sys.exit(failed)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,171 @@
+"""Two operators behind the proxy, and what can be done to them."""
+
+import itertools
+import random
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from benchmarks.rig.proxy import Proxy
+from benchmarks.rig.stage import OPERATOR_NAMESPACE, Probed, new_account, wait_until
+from benchmarks.rig.subject import CLOCK_STEP_SECONDS
+from lacs.model.manifest import Manifest
+from lacs.sandbox.cluster import Cluster
+from tests.support.client import Client
+from tests.support.manifests import batch_job
+
+TAKEOVER_SECONDS = 20.0
+"""What a job must allow for after losing its leader: the Lease's 15 s, and 5 s for the standby to catch up."""
+_ERROR_SHARE = 0.3
+_SPELL_SECONDS = 15.0
+
+
+class Faults:
+    def __init__(
+        self, cluster: Cluster, proxy: Proxy, signal: Manifest, seed: int, outage_seconds: float, without: str | None
+    ) -> None:
+        self.blackouts: list[tuple[float, float]] = []
+        """When no operator could be expected to steer, by fixed allowances and never by how this one fared."""
+        self.operators: dict[str, Probed] = {}
+        self.retired: dict[str, Probed] = {}
+        self.crashes: list[str] = []
+        self._cluster, self._kube, self._proxy = cluster, Client(cluster), proxy
+        self._signal, self._outage_seconds, self._without = signal, outage_seconds, without
+        self._random = random.Random(seed)
+        self._numbers = itertools.count(1)
+        self._routes: dict[str, tuple[Path, str]] = {}
+        self._account = "lacs"
+        self._token = new_account(cluster, self._account)
+        self._start_operator()
+        self._start_operator()
+
+    def plan(self) -> list[Callable[[], None]]:
+        faults = [
+            *[self.kill_leader, self.kill_between_resize_and_status, self.inject_errors] * 2,
+            self.freeze_leader,
+            self.stop_api_server,
+            self.compact_etcd,
+            self.rotate_token,
+            self.drop_signal,
+            self.step_clock,
+        ]
+        self._random.shuffle(faults)
+        return faults
+
+    def rest(self) -> None:
+        time.sleep(self._random.uniform(1, 6))
+        self.restart_the_dead()
+
+    def restart_the_dead(self) -> None:
+        """As a kubelet would. Only a leader that has lost its Lease has a reason to end."""
+        for name, operator in list(self.operators.items()):
+            if (code := operator.child.process.poll()) is not None:
+                if "No longer leading" not in operator.logs():
+                    self.crashes.append(f"{name} ended by itself, with code {code}")
+                self._replace(name)
+
+    def kill_leader(self) -> None:
+        with self._blackout():
+            self._replace(self._leader())
+
+    def kill_between_resize_and_status(self) -> None:
+        victims: list[str] = []
+        struck = threading.Event()
+
+        def strike(writer: str) -> None:
+            self._proxy.after_resize = None
+            self.operators[writer].kill()
+            victims.append(writer)
+            struck.set()
+
+        self._proxy.after_resize = strike
+        if not struck.wait(2 * _SPELL_SECONDS):
+            self._proxy.after_resize = None
+            print("        no resize came, so nothing was killed", flush=True)
+        for victim in victims:
+            with self._blackout():
+                self._replace(victim)
+
+    def freeze_leader(self) -> None:
+        """For longer than its Lease, so that it wakes up deposed."""
+        leader = self.operators[self._leader()]
+        with self._blackout():
+            leader.freeze()
+        time.sleep(5)
+        leader.thaw()
+        time.sleep(5)
+
+    def stop_api_server(self) -> None:
+        with self._blackout():
+            self._cluster.stop_api_server()
+            time.sleep(self._outage_seconds)
+            self._cluster.compact()
+            self._cluster.start_api_server()
+            # The Job controller's own watches back off for up to a minute.
+            self._wait_for_job_controller()
+
+    def compact_etcd(self) -> None:
+        self._cluster.compact()
+
+    def inject_errors(self) -> None:
+        self._proxy.error_share = _ERROR_SHARE
+        time.sleep(_SPELL_SECONDS)
+        self._proxy.error_share = 0.0
+
+    def rotate_token(self) -> None:
+        old, self._account = self._account, f"{self._account}-next"
+        self._token = new_account(self._cluster, self._account)
+        for name in self.operators:
+            self._write_kubeconfig(name)
+        self._kube.within(OPERATOR_NAMESPACE).delete("ServiceAccount", old)
+
+    def drop_signal(self) -> None:
+        self._kube.delete("CarbonSignal", self._signal["metadata"]["name"])
+        time.sleep(_SPELL_SECONDS)
+        self._kube.create(self._signal)
+
+    def step_clock(self) -> None:
+        """Ahead, and then back."""
+        stepped = list(self.operators.values())
+        for seconds in (5, CLOCK_STEP_SECONDS):
+            for operator in stepped:
+                operator.step_clock()
+            time.sleep(seconds)
+        self.blackouts.append((time.time() - CLOCK_STEP_SECONDS, time.time()))
+
+    @contextmanager
+    def _blackout(self) -> Iterator[None]:
+        began = time.time()
+        yield
+        self.blackouts.append((began, time.time() + TAKEOVER_SECONDS))
+        time.sleep(TAKEOVER_SECONDS)
+
+    def _wait_for_job_controller(self) -> None:
+        self._kube.create(batch_job("probe", completions=1, pod={"work": "0s"}))
+        wait_until(lambda: self._kube.condition("Job", "probe", "Complete"), "the Job controller to come back")
+
+    def _leader(self) -> str:
+        return self._proxy.lease_holder if self._proxy.lease_holder in self.operators else next(iter(self.operators))
+
+    def _replace(self, name: str) -> None:
+        self.retired[name] = self.operators.pop(name)
+        self.retired[name].kill()
+        self._start_operator(wait=False)
+
+    def _start_operator(self, wait: bool = True) -> None:
+        name = f"operator-{next(self._numbers)}"
+        self._routes[name] = self._cluster.group.folder / f"{name}-kubeconfig", self._proxy.url_for(name)
+        flags = [] if self._without == "lease" else ["--leader-elect"]
+        self.operators[name] = Probed(
+            self._cluster,
+            *flags,
+            timeline=self._cluster.node.timeline,
+            kubeconfig=self._write_kubeconfig(name),
+            env={"LACS_WITHOUT": self._without or ""},
+        )
+        self.operators[name].start(wait)
+
+    def _write_kubeconfig(self, name: str) -> Path:
+        return self._cluster.write_kubeconfig(self._token, OPERATOR_NAMESPACE, *self._routes[name])

@@ -1,0 +1,45 @@
+"""The `lacs` command with two probes, and with a safeguard taken out if LACS_WITHOUT says so.
+
+SIGUSR1 steps the wall clock ahead, or back again. SIGUSR2 prints how many asyncio tasks there are.
+"""
+
+import asyncio
+import os
+import signal
+import time
+
+CLOCK_STEP_SECONDS = 20.0
+TASKS_PREFIX = "asyncio tasks: "
+
+
+def install_clock_step() -> None:
+    true_time, offset = time.time, 0.0
+
+    def step(*_: object) -> None:
+        nonlocal offset
+        offset = CLOCK_STEP_SECONDS - offset
+
+    time.time = lambda: true_time() + offset
+    signal.signal(signal.SIGUSR1, step)
+
+
+def print_tasks(*_: object) -> None:
+    os.write(1, f"\n{TASKS_PREFIX}{len(asyncio.all_tasks())}\n".encode())
+
+
+def blind_the_guard() -> None:
+    from lacs.engine import deadline
+
+    true_deadline = deadline.deadline_of
+    deadline.deadline_of = lambda spec, seen: true_deadline(spec, seen) + 86400
+
+
+if __name__ == "__main__":
+    install_clock_step()
+    signal.signal(signal.SIGUSR2, print_tasks)
+    if os.environ.get("LACS_WITHOUT") == "guard":
+        blind_the_guard()
+
+    from lacs.cli.main import main
+
+    main()
