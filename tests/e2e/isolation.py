@@ -25,7 +25,15 @@ def run_isolated(command, env):
     """The exit code of `command`, which must call `furnish` first. Whatever it starts ends with it."""
     before = _read_sysctls()
     flags = [f"--{name}" for name in _NAMESPACES]
-    unshare = ["setpriv", "--pdeathsig=KILL", "unshare", *flags, "--mount-proc", "--propagation=private", "--kill-child"]
+    unshare = [
+        "setpriv",
+        "--pdeathsig=KILL",
+        "unshare",
+        *flags,
+        "--mount-proc",
+        "--propagation=private",
+        "--kill-child",
+    ]
     with _child_cgroups() as cgroups:
 
         def join_cgroups():

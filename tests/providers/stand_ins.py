@@ -278,7 +278,9 @@ class CarbonAwareSdk(Provider):
         times = periods(start, min(end, now) + 1, HOUR)
         duration = "01:00:00" if len(times) > 1 else "00:00:00"
         form = "%Y-%m-%dT%H:%M:%S.0000000+00:00"
-        rows = [{"location": "NL", "time": stamp(at, form), "rating": self.grid(at), "duration": duration} for at in times]
+        rows = [
+            {"location": "NL", "time": stamp(at, form), "rating": self.grid(at), "duration": duration} for at in times
+        ]
         return Reply(rows) if rows else Reply(status=204)
 
 

@@ -48,7 +48,10 @@ PARSERS = {
         {"data": [{"point_time": TIME, "value": 912.4}], "meta": META},
     ),
     "NESO, national": (neso.parse, {"data": [NESO_ROW, NESO_ROW]}),
-    "NESO, regional": (partial(neso.parse, field="regionid", place="1"), {"data": [{"regionid": 1, "data": [NESO_ROW]}]}),
+    "NESO, regional": (
+        partial(neso.parse, field="regionid", place="1"),
+        {"data": [{"regionid": 1, "data": [NESO_ROW]}]},
+    ),
     "Energy-Charts": (
         energy_charts.parse,
         {"unix_seconds": [1798102800, 1798103700], "co2eq": [388.2, None], "co2eq_forecast": [None, 379.5]},
@@ -63,7 +66,10 @@ PARSERS = {
         partial(prometheus.parse_instant, seconds=60, unit="lb/MWh"),
         result("vector", [{"metric": {}, "value": [1798102800.25, "312"]}]),
     ),
-    "Prometheus, scalar": (partial(prometheus.parse_instant, seconds=60, unit="g/kWh"), result("scalar", [1798102800, "3"])),
+    "Prometheus, scalar": (
+        partial(prometheus.parse_instant, seconds=60, unit="g/kWh"),
+        result("scalar", [1798102800, "3"]),
+    ),
     "Prometheus, range": (
         partial(prometheus.parse_range, unit="g/kWh"),
         result("matrix", [{"metric": {}, "values": [[1798102800, "312"], [1798103100, "309"]]}]),

@@ -95,7 +95,12 @@ def test_a_reply_that_never_ends_is_an_outage(rig, monkeypatch, fault, reason):
 
 @pytest.mark.parametrize(
     ("kind", "fields", "answered"),
-    [(ElectricityMaps, {}, "FR"), (WattTime, {}, "PJM_DC"), (Neso, {"regionId": 13}, "1"), (Neso, {"postcode": "N1"}, "G1")],
+    [
+        (ElectricityMaps, {}, "FR"),
+        (WattTime, {}, "PJM_DC"),
+        (Neso, {"regionId": 13}, "1"),
+        (Neso, {"postcode": "N1"}, "G1"),
+    ],
 )
 def test_an_answer_for_another_place_is_refused(rig, kind, fields, answered):
     rig.serve(kind, **fields).place = answered

@@ -40,7 +40,9 @@ def moved(location):
 
 
 def test_a_redirect_within_the_host_is_followed_with_the_credential(serve):
-    server = serve(lambda request: moved("/new") if request.path == "/base/value" else Reply(request.headers["auth-token"]))
+    server = serve(
+        lambda request: moved("/new") if request.path == "/base/value" else Reply(request.headers["auth-token"])
+    )
     assert get(server.url + "/base/") == TOKEN
 
 
@@ -57,7 +59,9 @@ def test_redirects_in_a_circle_end(serve):
 
 def test_the_size_limit_counts_bytes_after_decompression(serve):
     packed = gzip.compress(b" " * (MAX_REPLY_BYTES + 1) + b"1")
-    assert "over 4 MiB" in failure(serve(lambda request: Reply(packed, 200, [("Content-Encoding", "gzip")])).url).message
+    assert (
+        "over 4 MiB" in failure(serve(lambda request: Reply(packed, 200, [("Content-Encoding", "gzip")])).url).message
+    )
 
 
 @pytest.mark.parametrize(

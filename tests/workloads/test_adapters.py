@@ -88,7 +88,7 @@ def test_a_kind_of_fixed_size_is_only_suspended_and_resumed(manifest, flag):
     assert Adapted(manifest).resize(0).body == {"spec": setting(flag, True)}
     assert Adapted(manifest).resize(2) is None
     paused = suspended(manifest, flag)
-    assert (paused.read().replicas, paused.read().suspended, paused.read().pauses_by_suspending) == (0, True, True)
+    assert paused.read().replicas == 0
     assert paused.resize(2).body == {"spec": setting(flag, False)}
 
 

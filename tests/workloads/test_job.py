@@ -25,7 +25,7 @@ def test_nothing_is_written_for_the_size_that_it_has():
 
 def test_a_suspended_job_has_no_replicas_but_remembers_its_size():
     job = Adapted(batch_job("work", 3, suspend=True))
-    assert (job.read().replicas, job.read().suspended, job.read().pauses_by_suspending) == (0, True, False)
+    assert (job.read().replicas, job.read().suspended) == (0, True)
     assert job.original() == Original(3, suspended=True)
 
 

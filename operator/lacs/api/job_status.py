@@ -60,8 +60,6 @@ class TargetRecord(ApiModel):
     """The size that its spec should hold, while the operator sets it."""
     generation: int = 0
     """Its generation when that size was decided."""
-    paused: bool = False
-    """Whether its suspend flag was set by the operator."""
     foreign_changes: int = 0
     """How often something else has changed the size."""
     counted_since: Word = ""

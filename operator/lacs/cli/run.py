@@ -73,7 +73,9 @@ def _url(text: str) -> str:
     type=_url,
     help="A Prometheus that holds Kepler or DCGM series, to account with measured power.",
 )
-@click.option("--log-level", type=click.Choice(["debug", "info", "warning", "error"]), default="info", help="What to log.")
+@click.option(
+    "--log-level", type=click.Choice(["debug", "info", "warning", "error"]), default="info", help="What to log."
+)
 @click.option("--log-format", type=click.Choice(["text", "json"]), default="text", help="How to log it.")
 @click.option("--timeline", type=Timeline.decode, hidden=True)
 def command(

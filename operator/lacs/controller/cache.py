@@ -7,7 +7,7 @@ from typing import NamedTuple
 from lacs.kube.informer import is_newer
 from lacs.kube.packing import pack, unpack
 from lacs.metrics.jobs import JobSample
-from lacs.model.manifest import SCALED_CRON_JOB, SCALED_JOB, Kind, Manifest, Ref, dig, target_of
+from lacs.model.manifest import SCALED_CRON_JOB, SCALED_JOB, Kind, Manifest, Ref, dig, has_finalizer, target_of
 
 _DELETED_KEPT = 2000
 
@@ -54,12 +54,18 @@ class Cache:
 
     def siblings(self, job: Manifest) -> list[Manifest]:
         """The other CarbonScaledJobs that name the same workload."""
-        others = self._index.get(_target_key(job), set()) - {Ref.of(job)}
+        others = self._index.get(_target_key(target_of(job)), set()) - {Ref.of(job)}
         return [unpack(self._entries[ref].packed) for ref in others]
 
-    def take_orphaning(self, ref: Ref) -> Manifest | None:
-        """The last state of a job that was deleted with `--cascade=orphan`, once."""
-        return self._orphaning.pop(ref, None)
+    def is_target(self, ref: Ref) -> bool:
+        return _target_key(ref) in self._index
+
+    def orphaning(self, ref: Ref) -> Manifest | None:
+        """The last state of a job that was deleted with `--cascade=orphan`, until `orphaned` is called."""
+        return self._orphaning.get(ref)
+
+    def orphaned(self, ref: Ref) -> None:
+        self._orphaning.pop(ref, None)
 
     def put(self, manifest: Manifest, *, listed: bool = False) -> bool:
         """Says whether it was news. An older version is ignored, unless it is `listed` and has another uid."""
@@ -101,13 +107,15 @@ class Cache:
     def _entry(self, ref: Ref, manifest: Manifest) -> _Entry:
         metadata = manifest["metadata"]
         intent = [metadata.get(key) for key in ("uid", "generation", "deletionTimestamp", "annotations")]
-        standing = dig(manifest, "status", "phase"), dig(manifest, "status", "target", "appliedReplicas") is None
+        applied = dig(manifest, "status", "target", "appliedReplicas")
+        standing = dig(manifest, "status", "phase"), applied is None, has_finalizer(manifest)
         keys: tuple[Hashable, ...] = ()
         sample = None
         if ref.kind == SCALED_JOB:
             owners = (owner for owner in metadata.get("ownerReferences", ()) if owner["kind"] == SCALED_CRON_JOB.name)
             schedules = (Ref(SCALED_CRON_JOB, ref.namespace, owner["name"]) for owner in owners)
-            keys = (dig(manifest, "spec", "signalRef", "name") or "default", _target_key(manifest), *schedules)
+            signal = dig(manifest, "spec", "signalRef", "name") or "default"
+            keys = (signal, _target_key(target_of(manifest)), *schedules)
             sample = JobSample.of(manifest, self._dry_run or bool(dig(manifest, "spec", "dryRun")))
         version, packed = metadata["resourceVersion"], pack(manifest)
         return _Entry(metadata["uid"], version, packed, hash(repr(intent)), hash(standing), keys, sample)
@@ -126,7 +134,7 @@ class Cache:
                 del self._index[key]
 
 
-def _target_key(job: Manifest) -> tuple[str, str, str, str]:
+def _target_key(target: Ref) -> tuple[str, str, str, str]:
     """Two versions of an API name the same workload."""
-    kind, namespace, name = target_of(job)
+    kind, namespace, name = target
     return kind.group, kind.name, namespace, name

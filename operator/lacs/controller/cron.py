@@ -9,11 +9,11 @@ from typing import NamedTuple
 from lacs.api.cron_job import CRON_JOB_LABEL, CronJobSpec, CronJobStatus
 from lacs.controller.context import Context
 from lacs.controller.cron_plan import Turn, judge_lengths, record, removals, take_turn
-from lacs.controller.cron_runs import Run, is_released, new_run, runs_of
+from lacs.controller.cron_runs import Run, new_run, runs_of
 from lacs.controller.status import set_conditions, write_status
 from lacs.kube.errors import ApiError
 from lacs.model.errors import LacsError
-from lacs.model.manifest import RELEASED_ANNOTATION, SCALED_JOB, Manifest, Ref
+from lacs.model.manifest import RELEASED_ANNOTATION, SCALED_JOB, Manifest, Ref, is_released
 from lacs.model.reasons import Note
 from lacs.model.times import MINUTE, Instant, format_time, parse_time
 

@@ -9,7 +9,7 @@ from lacs.api import past_lengths
 from lacs.api.cron_job import CRON_JOB_LABEL, SCHEDULED_ANNOTATION, CronJobSpec
 from lacs.api.deadlines import resolve_deadline
 from lacs.api.durations import write_duration
-from lacs.model.manifest import RELEASED_ANNOTATION, SCALED_CRON_JOB, SCALED_JOB, Manifest, Ref, dig
+from lacs.model.manifest import SCALED_CRON_JOB, SCALED_JOB, Manifest, Ref, dig, is_owned_by, is_released
 from lacs.model.times import MINUTE, Instant, format_time, parse_time
 
 
@@ -29,7 +29,7 @@ def runs_of(cron: Manifest, jobs: Iterable[Manifest]) -> list[Run]:
     runs = []
     for job in jobs:
         metadata, status = job["metadata"], job.get("status") or {}
-        owned = any(owner["uid"] == cron["metadata"]["uid"] for owner in metadata.get("ownerReferences") or ())
+        owned = is_owned_by(job, cron)
         prefix, _, minutes = metadata["name"].rpartition("-")
         if not owned or is_released(job) or prefix != cron["metadata"]["name"] or not re.fullmatch(r"\d{1,9}", minutes):
             continue
@@ -40,10 +40,6 @@ def runs_of(cron: Manifest, jobs: Iterable[Manifest]) -> list[Run]:
         leaving = "deletionTimestamp" in metadata
         runs.append(Run(Ref.of(job), metadata["uid"], scheduled, finished, succeeded, work_seconds, leaving))
     return sorted(runs, key=lambda run: run.scheduled)
-
-
-def is_released(manifest: Manifest) -> bool:
-    return dig(manifest, "metadata", "annotations", RELEASED_ANNOTATION) is not None
 
 
 def learned_prediction(spec: CronJobSpec, lengths_seconds: list[float]) -> str | None:

@@ -62,7 +62,7 @@ def start_watch(namespaces: Sequence[str], on_event: Callable[[Change, Manifest]
 
     kopf.on.login(registry=registry, backoff=1)(_login)
     for kind in (SCALED_JOB, SCALED_CRON_JOB, SIGNAL):
-        kopf.on.event(API_VERSION, f"{kind.name.lower()}s", registry=registry, id=kind.name)(forward)  # type: ignore[arg-type]
+        kopf.on.event(API_VERSION, f"{kind.name.lower()}s", registry=registry, id=kind.name)(forward)
     threading.Thread(target=_run_forever, args=(registry, namespaces), name="kopf", daemon=True).start()
 
 

@@ -25,6 +25,7 @@ class Slot(NamedTuple):
     end: Instant
     replicas: int
     reason: Reason
+    g_per_kwh: float | None
 
 
 class Run(NamedTuple):
@@ -69,7 +70,7 @@ def play(
             end = min(end, spec.override.until)
         finish = now + left / spec.scaling.speed(replicas) if replicas else float("inf")
         end = min(end, finish)
-        slot, now, signal = Slot(now, end, replicas, decision.reason), end, view_at(end)
+        slot, now, signal = Slot(now, end, replicas, decision.reason, state.held.g_per_kwh), end, view_at(end)
         spans = (Span(slot.start, end, replicas, replicas),) if replicas else ()
         ran = Usage(spans, replicas, startup_seconds=0.0 if replicas else None)
         state, _ = settle(spec, state, Observation(now, signal, workload, ran, watts))

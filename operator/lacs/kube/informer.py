@@ -70,10 +70,10 @@ class Informer:
             await asyncio.sleep(min(0.1 * 2 ** min(failures, 10), cap) * random.uniform(0.5, 1))
 
     def remember(self, manifest: Manifest) -> None:
-        """Takes in the answer to a write, so that a reader need not wait for the watch to bring it."""
+        """Takes in the answer to a request, so that a reader need not wait for the watch to bring it."""
         known = self.objects.get(_key(manifest))
         # An object that we do not hold may already have been deleted, and nothing would then remove it.
-        if known and is_newer(_version(manifest), _version(known)):
+        if known and not is_newer(_version(known), _version(manifest)):
             self.objects[_key(manifest)] = self._trim(manifest)
 
     def _fail(self, error: LacsError) -> None:

@@ -59,6 +59,15 @@ def is_released(job: Manifest) -> bool:
     return RELEASED_ANNOTATION in annotations or dig(job, "status", "reason") == "Released"
 
 
+def has_finalizer(job: Manifest) -> bool:
+    return FINALIZER in (dig(job, "metadata", "finalizers") or ())
+
+
+def is_owned_by(manifest: Manifest, owner: Manifest) -> bool:
+    owners = dig(manifest, "metadata", "ownerReferences") or ()
+    return any(each["uid"] == owner["metadata"]["uid"] for each in owners)
+
+
 def target_of(job: Manifest) -> Ref:
     """The workload of a CarbonScaledJob: the one that it names, or the Job that it owns."""
     namespace, named = job["metadata"]["namespace"], dig(job, "spec", "targetRef")

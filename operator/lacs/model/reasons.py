@@ -32,5 +32,8 @@ class Reason(StrEnum):
     OVERRIDE = "Override"
     WORKLOAD_LIMIT = "WorkloadLimit"
     SUSPENDED = "Suspended"
+    CONTESTED = "Contested"
+    DRY_RUN = "DryRun"
+    RELEASED = "Released"
     SUCCEEDED = "Succeeded"
     FAILED = "Failed"

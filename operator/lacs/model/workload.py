@@ -45,9 +45,7 @@ class WorkloadState:
     """The size that its spec asks for; 0 while it is paused."""
     limits: Limits = Limits()
     suspended: bool = False
-    """Its suspend flag is set. Adapters report the flag; the controller clears this where we set it ourselves."""
-    pauses_by_suspending: bool = False
-    """Pausing it sets its suspend flag."""
+    """Someone other than us has set its suspend flag."""
     ready: int | None = None
     """The ready replicas that its own status reports."""
     endless: bool = False

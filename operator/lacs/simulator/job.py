@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from zoneinfo import ZoneInfo
 
-from lacs.accounting.power import Requests, estimate_watts
+from lacs.accounting.power import estimate_watts
 from lacs.api import past_lengths
 from lacs.api.durations import is_duration
 from lacs.api.job_spec import ScaledJobSpec
@@ -15,9 +15,10 @@ from lacs.model.times import MINUTE, Instant, format_duration
 from lacs.providers.traces import Trace
 from lacs.providers.traces.problems import printable
 from lacs.workloads.contract import Target
-from lacs.workloads.fields import count
+from lacs.workloads.fields import count, section
 from lacs.workloads.job_template import job_from_template
 from lacs.workloads.registry import adapter_for
+from lacs.workloads.requests import pod_requests
 
 
 @dataclass(frozen=True)
@@ -36,7 +37,7 @@ class SimulatedJob:
     def of(cls, manifest: Manifest, trace: Trace, now: Instant, *, runs_given: bool) -> "SimulatedJob":
         settings = ScaledJobSpec.parse(manifest["spec"])
         template = dig(manifest, "spec", "jobTemplate", "spec")
-        watts = settings.power_watts or estimate_watts(Requests())
+        watts = settings.power_watts or estimate_watts(pod_requests(section(template, "template", "spec")))
         allowed = _time_allowed(settings, trace, now, runs_given)
         notes = tuple(_caveats(manifest, settings, watts, allowed))
         name = printable(str(dig(manifest, "metadata", "name") or "job")[:63])

@@ -35,7 +35,9 @@ class Score(NamedTuple):
 def score(runs: Sequence[tuple[JobSpec, Trial]], trace: Trace, policies: set[Policy]) -> list[Score | str]:
     """For a run that cannot be scored, the words that complete "a run that ...". The runs are of one job."""
     played = [_obstacle(spec, trial, trace) or _play(spec, trial, trace, policies) for spec, trial in runs]
-    problems = [_hindsight(*run, trace) for run, outcomes in zip(runs, played, strict=True) if isinstance(outcomes, dict)]
+    problems = [
+        _hindsight(*run, trace) for run, outcomes in zip(runs, played, strict=True) if isinstance(outcomes, dict)
+    ]
     spec = runs[0][0]
     best = (None if found is None else _grams(spec, found.cost) for found in optima(problems, sizes_of(spec)))
     return [Score(outcomes, next(best)) if isinstance(outcomes, dict) else outcomes for outcomes in played]

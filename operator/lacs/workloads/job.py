@@ -13,6 +13,8 @@ from lacs.workloads.kueue import kueue_refusal
 from lacs.workloads.limits import grow_only
 from lacs.workloads.selectors import pods_of_template
 
+QUEUE_DRAINING = "QueueDraining"
+
 
 class Job:
     def companion(self, manifest: Manifest) -> Place | None:
@@ -75,7 +77,7 @@ def _limits(job: Manifest) -> Limits:
     if _is_draining(job):
         size = max(_size(job), 1)
         why = f"A worker of {Ref.of(job)} has succeeded, so its queue is empty. The others are left to finish."
-        return Limits(least=size, most=size, can_pause=False, note=Note("QueueDraining", why))
+        return Limits(least=size, most=size, can_pause=False, note=Note(QUEUE_DRAINING, why))
     if failure_policy.fails_when_a_pod_is_removed(job["spec"]):
         why = (
             f"{Ref.of(job)} can grow but not shrink: its podFailurePolicy would fail it when a pod is removed. "

@@ -26,5 +26,10 @@ _ADAPTERS: dict[tuple[str, str], Workload] = {
 }
 
 
+def has_adapter(kind: Kind) -> bool:
+    """Any other kind needs a `/scale` subresource."""
+    return (kind.group, kind.name) in _ADAPTERS
+
+
 def adapter_for(kind: Kind) -> Workload:
     return _ADAPTERS.get((kind.group, kind.name)) or Scalable()

@@ -10,6 +10,7 @@ from lacs.workloads.managers import managers_of
 
 HORIZONTAL_POD_AUTOSCALER = Kind("autoscaling/v2", "HorizontalPodAutoscaler")
 SCALED_OBJECT = Kind("keda.sh/v1alpha1", "ScaledObject")
+AUTOSCALER_REASONS = (_KEDA, _HPA) = ("KedaScaledObject", "HorizontalPodAutoscaler")
 
 _KEDA_PAUSED = "autoscaling.keda.sh/paused"
 _KEDA_PAUSED_REPLICAS = "autoscaling.keda.sh/paused-replicas"
@@ -33,14 +34,14 @@ def autoscaler_on(target: Manifest, autoscalers: Iterable[Manifest]) -> Note | N
     # KEDA works through an HPA of its own, which it would only create again.
     for scaled_object in (each for each in aimed if each["kind"] == SCALED_OBJECT.name and not _is_paused(each)):
         return Note(
-            "KedaScaledObject",
+            _KEDA,
             f"KEDA's {Ref.of(scaled_object)} also sets the size of {ref}. Delete it, "
             f'or annotate it {_KEDA_PAUSED}: "true", without {_KEDA_PAUSED_REPLICAS}.',
         )
     for hpa in (each for each in aimed if each["kind"] == HORIZONTAL_POD_AUTOSCALER.name):
         made_by_target = ref.kind.name == "PyTorchJob" and section(target, "spec", "elasticPolicy").get("metrics")
         remedy = "Remove spec.elasticPolicy.metrics, which creates it, and delete it" if made_by_target else "Delete it"
-        return Note("HorizontalPodAutoscaler", f"{Ref.of(hpa)} also sets the size of {ref}. {remedy}.")
+        return Note(_HPA, f"{Ref.of(hpa)} also sets the size of {ref}. {remedy}.")
     return None
 
 

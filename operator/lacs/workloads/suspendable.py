@@ -30,8 +30,7 @@ class Suspendable(ABC):
         return WorkloadState(
             replicas=0 if suspended else self._size(target),
             limits=self._limits(target),
-            suspended=suspended,
-            pauses_by_suspending=True,
+            suspended=suspended and set(managers_of(manifest, self.flag)) != {FIELD_MANAGER},
             ready=self._ready(manifest),
             ending=self._ending(manifest),
             progress_annotation=progress_annotation(manifest),

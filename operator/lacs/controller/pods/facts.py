@@ -47,7 +47,9 @@ def pod_facts(pod: Manifest) -> PodFacts:
     # A pod that exits 0 while it is being removed gets no credit from the Job controller.
     succeeded = phase == "Succeeded" and ended is not None and (removed is None or removed > ended)
     ready = condition.get("status") == "True" and removed is None and ended is None
-    return PodFacts(metadata["uid"], metadata["name"], created, started, ready, ready_changed, removed, ended, succeeded)
+    return PodFacts(
+        metadata["uid"], metadata["name"], created, started, ready, ready_changed, removed, ended, succeeded
+    )
 
 
 def _time(text: str | None) -> float | None:

@@ -98,7 +98,9 @@ class PodLog:
             elif life.given_up is not None and self.since < life.given_up <= until:
                 cut_short += life.readiness[-1] - life.first_ready
         spans = tuple(self._spans(until, offset))
-        return Usage(spans, len(ages) // self._per_replica, tuple(ages), cut_short, max(startups, default=None), starting)
+        return Usage(
+            spans, len(ages) // self._per_replica, tuple(ages), cut_short, max(startups, default=None), starting
+        )
 
     def running(self) -> list[str]:
         """The names of the pods that draw power."""

@@ -16,6 +16,7 @@ from lacs.model.signal import SignalView
 from lacs.model.times import Instant
 
 CLOSE_SECONDS = 3.0
+SIGNAL_NOT_FOUND = "SignalNotFound"
 
 log = logging.getLogger(__name__)
 
@@ -57,7 +58,7 @@ class Signals:
         if feed := self._feeds.get(name):
             return feed.view(now)
         remedy = "Ask an administrator to create it, or set spec.signalRef.name to one of `kubectl get carbonsignals`."
-        return SignalView(problem=Note("SignalNotFound", f"There is no CarbonSignal named {name}. {remedy}"))
+        return SignalView(problem=Note(SIGNAL_NOT_FOUND, f"There is no CarbonSignal named {name}. {remedy}"))
 
     def settled(self, name: str) -> bool:
         """False for the few seconds in which a signal that exists is loading. `on_change` follows."""

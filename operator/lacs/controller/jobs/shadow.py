@@ -1,0 +1,68 @@
+"""A dry run's estimate: the same job steered in thought, on the recorded signal and the work that the real one did.
+
+The shadow can run behind the clock, since it cannot do work that the real job has not yet shown to exist. It can
+also go on after the real job has ended, where steering would have waited for a cleaner hour.
+"""
+
+from dataclasses import replace
+from itertools import islice
+from typing import NamedTuple
+
+from lacs.engine.deadline import TOLERANCE_SECONDS
+from lacs.engine.replay import Slot, play
+from lacs.model.job import JobSpec, ProgressSource
+from lacs.model.signal import SignalView
+from lacs.model.state import JobState
+from lacs.model.times import Instant
+from lacs.model.workload import Limits, WorkloadState
+from lacs.workloads.job import QUEUE_DRAINING
+
+SLOTS_AT_ONCE = 20
+"""So that catching up after a long outage holds no other job up."""
+
+
+class Shadow(NamedTuple):
+    state: JobState
+    slots: list[Slot]
+    wake: Instant | None
+    """None when it has done all the work that is known."""
+
+
+def advance(
+    spec: JobSpec,
+    shadow: JobState,
+    real: JobState,
+    workload: WorkloadState | None,
+    signal: SignalView,
+    now: Instant,
+    watts: float,
+) -> Shadow:
+    limits = workload.limits if workload else Limits()
+    if limits.note and limits.note.reason == QUEUE_DRAINING:
+        limits = Limits()
+    progress = real.progress
+
+    def workload_at(state: JobState) -> tuple[WorkloadState, tuple[float, ...]]:
+        if progress.fraction is None:
+            return WorkloadState(state.replicas, limits), ()
+        # It reports progress as the real job did at the same amount of work, so it learns its length as a twin would.
+        share = min(state.done_seconds / progress.length_seconds, 1.0) if progress.length_seconds else 0.0
+        fraction = progress.start_fraction + (1 - progress.start_fraction) * share
+        items = workload.items if workload else None
+        return WorkloadState(state.replicas, limits, items=items, progress_annotation=repr(fraction)), ()
+
+    def view_at(at: Instant) -> SignalView:
+        return replace(signal.as_of(at), revision=signal.revision)
+
+    steered = replace(spec, progress=ProgressSource.AUTO)
+    steps = list(islice(play(steered, shadow, view_at, real.done_seconds, now, workload_at, watts), SLOTS_AT_ONCE))
+    state = steps[-1][1] if steps else shadow
+    left = real.done_seconds - state.done_seconds
+    wake = None
+    if len(steps) == SLOTS_AT_ONCE:
+        wake = now
+    elif left > TOLERANCE_SECONDS:
+        slot_end = (now // spec.interval_seconds + 1) * spec.interval_seconds
+        speed = spec.scaling.speed(state.replicas)
+        wake = min(slot_end, now + left / speed) if speed else slot_end
+    return Shadow(state, [slot for slot, _ in steps], wake)

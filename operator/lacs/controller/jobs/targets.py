@@ -1,0 +1,174 @@
+"""The workloads that jobs point at, as last seen: one watch for each kind in use."""
+
+import asyncio
+from collections import defaultdict
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import partial
+
+from lacs.controller.context import Context, NotYet
+from lacs.kube.errors import ApiError, UnknownKind
+from lacs.kube.informer import Change, Informer, is_newer
+from lacs.kube.packing import identity, pack, unpack
+from lacs.model.errors import LacsError
+from lacs.model.manifest import Kind, Manifest, Ref
+from lacs.workloads.contract import Place, Target
+from lacs.workloads.registry import adapter_for, has_adapter
+
+
+@dataclass(slots=True)
+class _Watch:
+    informer: Informer
+    task: asyncio.Task[None]
+    jobs: set[Ref] = field(default_factory=set)
+
+
+@dataclass(slots=True)
+class _Interest:
+    jobs: set[Ref] = field(default_factory=set)
+    gist: int | None = None
+    final: str | None = None
+    """The packed last state of an object of this name that was deleted."""
+    least_version: str | None = None
+    """Of our last write through a subresource, whose answer is not the object."""
+
+
+class Targets:
+    def __init__(self, context: Context, on_change: Callable[[Ref], None], on_state: Callable[[Ref], None]) -> None:
+        self._context, self._on_change, self._on_state = context, on_change, on_state
+        self._watches: dict[tuple[Kind, str], _Watch] = {}
+        self._interests: dict[Ref, _Interest] = defaultdict(_Interest)
+        self._wanted_by: dict[Ref, tuple[Ref, ...]] = {}
+
+    async def find(self, job: Ref, ref: Ref, worker_group: str | None, uid: str | None) -> Target | None:
+        """Where `uid` is known and the cache does not show it, the API server is asked."""
+        await self._check_kind(ref)
+        manifest = await self._get(job, ref, uid)
+        if manifest is None:
+            return None
+        place = adapter_for(ref.kind).companion(manifest)
+        return Target(manifest, await self._companion(job, place) if place else None, worker_group)
+
+    def final_state(self, ref: Ref) -> Manifest | None:
+        """A Job with a time to live of 0 shows how it ended only in the event of its deletion."""
+        packed = self._interests[ref].final if ref in self._interests else None
+        return unpack(packed) if packed else None
+
+    def remember(self, place: Place, answer: Manifest) -> None:
+        if place.subresource:
+            if place.ref in self._interests:
+                self._interests[place.ref].least_version = answer["metadata"]["resourceVersion"]
+        elif watch := self._watches.get(self._key(place.ref)):
+            watch.informer.remember(answer)
+
+    def forget(self, job: Ref) -> None:
+        for ref in self._wanted_by.pop(job, ()):
+            self._interests[ref].jobs.discard(job)
+            if not self._interests[ref].jobs:
+                del self._interests[ref]
+            if watch := self._watches.get(self._key(ref)):
+                watch.jobs.discard(job)
+                # A healthy watch stays, or each run of a recurring job would list the whole kind again.
+                if not watch.jobs and watch.informer.error:
+                    self._watches.pop(self._key(ref)).task.cancel()
+
+    def close(self) -> None:
+        for watch in self._watches.values():
+            watch.task.cancel()
+
+    async def _check_kind(self, ref: Ref) -> None:
+        """Before any watch, so that a targetRef cannot make us list Secrets or Nodes."""
+        resource = await self._context.kube.resource(ref.kind)
+        if not resource.namespaced or not (has_adapter(ref.kind) or "scale" in resource.subresources):
+            raise LacsError(
+                "UnsupportedKind",
+                f"A {ref.kind.name} is not a workload that lacs can resize or pause. "
+                "Point spec.targetRef at a Job or at a workload that `kubectl scale` accepts.",
+            )
+
+    async def _companion(self, job: Ref, place: Place) -> Manifest | None:
+        if place.subresource:
+            return await self._context.kube.get(*place)
+        try:
+            await self._context.kube.resource(place.ref.kind)
+        except UnknownKind:
+            return None
+        return await self._get(job, place.ref, None)
+
+    async def _get(self, job: Ref, ref: Ref, uid: str | None) -> Manifest | None:
+        informer, interest = self._follow(job, ref).informer, self._interests[ref]
+        if informer.error and not (isinstance(informer.error, ApiError) and informer.error.transient):
+            raise informer.error
+        if informer.error or not informer.synced.is_set():
+            raise NotYet
+        entry = informer.objects.get((ref.namespace, ref.name))
+        if entry is None and uid is None:
+            return None
+        if entry and "packed" in entry:
+            behind = interest.least_version and is_newer(interest.least_version, entry["metadata"]["resourceVersion"])
+            manifest = unpack(entry["packed"])
+            if not behind and uid in (None, manifest["metadata"]["uid"]):
+                interest.least_version = None
+                return manifest
+        fresh = await self._context.kube.get(ref)
+        if fresh:
+            interest.least_version = None
+            informer.remember(fresh)
+        elif entry is not None and uid is not None and not interest.final:
+            raise NotYet  # The event of its deletion, which holds its final status, is on its way.
+        return fresh
+
+    def _follow(self, job: Ref, ref: Ref) -> _Watch:
+        key = self._key(ref)
+        if key not in self._watches:
+            informer = Informer(
+                self._context.kube,
+                *key,
+                on_event=partial(self._on_event, ref.kind),
+                trim=self._trim,
+                on_state=partial(self._tell_all, key),
+            )
+            self._watches[key] = _Watch(informer, asyncio.create_task(informer.run()))
+        if ref not in self._wanted_by.get(job, ()):
+            self._wanted_by[job] = (*self._wanted_by.get(job, ()), ref)
+            self._interests[ref].jobs.add(job)
+            self._watches[key].jobs.add(job)
+        return self._watches[key]
+
+    def _key(self, ref: Ref) -> tuple[Kind, str]:
+        return ref.kind, self._context.options.scope(ref.namespace)
+
+    def _trim(self, manifest: Manifest) -> Manifest:
+        """Of a workload that no job points at, only the name is kept."""
+        ref = Ref.of(manifest)
+        if ref not in self._interests and not self._context.cache.is_target(ref):
+            return {"metadata": identity(manifest)}
+        return {"metadata": identity(manifest), "packed": pack(manifest, managed_fields=True), "gist": _gist(manifest)}
+
+    def _on_event(self, kind: Kind, change: Change, entry: Manifest) -> None:
+        interest = self._interests.get(Ref(kind, entry["metadata"]["namespace"], entry["metadata"]["name"]))
+        if interest is None:
+            return
+        gone = change in (Change.DELETED, Change.VANISHED)
+        gist = None if gone else entry.get("gist")
+        if gone:
+            interest.final = entry.get("packed")
+        if gist is None or gist != interest.gist:
+            for job in interest.jobs:
+                self._on_change(job)
+        interest.gist = gist
+
+    def _tell_all(self, key: tuple[Kind, str]) -> None:
+        for job in self._watches[key].jobs:
+            self._on_state(job)
+
+
+def _gist(manifest: Manifest) -> int | None:
+    """A hash of what a decision can rest on, or None where that takes a second object to tell."""
+    adapter, target, metadata = adapter_for(Ref.of(manifest).kind), Target(manifest), manifest["metadata"]
+    try:
+        if adapter.companion(manifest) or adapter.refusal(target):
+            return None
+        return hash((metadata["uid"], metadata.get("generation"), adapter.read(target)))
+    except Exception:
+        return None  # The reconcile meets the same fault, and reports it for this object alone.

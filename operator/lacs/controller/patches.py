@@ -1,0 +1,25 @@
+"""Writes that must not land on an object other than the one that was read."""
+
+from lacs.kube.client import Kube
+from lacs.model.manifest import FINALIZER, Manifest, Ref
+from lacs.workloads.contract import Patch, Target
+
+
+async def send_patch(kube: Kube, target: Target, patch: Patch, *, unchanged: bool = True) -> Manifest:
+    """Refused if the workload has been replaced or, with `unchanged`, has changed in any way since it was read."""
+    is_main = patch.place.ref == Ref.of(target.manifest)
+    metadata = (target.manifest if is_main or target.companion is None else target.companion)["metadata"]
+    guards = {key: metadata[key] for key in (("resourceVersion", "uid") if unchanged else ("uid",))}
+    body = patch.body
+    if isinstance(body, list):
+        body = [*({"op": "replace", "path": f"/metadata/{key}", "value": it} for key, it in guards.items()), *body]
+    else:
+        body = body | {"metadata": body.get("metadata", {}) | guards}
+    return await kube.patch(patch.place.ref, body, patch.place.subresource)
+
+
+async def set_finalizer(kube: Kube, job: Manifest, present: bool) -> Manifest:
+    metadata = job["metadata"]
+    finalizers = [name for name in metadata.get("finalizers", ()) if name != FINALIZER] + [FINALIZER] * present
+    body = {"metadata": {"finalizers": finalizers, "resourceVersion": metadata["resourceVersion"]}}
+    return await kube.patch(Ref.of(job), body)
