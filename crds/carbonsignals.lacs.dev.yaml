@@ -145,8 +145,8 @@ spec:
                     description: How to read a date such as 03/04/2025.
                   decimal:
                     enum:
-                    - .
-                    - ','
+                    - point
+                    - comma
                     type: string
                     description: The decimal mark, where a value such as 1,234 could be read either way.
                   zone:

@@ -620,6 +620,9 @@ spec:
                     description: Tells it from a later one of the same name.
                     maxLength: 64
                     type: string
+                  endless:
+                    description: Whether it has no end of its own, and so still has a size to get back once the job is done.
+                    type: boolean
                   originalSuspended:
                     description: Whether it was suspended before steering began.
                     type: boolean
@@ -629,9 +632,6 @@ spec:
                   generation:
                     description: Its generation when that size was decided.
                     type: integer
-                  paused:
-                    description: Whether its suspend flag was set by the operator.
-                    type: boolean
                   foreignChanges:
                     description: How often something else has changed the size.
                     type: integer
@@ -1736,8 +1736,8 @@ spec:
                     description: How to read a date such as 03/04/2025.
                   decimal:
                     enum:
-                    - .
-                    - ','
+                    - point
+                    - comma
                     type: string
                     description: The decimal mark, where a value such as 1,234 could be read either way.
                   zone:

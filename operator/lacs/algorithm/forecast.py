@@ -87,7 +87,8 @@ def _persistence(departures: Floats, hours: int) -> Floats:
         return typical
     lasting = typical * (products[-1] / products[0] / typical[len(products) - 1])
     lasting[: len(products)] = products / products[0]
-    return (typical + np.maximum(lasting, 0.0)) / 2
+    blended: Floats = (typical + np.maximum(lasting, 0.0)) / 2
+    return blended
 
 
 def _news(claims: Floats, claimed: Floats, departures: Floats, lasting: Floats) -> Floats:

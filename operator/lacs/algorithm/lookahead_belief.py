@@ -43,4 +43,5 @@ class Belief(NamedTuple):
         """The chance that the length is at least each `work`."""
         widths = np.maximum(self.longest - self.shortest, 1e-9 * self.longest)
         ended = (work - self.shortest[:, None]) / widths[:, None]
-        return self.weights @ (1 - np.minimum(np.maximum(ended, 0.0), 1.0))
+        chances: Floats = self.weights @ (1 - np.minimum(np.maximum(ended, 0.0), 1.0))
+        return chances

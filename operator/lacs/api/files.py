@@ -79,7 +79,7 @@ class _Loader(Composer, yaml.CSafeLoader):
         self._values = self._depth = self._deepest = 0
 
     def compose_node(self, parent: yaml.Node | None, index: int) -> yaml.Node | None:
-        event = self.peek_event()  # type: ignore[no-untyped-call]
+        event: Any = self.peek_event()
         if isinstance(event, yaml.AliasEvent):
             if event.anchor not in self._anchored:
                 raise _Unreadable(f"{_line(event)} uses an alias before its anchor is complete. Define it earlier.")

@@ -1,4 +1,4 @@
-"""Stops steering one CarbonScaledJob for good. Every step can be repeated, so a release that was cut short can be too."""
+"""Stops steering one CarbonScaledJob for good. A release that was cut short can be repeated."""
 
 import time
 

@@ -28,7 +28,7 @@ _DEADLINE = "#d55e00"
 def draw(comparison: Comparison, trace: Trace, name: str, path: Path) -> None:
     policies = list(comparison.outcomes)
     figure = Figure(figsize=(13, 3.6 + 0.95 * len(policies)), layout="constrained")
-    left, right = figure.subfigures(1, 2, width_ratios=[3, 2], wspace=0.04)
+    left, right = figure.subfigures(1, 2, squeeze=False, width_ratios=[3, 2], wspace=0.04)[0]
     figure.suptitle(f"{name} on {trace.zone or 'the trace'}", fontweight="bold", parse_math=False)
 
     index = _typical_run(comparison)

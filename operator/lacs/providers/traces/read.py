@@ -85,7 +85,7 @@ def _join(files: dict[str, Readings], options: TraceOptions) -> Trace:
     holes = series.starts[1:] - series.ends[:-1]
     if holes.any():
         longest = f"{format_duration(holes.max())} from {format_time(series.ends[holes.argmax()])}"
-        notes.append(f"Left {counted(np.count_nonzero(holes), 'long gap')} open; the longest is {longest}.")
+        notes.append(f"Left {counted(int(np.count_nonzero(holes)), 'long gap')} open; the longest is {longest}.")
     forecast = _last_given(np.concatenate([part.forecast for part in parts]), slots, len(starts))
     zone = printable(next(iter(zones.values()), "")[:60])
     return Trace(series, period, _present(starts, ends, forecast), zone, next(iter(bases), ""), tuple(notes))

@@ -69,7 +69,7 @@ class Jobs:
             rng.uniform(0, 1, count),
             rng.uniform(-1, 1, count),
             rng.uniform(-1, 1, (count, DEADLINE_HOURS)),
-            len(usable) - count,
+            usable.size - count,
         )
 
     def __len__(self) -> int:
