@@ -225,7 +225,7 @@ class Neso(Provider):
             if end - start >= 14 * DAY:
                 return Reply({"error": {"code": "400 Bad Request", "message": "The range is too long."}}, 400)
             new_year = parse_time(f"{int(first[:4]) + 1}-01-01T00:00Z")
-            times = periods(start - 1, min(end, new_year, now + 48 * HOUR), self.period)
+            times = periods(start - 1, min(end, new_year, now + (1 if self.lag_seconds else 48 * HOUR)), self.period)
         rows = [self._row(at, now, regional) for at in times]
         if not regional:
             return Reply({"data": rows})

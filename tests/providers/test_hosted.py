@@ -48,7 +48,7 @@ def test_a_first_refresh_brings_the_reading_two_weeks_of_history_and_a_forecast(
 
 @every_source
 def test_a_back_fill_across_new_year_brings_both_years(rig, kind):
-    rig.now = parse_time("2027-01-03T08:20:00Z")
+    rig.now = parse_time("2027-01-03T08:20:30Z")
     rig.serve(kind)
     assert_whole(rig.refresh().history, parse_time("2026-12-21T00:00:00Z"), rig.now)
 

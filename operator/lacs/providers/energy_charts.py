@@ -33,6 +33,7 @@ class EnergyCharts(Source):
     refresh_seconds = 15 * MINUTE
     max_age_seconds = 2 * HOUR
     revised_seconds = DAY
+    quiet_seconds = MINUTE + 1
 
     def __init__(self, http: Http, country: str) -> None:
         self._http = http

@@ -80,6 +80,8 @@ class Source(ABC):
     """How far back the provider still revises what it has sent."""
     warms_up = True
     """Whether a day of history tells more about the bounds than the first reading does."""
+    quiet_seconds = 0.0
+    """How long the provider's rate limit needs between two refreshes, retries included."""
     least_wall_seconds = 0.1
     """The shortest real time between two refreshes, however fast the clock runs."""
 

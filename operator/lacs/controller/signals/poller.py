@@ -64,6 +64,11 @@ class Poller:
 
     async def refresh(self) -> Instant:
         """Asks for all that is due, and returns when to do so again."""
+        due, source = await self._ask(), self._source
+        quiet_seconds = source.quiet_seconds if source.quiet_seconds < source.refresh_seconds else 0.0
+        return max(due, self._now() + quiet_seconds)
+
+    async def _ask(self) -> Instant:
         try:
             await self._fetch_latest(self._now())
         except Exception as error:

@@ -75,7 +75,7 @@ def _follow(cluster: Cluster, operator: OperatorProcess, screen: Screen) -> Mani
         cluster.check_alive()
         operator.child.check_alive()
         before = status
-        status = _read_job(cluster).get("status", {})
+        status = dict(_read_job(cluster).get("status", {}))
         row_end = (row_start // HOUR + 1) * HOUR
         if status.get("phase") in ("Succeeded", "Failed"):
             if before and parse_time(status["completionTime"]) > row_start:
