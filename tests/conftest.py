@@ -11,6 +11,7 @@ from lacs.api.crds import definitions
 from lacs.model.clock import Timeline
 from lacs.sandbox.cluster import running_cluster
 from tests.support.client import Client, Refused
+from tests.support.jobs import DIRTY, Jobs
 from tests.support.operators import Operator
 from tests.support.prometheus import Prometheus
 from tests.support.waiting import wait_for
@@ -78,6 +79,16 @@ def _api_server_back_after_test(request):
 
 @pytest.fixture
 def namespace(cluster, admin):
+    yield from _namespace(cluster, admin)
+
+
+@pytest.fixture(scope="module")
+def shared_namespace(cluster, admin):
+    """For a module whose jobs run side by side, to save time."""
+    yield from _namespace(cluster, admin)
+
+
+def _namespace(cluster, admin):
     name = f"test-{next(_namespace_numbers)}"
     client = admin.within(name)
     admin.create({"apiVersion": "v1", "kind": "Namespace", "metadata": {"name": name}})
@@ -111,6 +122,14 @@ def _delete_despite_finalizers(client, kind):
 @pytest.fixture
 def kube(admin, namespace):
     return admin.within(namespace)
+
+
+@pytest.fixture
+def jobs(kube):
+    """With a dirty grid."""
+    jobs = Jobs(kube)
+    jobs.set_signal(DIRTY)
+    return jobs
 
 
 @pytest.fixture

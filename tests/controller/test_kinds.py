@@ -1,0 +1,125 @@
+"""Each kind of workload under the real operator. Those that are not built in are stand-in CRDs with no controller."""
+
+from pathlib import Path
+
+import pytest
+import yaml
+
+from lacs.model.manifest import dig
+from tests.support.jobs import CLEAN, DIRTY, KIND, target_ref
+from tests.support.waiting import stays, wait_for
+from tests.workloads import kinds
+
+EXAMPLES = Path(__file__).parents[2] / "examples"
+RUN_POLICY = ("spec", "runPolicy", "suspend")
+SUSPEND = ("spec", "suspend")
+LONG = {"cmin": "20h", "cmax": "20h"}
+
+
+@pytest.fixture(scope="module", autouse=True)
+def _kinds_then_operator(request, cluster):
+    cluster.install_crds(*kinds.stand_in_definitions())
+    request.getfixturevalue("operator")
+
+
+def field(jobs, kind, *path, name="work"):
+    return dig(jobs.kube.get(kind, name), *path)
+
+
+@pytest.mark.parametrize(
+    ("workload", "flag", "success"),
+    [
+        (kinds.pytorch_job(), RUN_POLICY, {"conditions": kinds.ended("Succeeded")}),
+        (kinds.mpi_job(), RUN_POLICY, {"conditions": kinds.ended("Succeeded")}),
+        (kinds.train_job(), SUSPEND, {"conditions": kinds.ended("Complete")}),
+        (kinds.job_set(), SUSPEND, {"conditions": kinds.ended("Completed")}),
+        (kinds.workflow(), SUSPEND, {"phase": "Succeeded"}),
+    ],
+    ids=lambda value: value["kind"] if "kind" in value else "",
+)
+def test_a_kind_of_fixed_size_is_paused_resumed_and_seen_to_finish(jobs, workload, flag, success):
+    kind = workload["kind"]
+    jobs.steer(workload, **LONG)
+    wait_for(lambda: field(jobs, kind, *flag) is True)
+    jobs.wait(reason="CarbonHigh")
+    jobs.set_signal(CLEAN)
+    wait_for(lambda: field(jobs, kind, *flag) is False)
+    jobs.wait(desiredReplicas=2)
+    jobs.kube.patch(kind, "work", {"status": success}, "" if kind == "Workflow" else "status")
+    jobs.wait(phase="Succeeded")
+
+
+def test_deleting_clears_our_suspend_flag_but_not_a_persons(jobs):
+    jobs.steer(kinds.job_set("ours"), "ours")
+    jobs.steer(kinds.job_set("theirs", suspend=True), "theirs", policy="RunNow")
+    jobs.wait("theirs", reason="Suspended")
+    wait_for(lambda: field(jobs, "JobSet", *SUSPEND, name="ours"))
+    for name in ("ours", "theirs"):
+        jobs.delete(name)
+    assert [field(jobs, "JobSet", *SUSPEND, name=name) for name in ("ours", "theirs")] == [False, True]
+
+
+def test_an_elastic_pytorch_job_is_resized_and_never_set_to_no_workers(jobs):
+    def state():
+        return field(jobs, "PyTorchJob", *RUN_POLICY), jobs.kube.get("PyTorchJob", "work", "scale")["spec"]["replicas"]
+
+    jobs.steer(kinds.elastic_pytorch_job(), **LONG, maxReplicas=8)
+    wait_for(lambda: state() == (True, 2))
+    jobs.set_signal(CLEAN)
+    wait_for(lambda: state() == (False, 4))
+    jobs.set_signal(DIRTY)
+    wait_for(lambda: state() == (True, 4))
+    jobs.delete()
+    assert state() == (False, 2)
+
+
+def test_a_ray_job_is_sized_through_the_named_group_of_its_cluster(jobs):
+    def sizes():
+        return [group["replicas"] for group in field(jobs, "RayCluster", "spec", "workerGroupSpecs", name="made")]
+
+    groups = [kinds.worker_group("cpu"), kinds.worker_group("gpu")]
+    ray_job = jobs.kube.create(kinds.ray_job(rayClusterSpec={"workerGroupSpecs": groups}))
+    jobs.apply(targetRef=target_ref(ray_job) | {"workerGroup": "gpu"}, **LONG)
+    jobs.wait(phase="Waiting")
+    jobs.kube.create(kinds.ray_cluster("made", groups))
+    jobs.kube.patch("RayJob", "work", {"status": {"rayClusterName": "made"}}, "status")
+    wait_for(lambda: sizes() == [2, 0])
+    jobs.set_signal(CLEAN)
+    wait_for(lambda: sizes() == [2, 4])
+    assert jobs.status()["target"]["foreignChanges"] == 0
+    jobs.delete()
+    assert sizes() == [2, 2]
+
+
+def test_any_kind_with_a_scale_subresource_is_resized(jobs):
+    jobs.steer(kinds.replica_set(), **LONG)
+    jobs.wait_size(0, kind="ReplicaSet")
+    jobs.set_signal(CLEAN)
+    jobs.wait(readyReplicas=4)
+    jobs.delete()
+    assert jobs.size(kind="ReplicaSet") == 2
+    jobs.kube.delete("ReplicaSet")
+
+
+def test_a_spark_application_is_refused(jobs):
+    jobs.steer(kinds.spark_application())
+    jobs.wait_condition("Ready", False, "RestartsOnChange")
+
+
+def test_a_keda_scaled_object_is_named_until_it_is_paused(jobs):
+    jobs.kube.create(kinds.scaled_object("work"))
+    jobs.steer(kinds.deployment())
+    jobs.wait_condition("Contested", True, "KedaScaledObject")
+    stays(lambda: jobs.size(kind="Deployment") == 2, seconds=0.5)
+    jobs.kube.patch("ScaledObject", "queue", {"metadata": {"annotations": {"autoscaling.keda.sh/paused": "true"}}})
+    jobs.wait_size(0, kind="Deployment")
+
+
+@pytest.mark.parametrize("name", ["render", "queue-worker", "elastic-training", "gitops/app/backfill"])
+def test_an_example_is_accepted_and_steered(jobs, name):
+    jobs.kube.create({**jobs.kube.get("CarbonSignal", jobs.signal), "metadata": {"name": "default"}})
+    for manifest in yaml.safe_load_all((EXAMPLES / f"{name}.yaml").read_text()):
+        jobs.kube.create(manifest)
+    (job,) = jobs.kube.list(KIND)
+    jobs.wait_condition("Ready", True, name=job["metadata"]["name"])
+    assert jobs.condition("ScalingLimited", job["metadata"]["name"])["status"] == "False"

@@ -1,0 +1,127 @@
+"""Workloads that are missing, gone, replaced or not ours, and what deleting a CarbonScaledJob leaves behind."""
+
+import pytest
+
+from tests.support.jobs import CLEAN, KIND, target_ref
+from tests.support.manifests import batch_job, pod_template
+from tests.support.waiting import wait_for
+from tests.workloads.kinds import deployment, stateful_set, with_metadata
+
+pytestmark = pytest.mark.usefixtures("operator")
+
+
+def test_a_target_that_is_missing_deleted_and_recreated_is_steered_each_time(jobs):
+    jobs.apply(targetRef=target_ref(batch_job("work")))
+    assert "Job work does not exist" in jobs.wait_condition("Ready", False, "TargetNotFound")["message"]
+    for original in (3, 2):
+        jobs.kube.create(batch_job("work", original))
+        jobs.wait(phase="Waiting", originalReplicas=original)
+        jobs.wait_size(0)
+        jobs.kube.delete("Job", "work")
+        jobs.wait_condition("Ready", False, "TargetDeleted")
+    wait_for(lambda: not jobs.kube.get(KIND, "work")["metadata"].get("finalizers"))
+    jobs.delete()
+
+
+def test_a_target_that_had_already_finished_is_named(jobs):
+    jobs.kube.create(batch_job("work", pod={"work": "0.1s"}))
+    wait_for(lambda: jobs.kube.condition("Job", "work", "Complete"))
+    jobs.apply(targetRef=target_ref(batch_job("work")))
+    jobs.wait_condition("Ready", False, "TargetFinished")
+    jobs.delete()
+
+
+@pytest.mark.parametrize(
+    ("api_version", "kind", "reason"),
+    [
+        ("example.com/v1", "Widget", "UnknownKind"),
+        ("v1", "Secret", "UnsupportedKind"),
+        ("v1", "Node", "UnsupportedKind"),
+    ],
+)
+def test_a_kind_that_is_no_workload_is_refused(jobs, api_version, kind, reason):
+    jobs.apply(targetRef={"apiVersion": api_version, "kind": kind, "name": "work"})
+    assert kind in jobs.wait_condition("Ready", False, reason)["message"]
+    jobs.delete()
+
+
+def test_a_job_under_kueue_is_left_alone(jobs):
+    jobs.steer(with_metadata(batch_job("work", 2), labels={"kueue.x-k8s.io/queue-name": "main"}))
+    jobs.wait_condition("Ready", False, "ManagedByKueue")
+    assert jobs.size() == 2
+
+
+def test_a_name_that_is_taken_is_reported_and_heals(jobs):
+    jobs.kube.create(batch_job("work", 2))
+    jobs.apply()
+    jobs.wait_condition("Ready", False, "NameTaken")
+    assert jobs.size() == 2
+    jobs.kube.delete("Job", "work")
+    jobs.wait(phase="Waiting")
+
+
+def test_a_template_that_the_api_server_refuses_is_reported_and_holds_no_other_job_up(jobs):
+    jobs.apply("bad", jobTemplate={"spec": {"template": pod_template() | {"spec": {"containers": []}}}})
+    jobs.apply()
+    assert "containers" in jobs.wait_condition("Ready", False, "JobRefused", name="bad")["message"]
+    jobs.wait(phase="Waiting")
+
+
+def test_a_job_of_ours_that_is_deleted_is_never_run_again(jobs):
+    jobs.apply()
+    jobs.wait(phase="Waiting")
+    jobs.kube.delete("Job", "work")
+    jobs.wait(phase="Failed", reason="JobDeleted")
+    assert jobs.size() is None
+
+
+def test_a_spec_that_can_no_longer_be_read_leaves_the_workload_running(jobs):
+    jobs.steer(batch_job("work", 2), deadline="23:59")
+    jobs.wait(originalReplicas=2)
+    jobs.edit(timeZone="Mars/Olympus")
+    assert "spec.timeZone" in jobs.wait_condition("Ready", False, "InvalidSpec")["message"]
+    assert jobs.size() == 2
+
+
+@pytest.mark.parametrize("workload", [batch_job("work", 3), deployment("work", 3), stateful_set("work", 3)])
+def test_deleting_gives_the_target_its_size_back(jobs, workload):
+    jobs.steer(workload)
+    jobs.wait_size(0, kind=workload["kind"])
+    jobs.delete()
+    assert jobs.size(kind=workload["kind"]) == 3
+
+
+def test_a_job_that_is_orphaned_runs_on_at_full_size(jobs):
+    jobs.apply()
+    jobs.wait(phase="Waiting")
+    jobs.delete(propagation="Orphan")
+    jobs.wait_size(4)
+
+
+def test_a_deployment_is_done_when_its_progress_is_and_each_run_starts_afresh(jobs):
+    def report(text):
+        jobs.kube.patch("Deployment", "work", {"metadata": {"annotations": {"lacs.dev/progress": text}}})
+
+    jobs.set_signal(CLEAN)
+    jobs.steer(deployment("work", 2), "first", policy="RunNow")
+    jobs.wait("first", readyReplicas=4)
+    report("1")
+    jobs.wait("first", phase="Succeeded")
+    jobs.wait_size(0, kind="Deployment")
+
+    jobs.apply("second", targetRef=target_ref(deployment("work")), policy="RunNow")
+    assert "progress" not in jobs.wait("second", readyReplicas=4, phase="Running", originalReplicas=2)
+    jobs.delete("first")
+    assert jobs.size(kind="Deployment") == 4
+    jobs.delete("second")
+    assert jobs.size(kind="Deployment") == 2
+
+
+def test_a_dry_run_hands_the_size_back_and_steering_resumes_after_it(jobs):
+    jobs.steer(batch_job("work", 3))
+    jobs.wait_size(0)
+    jobs.edit(dryRun=True)
+    status = jobs.wait(reason="DryRun", desiredReplicas=3)
+    assert (jobs.size(), status.get("originalReplicas"), status.get("savedGrams")) == (3, None, None)
+    jobs.edit(dryRun=False)
+    assert "estimatedSavedGrams" not in jobs.wait(originalReplicas=3, desiredReplicas=0)
