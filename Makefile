@@ -1,6 +1,9 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+DOCKER ?= docker
+IMAGE ?= lacs-operator:0.1.0
+KIND_CONFIG := $(abspath $(VENV))/kind.kubeconfig
 
 .PHONY: demo sandbox install test lint generate bench chaos soak image e2e kind
 
@@ -24,6 +27,29 @@ lint: $(VENV)/.dev
 
 generate: $(VENV)/.dev
 	$(BIN)/python -m tools.generate
+
+bench: $(VENV)/.dev
+	$(BIN)/python -m benchmarks.scale $(ARGS)
+
+chaos: $(VENV)/.dev
+	$(BIN)/python -m benchmarks.chaos $(ARGS)
+
+soak: $(VENV)/.dev
+	$(BIN)/python -m benchmarks.soak $(ARGS)
+
+image:
+	$(DOCKER) build --tag $(IMAGE) .
+
+# With LACS_E2E_IMAGE set, it installs that image into the cluster in KUBECONFIG. Otherwise it starts a kubelet.
+e2e: $(VENV)/.dev
+	$(if $(LACS_E2E_IMAGE),,$(BIN)/python -m tests.e2e.local) $(BIN)/pytest tests/e2e/test_install.py -x -v $(ARGS)
+
+# Not yet run: no machine of ours has a container engine.
+kind: $(VENV)/.dev image
+	kind create cluster --name lacs-e2e --kubeconfig $(KIND_CONFIG) --wait 5m
+	kind load docker-image $(IMAGE) --name lacs-e2e \
+		&& KUBECONFIG=$(KIND_CONFIG) $(MAKE) e2e LACS_E2E_IMAGE=$(IMAGE); \
+		code=$$?; kind delete cluster --name lacs-e2e --kubeconfig $(KIND_CONFIG); exit $$code
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit("lacs needs Python 3.11 or later: run make PYTHON=/path/to/python3.11" if sys.version_info < (3, 11) else 0)'

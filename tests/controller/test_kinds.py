@@ -35,7 +35,7 @@ def field(jobs, kind, *path, name="work"):
         (kinds.job_set(), SUSPEND, {"conditions": kinds.ended("Completed")}),
         (kinds.workflow(), SUSPEND, {"phase": "Succeeded"}),
     ],
-    ids=lambda value: value["kind"] if "kind" in value else "",
+    ids=lambda value: value.get("kind", "") if isinstance(value, dict) else "",
 )
 def test_a_kind_of_fixed_size_is_paused_resumed_and_seen_to_finish(jobs, workload, flag, success):
     kind = workload["kind"]

@@ -1,9 +1,12 @@
 """Workloads that are missing, gone, replaced or not ours, and what deleting a CarbonScaledJob leaves behind."""
 
+from contextlib import suppress
+
 import pytest
 
+from tests.support.client import Refused
 from tests.support.jobs import CLEAN, KIND, target_ref
-from tests.support.manifests import batch_job, pod_template
+from tests.support.manifests import batch_job, pod_template, scaled_job
 from tests.support.waiting import wait_for
 from tests.workloads.kinds import deployment, stateful_set, with_metadata
 
@@ -75,9 +78,27 @@ def test_a_job_of_ours_that_is_deleted_is_never_run_again(jobs):
     assert jobs.size() is None
 
 
-def test_a_spec_that_can_no_longer_be_read_leaves_the_workload_running(jobs):
-    jobs.steer(batch_job("work", 2), deadline="23:59")
-    jobs.wait(originalReplicas=2)
+@pytest.fixture
+def any_time_zone_is_accepted(admin):
+    """As when the API server knows a zone that the operator does not."""
+    crd = ("CustomResourceDefinition", "carbonscaledjobs.lacs.dev")
+    rules = "/spec/versions/0/schema/openAPIV3Schema/properties/spec/properties/timeZone/x-kubernetes-validations"
+
+    def accepts():
+        with suppress(Refused):
+            return admin.create(scaled_job("probe", timeZone="Mars/Olympus"), dry_run=True)
+
+    versions = admin.get(*crd)["spec"]["versions"]
+    admin.patch(*crd, [{"op": "remove", "path": rules}])
+    wait_for(accepts)
+    yield
+    admin.patch(*crd, {"spec": {"versions": versions}})
+    wait_for(lambda: not accepts())
+
+
+def test_a_spec_that_can_no_longer_be_read_leaves_the_workload_running(any_time_zone_is_accepted, jobs):
+    jobs.steer(batch_job("work", 2))
+    jobs.wait_size(0)
     jobs.edit(timeZone="Mars/Olympus")
     assert "spec.timeZone" in jobs.wait_condition("Ready", False, "InvalidSpec")["message"]
     assert jobs.size() == 2

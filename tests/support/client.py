@@ -91,10 +91,8 @@ class Client:
         if isinstance(kind, Kind):
             versions = [kind.api_version]
         else:
-            versions = [
-                "v1",
-                *(group["preferredVersion"]["groupVersion"] for group in self.request("GET", "/apis")["groups"]),
-            ]
+            groups = self.request("GET", "/apis")["groups"]
+            versions = ["v1", *(version["groupVersion"] for group in groups for version in group["versions"])]
         for version in versions:
             root = "/api/v1" if version == "v1" else f"/apis/{version}"
             for resource in self.request("GET", root)["resources"]:

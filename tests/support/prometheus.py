@@ -44,6 +44,11 @@ class Prometheus:
         assert status == HTTPStatus.OK, f"{promql}: {body.decode()}"
         return json.loads(body)["data"]["result"]
 
+    def query_range(self, promql, start, end):
+        status, body = self._get("/api/v1/query_range?" + urlencode(dict(query=promql, start=start, end=end, step=2)))
+        assert status == HTTPStatus.OK, f"{promql}: {body.decode()}"
+        return json.loads(body)["data"]["result"]
+
     def value(self, promql, at=None):
         """Of a query that gives one series, or None if it gives none."""
         series = self.query(promql, at)

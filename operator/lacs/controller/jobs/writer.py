@@ -37,7 +37,8 @@ class Writer:
         replicas = job.status.target.applied_replicas if job.status.target else None
         patch = None if replicas is None else adapter.resize(target, replicas)
         if patch is None:
-            memory.unapplied, memory.refusal = False, None
+            # A RayJob has nowhere to write to until its cluster exists.
+            memory.unapplied, memory.refusal = replicas not in (None, adapter.read(target).replicas), None
             return
         memory.unapplied, memory.patched_wall = True, time.monotonic()
         try:

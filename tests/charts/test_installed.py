@@ -1,0 +1,141 @@
+"""The chart in a real control plane. Its pods are simulated, so the operator runs beside it, as its ServiceAccount."""
+
+import json
+import time
+
+import pytest
+
+from tests.support.chart import ALERTS, CHART, alerts, empty_queries, helm
+from tests.support.jobs import CLEAN, DIRTY, KIND, Jobs, target_ref
+from tests.support.manifests import batch_job, scaled_job
+from tests.support.waiting import wait_for
+from tests.workloads.kinds import deployment, replica_set
+
+HOME = "lacs-chart"
+NAME = "lacs-operator"
+
+
+@pytest.fixture(scope="module")
+def account(cluster, admin, shared_namespace):
+    """The operator's kubeconfig. It has rights in `shared_namespace` alone."""
+    labels = {"pod-security.kubernetes.io/enforce": "restricted"}
+    admin.apply({"apiVersion": "v1", "kind": "Namespace", "metadata": {"name": HOME, "labels": labels}})
+    values = {"crds": {"install": False}, "watchNamespaces": [shared_namespace]}
+    helm("install", "lacs", CHART, "--namespace", HOME, "--wait", values=values, env=cluster.environment())
+    yield cluster.service_account_kubeconfig(HOME, NAME)
+    helm("uninstall", "lacs", "--namespace", HOME, "--no-hooks", env=cluster.environment())
+
+
+@pytest.fixture
+def team(account, admin, shared_namespace):
+    jobs = Jobs(admin.within(shared_namespace))
+    jobs.set_signal(DIRTY)
+    return jobs
+
+
+@pytest.fixture
+def start(start_operator, account, shared_namespace):
+    flags = (f"--namespace={shared_namespace}", f"--operator-namespace={HOME}", "--leader-elect")
+    return lambda: start_operator(*flags, kubeconfig=account, all_namespaces=True)
+
+
+def grant(cluster, namespace, user, *rules):
+    for number, (verbs, resource) in enumerate(rules):
+        role = f"{user}-{resource.replace('/', '-')}-{number}"
+        cluster.kubectl("create", "role", role, f"--verb={verbs}", f"--resource={resource}", "-n", namespace)
+        cluster.kubectl("create", "rolebinding", role, f"--role={role}", f"--user={user}", "-n", namespace)
+
+
+def test_the_operator_reads_secrets_in_its_own_namespace_alone(cluster, account, shared_namespace):
+    def may(*request):
+        return cluster.run_kubectl("auth", "can-i", *request, kubeconfig=account).stdout.strip() == "yes"
+
+    assert may("get", "secrets", "-n", HOME)
+    assert not may("get", "secrets", "-n", shared_namespace)
+    assert may("patch", "jobs", "-n", shared_namespace)
+    assert not may("patch", "jobs", "-n", "default")
+    assert not may("patch", "deployments", "-n", shared_namespace)
+
+
+def test_nobody_may_do_through_the_operator_what_they_may_not_do_themselves(cluster, account, namespace):
+    user, kubeconfig = cluster.new_user(namespace)
+    grant(cluster, namespace, user, ("create", "carbonscaledjobs"), ("create", "carbonscaledcronjobs"))
+
+    def refusal(manifest):
+        arguments = ("create", "--dry-run=server", "--validate=false", "--filename=-")
+        return cluster.run_kubectl(*arguments, stdin=json.dumps(manifest), kubeconfig=kubeconfig).stderr
+
+    owned, steering = scaled_job("a"), scaled_job("a", targetRef=target_ref(deployment()))
+    schedule = owned | {
+        "kind": "CarbonScaledCronJob",
+        "spec": {"schedule": "@daily", "template": {"spec": owned["spec"]}},
+    }
+    wait_for(lambda: "right to create jobs.batch" in refusal(owned))
+    assert "right to create jobs.batch" in refusal(schedule)
+    assert "right to patch deployments.apps" in refusal(steering)
+    grant(cluster, namespace, user, ("create", "jobs"), ("patch", "deployments/scale"))
+    wait_for(lambda: not any(map(refusal, (owned, schedule, steering))))
+
+
+def test_it_steers_and_releases_under_the_charts_rights_and_names_a_right_that_it_lacks(team, start, account, lacs_cli):
+    operator = start()
+    team.steer(deployment("service"), "service")
+    team.apply("owned")
+    team.wait_size(0, "service", "Deployment")
+    team.wait("owned", phase="Waiting")
+    assert " warning " not in operator.logs()
+
+    team.steer(replica_set("unlisted"), "unlisted")
+    message = team.wait_condition("Ready", False, "Forbidden", name="unlisted")["message"]
+    assert ('"replicasets" in API group "apps"' in message, "Add an RBAC rule" in message) == (True, True)
+    assert "Add an RBAC rule" in operator.logs()
+
+    result = lacs_cli("release", "--all", "-n", team.kube.namespace, env={"KUBECONFIG": str(account)})
+    assert result.returncode == 0, result.stderr
+    assert (team.size("service", "Deployment"), team.size("owned")) == (2, 4)
+    for kind in (KIND, "Job", "Deployment", "ReplicaSet"):
+        team.kube.delete(kind)
+    operator.stop()
+
+
+def test_totals_are_right_across_short_jobs_and_a_failover_and_every_panel_gets_data(team, start, start_prometheus):
+    namespace, began = team.kube.namespace, time.time()
+    leader, standby = start(), start()
+    prometheus = start_prometheus([leader.address, standby.address], [ALERTS])
+    wait_for(lambda: prometheus.value("sum(up)") == 2 and prometheus.value("sum(lacs_leader)") == 1)
+    short = {
+        "policy": "RunNow",
+        "powerWatts": 100_000,
+        "jobTemplate": {"spec": batch_job("", 1, 2, {"work": "1s"})["spec"]},
+    }
+    statuses = []
+
+    def total(counter):
+        return prometheus.value(f'sum(increase(lacs_{counter}_total{{namespace="{namespace}",dry_run!="true"}}[30d]))')
+
+    def counted():
+        query = f'sum(max_over_time(lacs_emissions_grams_total{{namespace="{namespace}",dry_run="false"}}[30d]))'
+        return prometheus.value(query) == pytest.approx(sum(status["emissionsGrams"] for status in statuses))
+
+    def run_short_jobs(*names):
+        for name in names:
+            team.apply(name, **short)
+        statuses.extend(team.wait(name, phase="Succeeded") for name in names)
+        for name in names:
+            team.delete(name)
+        wait_for(counted)
+
+    run_short_jobs("a", "b")
+    leader.stop()
+    run_short_jobs("c", "d")
+    # increase() extends each series by up to half a scrape, which shows in series this short.
+    assert total("emissions_grams") == pytest.approx(sum(status["emissionsGrams"] for status in statuses), rel=0.3)
+    assert round(total("jobs_finished")) in (4, 5)
+
+    team.set_signal(CLEAN)
+    team.apply("shown", cmin="20h", cmax="20h", jobTemplate={"spec": batch_job("", 1, 100)["spec"]})
+    team.apply("dry", dryRun=True, **short)
+    team.wait("dry", phase="Succeeded")
+    wait_for(lambda: not empty_queries(prometheus, began, namespace=namespace, name="shown", signal=team.signal))
+    assert [name for name, query in alerts().items() if prometheus.query(query)] == []
+    standby.stop()

@@ -1,0 +1,89 @@
+"""What the chart renders, and what it refuses, with no cluster."""
+
+import subprocess
+from pathlib import Path
+
+import pytest
+import yaml
+
+from lacs.cli.run import command as run_command
+from lacs.sandbox.programs import program
+from tests.support.chart import CHART, ROOT, alerts, helm, panels
+
+MONITORING = "--api-versions=monitoring.coreos.com/v1"
+EVERYTHING = {
+    "watchNamespaces": ["a", "b"],
+    "dryRun": True,
+    "powerPrometheusUrl": "http://prometheus:9090",
+    "defaultSignal": {"azureConfigMap": {"namespace": "kube-system", "name": "carbon-intensity"}},
+    "serviceMonitor": {"enabled": True},
+    "prometheusRule": {"enabled": True},
+    "dashboards": {"enabled": True},
+    "networkPolicy": {"enabled": True, "metricsFrom": [{"podSelector": {}}]},
+    "extraWorkloads": [{"group": "argoproj.io", "kind": "Rollout", "resource": "rollouts"}],
+}
+MISTAKES = {
+    "replicaCont": {"replicaCont": 2},
+    "replicaCount": {"replicaCount": "two"},
+    "minInterval": {"minInterval": "soon"},
+    "level": {"log": {"level": "loud"}},
+    "defaultSignal must set exactly one": {"defaultSignal": {"neso": {}, "static": {"intensity": 1}}},
+    "defaultSignal.bounds.lower": {"defaultSignal": {"neso": {}, "bounds": {"lower": 2, "upper": 1}}},
+    "serviceMonitor.enabled": {"serviceMonitor": {"enabled": True}},
+    "extraWorkloads": {"extraWorkloads": [{"group": "batch", "kind": "Job", "resource": "jobs"}]},
+}
+
+
+def render(values=None):
+    return [
+        each
+        for each in yaml.load_all(helm("template", "lacs", CHART, MONITORING, values=values).stdout, yaml.CSafeLoader)
+        if each
+    ]
+
+
+@pytest.mark.parametrize(("named", "values"), MISTAKES.items(), ids=MISTAKES)
+def test_a_wrong_value_is_refused_by_name(named, values):
+    result = helm("template", "lacs", CHART, values=values, check=False)
+    assert result.returncode
+    assert named in result.stderr
+
+
+def test_a_cluster_too_old_for_the_admission_policy_is_refused():
+    assert "kubeVersion" in helm("template", "lacs", CHART, "--kube-version=1.29.9", check=False).stderr
+
+
+def test_the_chart_passes_lint_and_its_crds_outlive_it():
+    helm("lint", "--strict", CHART)
+    crds = [each for each in render() if each["kind"] == "CustomResourceDefinition"]
+    assert [crd["metadata"]["annotations"]["helm.sh/resource-policy"] for crd in crds] == ["keep"] * 3
+
+
+def test_every_option_renders_and_the_operator_takes_the_arguments():
+    by_kind = {each["kind"]: each for each in render(EVERYTHING)}
+    assert {"ServiceMonitor", "PrometheusRule", "NetworkPolicy", "ConfigMap", "CarbonSignal"} <= by_kind.keys()
+    assert len(by_kind["ConfigMap"]["data"]) == 3
+    verb, *arguments = by_kind["Deployment"]["spec"]["template"]["spec"]["containers"][0]["args"]
+    flags = run_command.make_context(verb, arguments).params
+    assert (flags["namespaces"], flags["dry_run"], flags["min_interval"]) == (("a", "b"), True, 60)
+
+
+def test_each_panel_has_a_unit_and_uses_the_chosen_data_source():
+    for _, panel in panels():
+        assert panel["datasource"]["uid"] == "${datasource}"
+        assert panel["type"] == "table" or panel["fieldConfig"]["defaults"]["unit"]
+
+
+def test_each_alert_passes_its_promtool_test():
+    cases = Path(__file__).with_name("alerts.promtool.yaml")
+    result = subprocess.run([program("promtool"), "test", "rules", cases], capture_output=True, text=True)
+    assert result.returncode == 0, result.stdout + result.stderr
+    tested = {
+        check["alertname"] for case in yaml.safe_load(cases.read_text())["tests"] for check in case["alert_rule_test"]
+    }
+    assert tested == alerts().keys()
+
+
+def test_the_github_workflow_passes_actionlint():
+    result = subprocess.run([program("actionlint"), *ROOT.glob(".github/workflows/*")], capture_output=True, text=True)
+    assert (result.returncode, result.stdout) == (0, "")

@@ -1,0 +1,116 @@
+"""An install from `helm install` to `helm uninstall`, on real pods. The tests run in order, each on what the last left."""
+
+import os
+import time
+
+import pytest
+import yaml
+
+from lacs.model.times import parse_time
+from tests.support.chart import CHART, ROOT, alerts, empty_queries, helm
+from tests.support.jobs import CLEAN, DIRTY, target_ref
+from tests.support.manifests import scaled_job
+from tests.support.waiting import wait_for
+from tests.workloads.kinds import deployment
+
+pytestmark = pytest.mark.timeout(900)
+IMAGE = os.environ["LACS_E2E_IMAGE"]
+OPERATOR_PODS = "app.kubernetes.io/component=operator"
+BEGAN = time.time()
+
+
+def install(home, intensity, **values):
+    repository, _, tag = IMAGE.rpartition(":")
+    values |= {
+        "image": {"repository": repository, "tag": tag},
+        "minInterval": "1s",
+        "defaultSignal": {"static": {"intensity": intensity}, "bounds": {"lower": CLEAN, "upper": DIRTY}},
+    }
+    helm("upgrade", "--install", "lacs", CHART, f"--namespace={home.namespace}", "--wait", values=values)
+
+
+def primes(name, **spec):
+    job = yaml.safe_load((ROOT / "examples/primes.yaml").read_text())
+    job["spec"]["jobTemplate"]["spec"]["template"]["spec"]["containers"][0]["image"] = IMAGE
+    return job | {"metadata": {"name": name}, "spec": job["spec"] | spec}
+
+
+def sleeper(name):
+    workload = deployment(name, 1)
+    container = {"name": "sleep", "image": IMAGE, "command": ["sleep", "infinity"]}
+    workload["spec"]["template"]["spec"] |= {"containers": [container], "terminationGracePeriodSeconds": 1}
+    return workload
+
+
+def leader(home):
+    return home.get("lease", "lacs-operator")["spec"]["holderIdentity"].partition("_")[0]
+
+
+def test_the_operator_starts_under_the_restricted_pod_security_level(home, prometheus):
+    install(home, DIRTY)
+    assert len(home.running(OPERATOR_PODS)) == 2
+    wait_for(lambda: prometheus.value("sum(lacs_leader)") == 1 and prometheus.value("count(lacs_leader)") == 2)
+
+
+def test_a_user_who_may_not_create_jobs_is_refused(team):
+    team("create", "role", "lacs-only", "--verb=create", "--resource=carbonscaledjobs")
+    team("create", "rolebinding", "lacs-only", "--role=lacs-only", "--user=lacs-only")
+    create = ("create", "--as=lacs-only", "--dry-run=server", "--filename=-")
+    wait_for(lambda: "right to create jobs.batch" in team.run(*create, manifest=primes("borrowed")).stderr)
+
+
+def test_real_pods_wait_and_scale_up_with_the_signal(home, team):
+    service = sleeper("service")
+    for manifest in (
+        primes("primes"),
+        service,
+        scaled_job("service", targetRef=target_ref(service), maxReplicas=2, cmin="20h", cmax="20h"),
+    ):
+        team("create", "--filename=-", manifest=manifest)
+    wait_for(lambda: [team.status(name).get("phase") for name in ("primes", "service")] == ["Waiting"] * 2)
+    wait_for(lambda: not team.get("pods")["items"])
+    install(home, CLEAN)
+    wait_for(lambda: team.status("service")["readyReplicas"] == 2 and team.status("primes")["progress"] > 0)
+
+
+def test_an_upgrade_in_mid_run_disturbs_no_job(home, team):
+    operators, pods = home.running(OPERATOR_PODS), team.running("app=service")
+    install(home, CLEAN, podAnnotations={"upgraded": "yes"})
+    wait_for(lambda: leader(home) in home.running(OPERATOR_PODS) - operators)
+    work = team.status("service")["workDoneSeconds"]
+    wait_for(lambda: team.status("service")["workDoneSeconds"] > work)
+    assert team.running("app=service") == pods
+
+
+def test_real_pods_pause_and_the_job_still_finishes_on_time(home, team):
+    install(home, DIRTY, podAnnotations={"upgraded": "yes"})
+    wait_for(lambda: not team.running("app=service"))
+    home("delete", "pod", leader(home))
+    status = wait_for(lambda: (found := team.status("primes")).get("completionTime") and found, timeout=600)
+    assert (status["phase"], status["deadlineMet"]) == ("Succeeded", True)
+    assert status["emissionsGrams"] > 0
+    assert [entry["replicas"] for entry in status["decisions"]].count(0) >= 2
+    job = team.get("job", "primes")["status"]
+    assert job["completedIndexes"] == "0-39"
+    assert parse_time(job["completionTime"]) <= parse_time(status["deadlineTime"])
+    assert int(team("logs", "job/primes")) > 5000
+
+
+def test_every_dashboard_query_gets_data_and_no_alert_fires(team, prometheus):
+    team("create", "--filename=-", manifest=scaled_job("dry", targetRef=target_ref(sleeper("service")), dryRun=True))
+    wait_for(lambda: not empty_queries(prometheus, BEGAN, namespace=team.namespace, name="primes", signal="default"))
+    assert [name for name, query in alerts().items() if prometheus.query(query)] == []
+    counted = prometheus.value(f'sum(increase(lacs_emissions_grams_total{{namespace="{team.namespace}"}}[30d]))')
+    reported = sum(team.status(name)["emissionsGrams"] for name in ("primes", "service"))
+    print(f"increase() over 30 days gives {counted:.4g} g, and the statuses {reported:.4g} g")
+    assert counted == pytest.approx(reported, rel=0.05)
+
+
+def test_an_uninstall_strands_nothing(home, team):
+    team("create", "--filename=-", manifest=primes("waiting", deadline="24h"))
+    wait_for(lambda: team.status("waiting").get("phase") == "Waiting")
+    helm("uninstall", "lacs", f"--namespace={home.namespace}", "--wait")
+    assert [job["metadata"].get("finalizers") for job in team.get("csj")["items"]] == [None] * 4
+    team("delete", "csj", "--all")
+    wait_for(lambda: len(team.running("app=service")) == 1 and team.running("job-name=waiting"))
+    home("delete", "carbonsignal", "default")
