@@ -114,8 +114,9 @@ def test_totals_are_right_across_short_jobs_and_a_failover_and_every_panel_gets_
         return prometheus.value(f'sum(increase(lacs_{counter}_total{{namespace="{namespace}",dry_run!="true"}}[30d]))')
 
     def counted():
-        query = f'sum(max_over_time(lacs_emissions_grams_total{{namespace="{namespace}",dry_run="false"}}[30d]))'
-        return prometheus.value(query) == pytest.approx(sum(status["emissionsGrams"] for status in statuses))
+        # increase() extends each series by half a scrape, which shows until the series is some seconds long.
+        expected = sum(status["emissionsGrams"] for status in statuses), len(statuses)
+        return (total("emissions_grams"), total("jobs_finished")) == pytest.approx(expected, rel=0.06)
 
     def run_short_jobs(*names):
         for name in names:
@@ -128,9 +129,6 @@ def test_totals_are_right_across_short_jobs_and_a_failover_and_every_panel_gets_
     run_short_jobs("a", "b")
     leader.stop()
     run_short_jobs("c", "d")
-    # increase() extends each series by up to half a scrape, which shows in series this short.
-    assert total("emissions_grams") == pytest.approx(sum(status["emissionsGrams"] for status in statuses), rel=0.3)
-    assert round(total("jobs_finished")) in (4, 5)
 
     team.set_signal(CLEAN)
     team.apply("shown", cmin="20h", cmax="20h", jobTemplate={"spec": batch_job("", 1, 100)["spec"]})

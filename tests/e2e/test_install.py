@@ -1,4 +1,4 @@
-"""An install from `helm install` to `helm uninstall`, on real pods. The tests run in order, each on what the last left."""
+"""An install from `helm install` to `helm uninstall`, on real pods. Each test goes on from the one before."""
 
 import os
 import time

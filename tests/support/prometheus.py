@@ -40,14 +40,10 @@ class Prometheus:
         self._group.start("prometheus", [server, *flags]).wait_until(self._is_ready)
 
     def query(self, promql, at=None):
-        status, body = self._get("/api/v1/query?" + urlencode({"query": promql} | ({"time": at} if at else {})))
-        assert status == HTTPStatus.OK, f"{promql}: {body.decode()}"
-        return json.loads(body)["data"]["result"]
+        return self._ask("query", {"query": promql} | ({"time": at} if at else {}))
 
     def query_range(self, promql, start, end):
-        status, body = self._get("/api/v1/query_range?" + urlencode(dict(query=promql, start=start, end=end, step=2)))
-        assert status == HTTPStatus.OK, f"{promql}: {body.decode()}"
-        return json.loads(body)["data"]["result"]
+        return self._ask("query_range", {"query": promql, "start": start, "end": end, "step": 2})
 
     def value(self, promql, at=None):
         """Of a query that gives one series, or None if it gives none."""
@@ -57,6 +53,11 @@ class Prometheus:
 
     def stop(self):
         self._group.close()
+
+    def _ask(self, endpoint, parameters):
+        status, body = self._get(f"/api/v1/{endpoint}?{urlencode(parameters)}")
+        assert status == HTTPStatus.OK, f"{parameters['query']}: {body.decode()}"
+        return json.loads(body)["data"]["result"]
 
     def _backfill(self, history, data):
         source = self._group.folder / "history.txt"

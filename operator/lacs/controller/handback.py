@@ -45,6 +45,8 @@ async def read_target(kube: Kube, job: Manifest) -> Target | None:
 
 async def hand_back(kube: Kube, job: Manifest, leave: Leave) -> Target | None:
     """The workload as it was just before, if there was anything to write."""
+    if "jobTemplate" not in job["spec"] and dig(job, "status", "originalReplicas") is None:
+        return None  # It was never steered, perhaps for want of the very right that reading it would need.
     for tries_left in reversed(range(TRIES)):
         target = await read_target(kube, job)
         patch = target and _patch(job, target, leave)
