@@ -16,6 +16,8 @@ from tests.support.operators import Operator
 from tests.support.prometheus import Prometheus
 from tests.support.waiting import wait_for
 
+pytest_plugins = ["tests.support.cli"]
+
 TRACES = Path(__file__).resolve().parents[2] / "shared/traces"
 LOG_LINES_SHOWN = 80
 _namespace_numbers = itertools.count(1)

@@ -1,0 +1,96 @@
+"""Lookahead and FixedStart, and what every policy may know."""
+
+import numpy as np
+import pytest
+
+from lacs.algorithm.forecast import forecast
+from lacs.engine.replay import play, replay
+from lacs.model.job import Policy
+from lacs.model.plan import PLAN_LIMIT
+from lacs.model.state import JobState
+from lacs.model.times import DAY, HOUR
+from tests.support.grids import FIRST, START, hourly, reference_job, solar
+
+LENGTH = 14 * HOUR
+
+
+def working_hours(run):
+    return [(slot.start - START) / HOUR for slot in run.slots if slot.replicas]
+
+
+def first_choice(spec, trace):
+    return next(play(spec, JobState(), trace.view_at, LENGTH))[1].held
+
+
+@pytest.mark.parametrize("policy", Policy)
+@pytest.mark.parametrize("hour", [1, 6, 11])
+def test_no_decision_depends_on_the_future_or_on_the_true_length(policy, hour):
+    values, predicted = solar(noise=30), solar(noise=30, seed=1)
+    cut = round((START - FIRST) / HOUR) + 18 + hour
+    other_values, other_predicted = values.copy(), predicted.copy()
+    other_values[cut:] = solar(noise=200, seed=2)[cut:]
+    # A day's forecast is issued at its midnight.
+    unissued = -(-cut // 24) * 24
+    other_predicted[unissued:] = 1
+    spec = reference_job(START + 18 * HOUR, policy=policy, prediction_seconds=LENGTH)
+    one = replay(spec, 24 * HOUR, hourly(values, predicted).view_at).slots
+    other = replay(spec, 17 * HOUR, hourly(other_values, other_predicted).view_at).slots
+    shared = min(hour, len(other))
+    assert [slot.replicas for slot in one[:shared]] == [slot.replicas for slot in other[:shared]]
+
+
+@pytest.mark.parametrize("policy", [Policy.LOOKAHEAD, Policy.FIXED_START])
+def test_a_planner_works_around_noon_on_a_solar_grid_and_shows_its_plan(policy):
+    spec, trace = reference_job(policy=policy, prediction_seconds=LENGTH), hourly(solar())
+    hours = working_hours(replay(spec, LENGTH, trace.view_at))
+    assert 10 <= hours[0] <= hours[-1] <= 14
+    now, then, *_ = first_choice(spec, trace).plan
+    assert (now.replicas, then.start) == (0, START + hours[0] * HOUR)
+
+
+def test_with_under_two_days_of_history_lookahead_acts_as_dlacs_and_says_so():
+    trace, start = hourly(solar()), FIRST + 1.5 * DAY
+    ahead, plain = (
+        first_choice(reference_job(start, policy=policy), trace) for policy in (Policy.LOOKAHEAD, Policy.DLACS)
+    )
+    assert (ahead.replicas, "acting as DLACS" in ahead.message) == (plain.replicas, True)
+    assert "DLACS" not in first_choice(reference_job(start, policy=Policy.LOOKAHEAD), hourly(solar(), solar())).message
+
+
+BAD_FORECASTS = {
+    "upside down": 500 - solar(),
+    "constant": solar() * 0 + 5,
+    "stale": solar()[:400],
+    "too short": solar()[:482],
+}
+
+
+@pytest.mark.parametrize("predicted", BAD_FORECASTS.values(), ids=BAD_FORECASTS)
+@pytest.mark.parametrize(("prediction", "length"), [(8, 24), (24, 8)])
+def test_a_bad_forecast_or_prediction_never_costs_the_deadline(predicted, prediction, length):
+    spec = reference_job(policy=Policy.LOOKAHEAD, prediction_seconds=prediction * HOUR)
+    run = replay(spec, length * HOUR, hourly(solar(noise=10), predicted).view_at)
+    assert run.finished <= spec.deadline
+    assert 7 <= working_hours(run)[0] <= 13
+
+
+def test_a_provider_is_believed_as_far_as_it_has_lately_been_right():
+    windy = 300 + np.repeat(np.random.default_rng(0).uniform(-200, 200, 100), 6)
+
+    def error(predicted):
+        ahead = forecast(hourly(windy, predicted).view_at(START), START, START + 23 * HOUR)
+        return np.abs(ahead.g_per_kwh[:24] - windy[480:504]).mean()
+
+    assert error(windy) < error(None) / 3
+    assert error(600 - windy) == pytest.approx(error(None), rel=0.1)
+
+
+def test_a_week_of_five_minute_intervals_on_256_replicas_gets_a_bounded_plan():
+    spec = reference_job(
+        policy=Policy.LOOKAHEAD,
+        deadline=START + 7 * DAY,
+        interval_seconds=300.0,
+        max_replicas=256,
+        cmax_seconds=900 * HOUR,
+    )
+    assert 1 < len(first_choice(spec, hourly(solar(noise=10))).plan) <= PLAN_LIMIT
