@@ -14,7 +14,7 @@ POLICIES = (Policy.DLACS, Policy.LOOKAHEAD, Policy.FIXED_START)
 
 
 def test_the_real_operator_and_the_simulator_choose_the_same_sizes(kube, speed_up, start_operator):
-    # Two clean spells, far apart in price from the rest, so that no choice turns on the seconds that pods take to start.
+    # Only two prices, so that no choice turns on the moments that pods take to start.
     values = solar() * 0 + 400
     values[7::24] = values[9::24] = values[10::24] = values[11::24] = 100
     trace, jobs = hourly(values), Jobs(kube)

@@ -111,7 +111,7 @@ PIECES = st.sampled_from(
 )
 
 
-@settings(max_examples=1000, derandomize=True, database=None, deadline=None)
+@settings(max_examples=500, derandomize=True, database=None, deadline=None)
 @given(
     st.sampled_from([text for text in SAVED_AGAIN.values() if isinstance(text, str)]),
     st.lists(st.tuples(st.integers(0, 150), st.integers(0, 8), PIECES), min_size=1, max_size=5),

@@ -32,11 +32,15 @@ class _Swing(NamedTuple):
 
 
 def diagnose(comparison: Comparison, trace: Trace) -> list[Note]:
-    """Empty if some policy saves enough, or if none but RunNow was tried."""
+    """Empty if some policy saves enough by its timing, or if none but RunNow was tried."""
     savings = [summary.saving for policy, summary in comparison.summaries.items() if policy is not Policy.RUN_NOW]
-    if not savings or max(savings) >= LITTLE_SAVING:
+    if not savings:
         return []
-    found = (_no_slack(comparison), _no_clean_hours(comparison, trace), _no_pause(comparison), _restarts(comparison))
+    grid = _no_clean_hours(comparison, trace)
+    if max(savings) >= LITTLE_SAVING:
+        source = "What is saved comes mostly from using fewer replicas, which wastes less on restarts and serial work."
+        return [Note(grid.reason, f"{grid.message} {source}")] if grid else []
+    found = (_no_slack(comparison), grid, _no_pause(comparison), _restarts(comparison))
     return [note for note in found if note] or [_otherwise(comparison)]
 
 

@@ -79,7 +79,7 @@ def test_a_provider_is_believed_as_far_as_it_has_lately_been_right():
 
     def error(predicted):
         ahead = forecast(hourly(windy, predicted).view_at(START), START, START + 23 * HOUR)
-        return np.abs(ahead.g_per_kwh[:24] - windy[480:504]).mean()
+        return np.abs(ahead.g_per_kwh[:23] - windy[480:503]).mean()
 
     assert error(windy) < error(None) / 3
     assert error(600 - windy) == pytest.approx(error(None), rel=0.1)
