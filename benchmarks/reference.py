@@ -1,0 +1,19 @@
+"""The reference job, and the grids that it is run on."""
+
+from collections.abc import Iterable
+from functools import partial
+from pathlib import Path
+
+from lacs.api.job import load_job, read_job
+from lacs.providers.traces import Trace, read_trace
+
+MANIFEST = Path(__file__).resolve().parents[1] / "examples/reference.yaml"
+spec_at = partial(read_job, load_job(MANIFEST))
+
+
+def read_grids(paths: Iterable[Path]) -> dict[str, Trace]:
+    """Files of one zone are read as one trace."""
+    by_zone: dict[str, list[Path]] = {}
+    for path in paths:
+        by_zone.setdefault(read_trace([path]).zone or path.stem, []).append(path)
+    return {zone: read_trace(files) for zone, files in by_zone.items()}
