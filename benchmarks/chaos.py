@@ -20,10 +20,8 @@ from lacs.sandbox.grid import signal_manifests
 from tests.support.client import Client
 from tests.support.manifests import batch_job, scaled_job
 
-FAULTS_SECONDS = 330
-"""About how long the faults take, the outage aside."""
-FIRST_DEADLINE_SECONDS = 130
-GRACE_SECONDS = 120
+MARGINS_SECONDS = (20, 60, 120, 400)
+GRACE_SECONDS = 60
 PERIOD_SECONDS = 60
 
 
@@ -35,16 +33,15 @@ def draw_signal(rng: random.Random, start: float) -> Series:
     )
 
 
-def draw_trials(rng: random.Random, count: int, start: float, seconds: float) -> list[Trial]:
-    trials = []
-    for number in range(count):
-        deadline = math.ceil(start + rng.uniform(FIRST_DEADLINE_SECONDS, seconds))
-        replicas = rng.randint(2, 4)
-        cmax = round(replicas * rng.uniform(0.35, 0.55) * (deadline - start - verdict.MARGIN_SECONDS))
-        work = round(cmax * rng.uniform(0.8, 1))
-        delete_at = rng.uniform(start, deadline - cmax / replicas) if number % 9 == 0 else None
-        trials.append(Trial(f"job-{number}", deadline, replicas, cmax, work, number % 3 == 0, delete_at))
-    return trials
+def draw_trial(rng: random.Random, number: int) -> Trial:
+    """It starts now. Margins range from none to speak of to one that outlasts the API server's outage."""
+    now, margin = time.time(), rng.choice(MARGINS_SECONDS)
+    replicas, run_seconds, slack_seconds = rng.randint(2, 4), rng.uniform(70, 130), rng.uniform(20, 70)
+    cmax = round(replicas * run_seconds)
+    deadline = math.ceil(now + slack_seconds + run_seconds + margin)
+    delete_at = now + rng.uniform(0, slack_seconds) if number % 9 == 0 else None
+    work = round(cmax * rng.uniform(0.8, 1))
+    return Trial(f"job-{number}", deadline, margin, replicas, cmax, work, number % 3 == 0, delete_at)
 
 
 def submit(kube: Client, trial: Trial) -> None:
@@ -54,7 +51,7 @@ def submit(kube: Client, trial: Trial) -> None:
         "cmin": f"{trial.cmax_seconds // 2}s",
         "cmax": f"{trial.cmax_seconds}s",
         "deadline": format_time(trial.deadline),
-        "deadlineMargin": f"{verdict.MARGIN_SECONDS}s",
+        "deadlineMargin": f"{trial.margin_seconds}s",
         "interval": f"{verdict.INTERVAL_SECONDS}s",
         "maxReplicas": trial.replicas,
         "restartOverhead": "1s",
@@ -75,9 +72,7 @@ def run(seed: int, count: int, outage_seconds: int, without: str | None, logs: P
         kube.create(signal)
         faults = Faults(cluster, proxy, signal, seed, outage_seconds, without)
         start = time.time()
-        trials = draw_trials(rng, count, start, FAULTS_SECONDS + outage_seconds + FIRST_DEADLINE_SECONDS / 2)
-        for trial in trials:
-            submit(kube, trial)
+        trials: list[Trial] = []
 
         def results() -> list[Result]:
             statuses = {job["metadata"]["name"]: job.get("status", {}) for job in kube.list("CarbonScaledJob")}
@@ -89,7 +84,11 @@ def run(seed: int, count: int, outage_seconds: int, without: str | None, logs: P
                     kube.delete("CarbonScaledJob", trial.name)
             faults.rest()
 
-        for fault in faults.plan():
+        plan = faults.plan()
+        for done, fault in enumerate(plan, 1):
+            while len(trials) < count * done / len(plan):
+                trials.append(draw_trial(rng, len(trials)))
+                submit(kube, trials[-1])
             rest()
             print(
                 f"{time.time() - start:5.0f} s {format_time(time.time())} {fault.__name__.replace('_', ' ')}",
@@ -139,7 +138,7 @@ def judge(results: list[Result], faults: Faults, proxy: Proxy) -> list[str]:
 
 @click.command(help=__doc__)
 @click.option("--seed", "seeds", type=int, multiple=True, default=[1], show_default=True, help="Repeatable.")
-@click.option("--jobs", type=click.IntRange(2), default=40, show_default=True)
+@click.option("--jobs", type=click.IntRange(2), default=60, show_default=True)
 @click.option(
     "--outage", type=click.IntRange(0, 1800), default=180, show_default=True, help="Seconds without an API server."
 )

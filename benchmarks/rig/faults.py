@@ -14,7 +14,8 @@ from benchmarks.rig.subject import CLOCK_STEP_SECONDS
 from lacs.model.manifest import Manifest
 from lacs.sandbox.cluster import Cluster
 from tests.support.client import Client
-from tests.support.manifests import batch_job
+from tests.support.jobs import target_ref
+from tests.support.manifests import batch_job, scaled_job
 
 TAKEOVER_SECONDS = 20.0
 """What a job must allow for after losing its leader: the Lease's 15 s, and 5 s for the standby to catch up."""
@@ -81,9 +82,12 @@ class Faults:
             struck.set()
 
         self._proxy.after_resize = strike
+        bait = batch_job(f"bait-{next(self._numbers)}")
+        self._kube.create(bait)
+        self._kube.create(scaled_job(bait["metadata"]["name"], targetRef=target_ref(bait), policy="RunNow"))
         if not struck.wait(2 * _SPELL_SECONDS):
             self._proxy.after_resize = None
-            print("        no resize came, so nothing was killed", flush=True)
+            self.crashes.append("a new job was not resized")
         for victim in victims:
             with self._blackout():
                 self._replace(victim)

@@ -49,12 +49,12 @@ def operator_requests(cluster: Cluster) -> int:
     return round(sum(map(float, counts)))
 
 
-def wait_until(condition: Callable[[], object], what: str, seconds: float = 1800) -> None:
+def wait_until(condition: Callable[[], object], what: str, seconds: float = 1800, pause_seconds: float = 0.2) -> None:
     give_up = time.monotonic() + seconds
     while not condition():
         if time.monotonic() > give_up:
             raise TimeoutError(f"Waited {seconds:.0f} s for {what}")
-        time.sleep(0.2)
+        time.sleep(pause_seconds)
 
 
 class Measured(Operator):

@@ -13,7 +13,6 @@ from lacs.sandbox.pods import Lifetime
 
 POWER_WATTS = 100_000
 """High, so that rounding in status does not show in jobs this short."""
-MARGIN_SECONDS = 30
 INTERVAL_SECONDS = 10
 TOLERANCE = 0.01
 _OVERLAP_SECONDS = 10
@@ -23,6 +22,7 @@ _OVERLAP_SECONDS = 10
 class Trial:
     name: str
     deadline: float
+    margin_seconds: int
     replicas: int
     cmax_seconds: int
     work_seconds: int
@@ -33,9 +33,9 @@ class Trial:
 
     def had_room(self, blackouts: list[tuple[float, float]]) -> bool:
         """Whether its spare time exceeds the blackouts since the last moment at which it could have begun."""
-        latest_start = self.deadline - MARGIN_SECONDS - self.cmax_seconds / self.replicas - INTERVAL_SECONDS
+        latest_start = self.deadline - self.margin_seconds - self.cmax_seconds / self.replicas - INTERVAL_SECONDS
         lost = sum(max(min(end, self.deadline) - max(start, latest_start), 0) for start, end in blackouts)
-        return lost < MARGIN_SECONDS + (self.cmax_seconds - self.work_seconds) / self.replicas - INTERVAL_SECONDS
+        return lost < self.margin_seconds + (self.cmax_seconds - self.work_seconds) / self.replicas - INTERVAL_SECONDS
 
 
 @dataclass(frozen=True)

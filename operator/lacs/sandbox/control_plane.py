@@ -66,6 +66,10 @@ class ControlPlane:
             "--kube-api-burst=1000",
         ).wait_until(lambda: self.serves("/api/v1/namespaces/default/serviceaccounts/default"))
 
+    @property
+    def controller_manager(self) -> Child:
+        return self._children["kube-controller-manager"]
+
     def check_alive(self) -> None:
         for child in self._children.values():
             child.check_alive()
