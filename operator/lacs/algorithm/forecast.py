@@ -14,6 +14,7 @@ PROVIDER_NEEDED_SECONDS = 12 * HOUR
 """Without history, a provider's forecast must reach this far, or to the end of the time asked about."""
 DAY_WEIGHT = 0.95
 """What a day counts for beside the day after it."""
+SAME_WEEKDAY_WEIGHT = 2.0
 FADE = 0.96
 """The share of a departure from the usual day that is typically left an hour later."""
 SKILL_LEAD_HOURS = 6
@@ -23,7 +24,8 @@ UNPROVEN_HOURS = 12
 
 _HOURS = np.arange(24.0)
 _PAST_EDGES = HOUR * np.arange(-24.0 * DAYS, 1)
-_DAY_WEIGHTS = DAY_WEIGHT ** np.arange(DAYS, 0.0, -1)
+_DAYS_AGO = np.arange(DAYS, 0.0, -1)
+_DAY_WEIGHTS = DAY_WEIGHT**_DAYS_AGO * np.where(_DAYS_AGO % 7, 1.0, SAME_WEEKDAY_WEIGHT)
 
 
 def forecast(signal: SignalView, now: Instant, until: Instant) -> Series | None:

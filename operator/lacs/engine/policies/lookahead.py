@@ -18,8 +18,6 @@ HORIZON_SECONDS = 7 * DAY
 """How far ahead slots follow the clock."""
 FEWEST_SLOTS = 24
 """Intervals are merged into slots of up to an hour, as long as this many remain."""
-RESTART_WEIGHT = 1.25
-"""A size that a forecast asked for is often undone by the next, so a resize costs more than the plan shows."""
 
 
 def decide(situation: Situation) -> Choice:
@@ -35,7 +33,7 @@ def decide(situation: Situation) -> Choice:
             g_per_kwh,
             situation.sizes,
             situation.replicas,
-            RESTART_WEIGHT * situation.mean_g_per_kwh * situation.spec.restart_overhead_seconds,
+            situation.mean_g_per_kwh * situation.spec.restart_overhead_seconds,
             situation.done_seconds,
             situation.cmax_seconds,
             _belief(situation),
