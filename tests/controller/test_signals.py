@@ -193,3 +193,18 @@ def test_trace_fetch_prints_a_history_that_reads_back(lacs, tmp_path, monkeypatc
     header, *rows = lacs("trace", "show", tmp_path / "trace.csv", "-ocsv").out.splitlines()
     assert (header, len(rows)) == ("time,intensity", pytest.approx(25 * DAY / HOUR, abs=1))
     assert all(row.endswith(f",{100 + 10 * int(row[11:13])}") for row in rows)
+
+
+def test_a_job_decides_again_when_its_intervals_reading_arrives_late(jobs, serve, start_operator):
+    provider = serve(ElectricityMaps())
+    this_hour = time.time() // HOUR * HOUR
+    provider.grid, provider.lag_seconds = lambda at: CLEAN if at >= this_hour else DIRTY, 2 * HOUR
+    provider.fault = lambda request: (
+        provider.serve(request, request.at - provider.lag_seconds) if "latest" in request.path else Reply(status=401)
+    )
+    follow(jobs, provider.spec() | PINNED | {"maxAge": "6h"})
+    start_operator()
+    jobs.apply(cmin="20h", cmax="20h")
+    jobs.wait(intensity=DIRTY, phase="Waiting")
+    provider.lag_seconds = 0
+    jobs.wait(intensity=CLEAN, phase="Running")

@@ -57,6 +57,8 @@ class Steering:
     async def _reconcile(self, ref: Ref) -> Instant | None:
         return await (self._jobs if ref.kind == SCALED_JOB else self._schedules).reconcile(ref)
 
-    def _on_signal(self, name: str) -> None:
+    def _on_signal(self, name: str, only_a_reading: bool) -> None:
+        """A source may give a reading every minute, and a job that has decided on its interval has no use for it."""
         for ref in self.cache.on_signal(name):
-            self._queue.add(ref)
+            if not only_a_reading or self._jobs.awaits_reading(ref):
+                self._queue.add(ref)

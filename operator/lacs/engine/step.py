@@ -13,6 +13,7 @@ from lacs.model.job import JobSpec, Override
 from lacs.model.observation import Observation
 from lacs.model.reasons import Note, Reason
 from lacs.model.scaling import Sizes
+from lacs.model.signal import SignalView
 from lacs.model.state import Held, JobState
 from lacs.model.times import Instant, format_duration, format_time
 from lacs.model.workload import Ending
@@ -78,6 +79,11 @@ def step(spec: JobSpec, state: JobState, seen: Observation) -> Decision:
     )
 
 
+def reading_is_late(spec: JobSpec, signal: SignalView, slot_end: Instant) -> bool:
+    """A provider may publish an interval's reading some minutes into it. The job then decides again."""
+    return len(signal.history) > 0 and bool(signal.history.ends[-1] <= slot_end - spec.interval_seconds)
+
+
 def _own_ending(spec: JobSpec, state: JobState, seen: Observation) -> Ending | None:
     """For a workload that never ends by itself."""
     if not seen.workload.endless:
@@ -104,10 +110,8 @@ def _hold(
     """The policy's choice for this interval, made anew only when the interval or what it rested on has changed."""
     now, signal, old = seen.now, seen.signal, state.held
     slot_end = ((now + TOLERANCE_SECONDS) // spec.interval_seconds + 1) * spec.interval_seconds
-    # A provider may publish an interval's reading some minutes into it.
-    reading_is_late = len(signal.history) > 0 and signal.history.ends[-1] <= slot_end - spec.interval_seconds
     usable = signal.g_per_kwh is not None
-    grounds = (signal.revision, usable, bool(reading_is_late), overridden, seen.workload.suspended)
+    grounds = (signal.revision, usable, reading_is_late(spec, signal, slot_end), overridden, seen.workload.suspended)
     basis = f"{spec.revision}-{crc32(repr(grounds).encode()):08x}"
     if old and old.basis == basis and abs(old.until - slot_end) < TOLERANCE_SECONDS:
         replicas = sizes.at_least(old.replicas)

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from kubernetes.aio import client, config
 
+from lacs.kube.proxy import proxy_for
 from lacs.model.errors import LacsError
 
 _POD_NAMESPACE = Path("/var/run/secrets/kubernetes.io/serviceaccount/namespace")
@@ -21,6 +22,9 @@ async def log_in(kubeconfig: str | None, context: str | None) -> Login:
     configuration = client.Configuration()
     # Each watch holds a connection for minutes, so a cap on them would starve the writes.
     configuration.connection_pool_maxsize = 0
+    configuration.client_session_kwargs = {"trust_env": False}
+    # A pod reaches its own API server directly. NO_PROXY often names it by a CIDR range, which Python cannot read.
+    configuration.proxy = None
     path = kubeconfig or os.environ.get("KUBECONFIG")
     in_cluster = not path and not context and "KUBERNETES_SERVICE_HOST" in os.environ
     path = path or "~/.kube/config"
@@ -29,6 +33,7 @@ async def log_in(kubeconfig: str | None, context: str | None) -> Login:
             config.load_incluster_config(configuration)
             return Login(configuration, _POD_NAMESPACE.read_text().strip())
         loader = await config.load_kube_config(path, context, configuration, persist_config=False)
+        configuration.proxy = configuration.proxy or proxy_for(configuration.host)
         return Login(configuration, loader.current_context["context"].get("namespace") or "default")
     except Exception as error:
         # A parser's own message may quote a line of the file, and that line may be a token.

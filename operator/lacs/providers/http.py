@@ -9,11 +9,11 @@ from collections.abc import Awaitable, Callable, Mapping
 from email.utils import parsedate_to_datetime
 from typing import TypeVar
 from urllib.parse import quote, urlencode
-from urllib.request import getproxies, proxy_bypass
 
 import aiohttp
 from yarl import URL
 
+from lacs.kube.proxy import proxy_for
 from lacs.model.errors import LacsError
 from lacs.model.times import HOUR
 from lacs.providers.replies import Json, decode, invalid
@@ -109,6 +109,7 @@ class Http:
         return self._trust[1]
 
     async def _download(self, url: URL, headers: Mapping[str, str], trust: ssl.SSLContext | bool) -> bytes:
+        proxy = proxy_for(f"{url.scheme}://{url.host_subcomponent}:{url.port}")
         # aiohttp's errors print headers, the proxy's address and parts of the reply, so none is quoted or chained.
         try:
             async with (
@@ -116,7 +117,7 @@ class Http:
                 aiohttp.ClientSession(headers={"Accept": "application/json", "User-Agent": "lacs-operator"}) as session,
             ):
                 for _ in range(MAX_REDIRECTS + 1):
-                    request = session.get(url, headers=headers, ssl=trust, proxy=_proxy(url), allow_redirects=False)
+                    request = session.get(url, headers=headers, ssl=trust, proxy=proxy, allow_redirects=False)
                     async with request as response:
                         if not 300 <= response.status < 400:
                             return await self._body(response)
@@ -149,12 +150,6 @@ class Http:
             if len(body) > self._max_bytes:
                 raise invalid(f"is over {self._max_bytes >> 20} MiB")
         return bytes(body)
-
-
-def _proxy(url: URL) -> str | None:
-    # Not aiohttp's trust_env, which would also send passwords from ~/.netrc.
-    proxy = None if proxy_bypass(f"{url.host}:{url.port}") else getproxies().get(url.scheme)
-    return f"http://{proxy}" if proxy and "://" not in proxy else proxy
 
 
 def _cause(error: Exception) -> str:

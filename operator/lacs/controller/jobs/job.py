@@ -51,6 +51,7 @@ class Memory:
     """Why the last resize was refused."""
     patched_wall: float = float("-inf")
     signal_revision: str | None = None
+    awaits_reading: bool = False
     eager: bool = False
     """It is waiting for items to end, so it should look as soon as one does."""
 

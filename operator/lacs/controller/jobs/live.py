@@ -14,6 +14,7 @@ from lacs.controller.jobs.meter import Meter, Reading
 from lacs.controller.jobs.targets import Targets
 from lacs.controller.jobs.writer import Writer
 from lacs.controller.signals import Signals
+from lacs.engine.step import reading_is_late
 from lacs.model.errors import LacsError
 from lacs.model.manifest import dig, is_owned_by
 from lacs.model.observation import Usage
@@ -137,6 +138,8 @@ class Live:
 
         refused = job.memory.refusal
         job.memory.eager = outcome.decision.reason is Reason.FINISHING_ITEMS
+        held = outcome.decision.state.held
+        job.memory.awaits_reading = held is not None and reading_is_late(job.spec, signal, held.until)
         due = await self._books.save(job, report.live_status(job, outcome))
         await self._writer.resize(job, target)
         if job.status.finished or job.memory.refusal != refused:

@@ -62,6 +62,9 @@ class Jobs:
             await self._books.save(job, report.trouble_status(job, Note(error.reason, error.message)))
             return self._context.clock.after(RETRY_WALL_SECONDS)
 
+    def awaits_reading(self, ref: Ref) -> bool:
+        return ref in self._memories and self._memories[ref].awaits_reading
+
     def close(self) -> None:
         self._targets.close()
         self._autoscalers.close()

@@ -45,7 +45,7 @@ class Feed:
         kube: Kube,
         timeline: Timeline,
         namespace: str,
-        on_change: Callable[[str], None],
+        on_change: Callable[[str, bool], None],
     ) -> None:
         """`before` followed the previous generation, and hands on what still applies."""
         metadata = manifest["metadata"]
@@ -57,7 +57,7 @@ class Feed:
         self._kube = kube
         self._timeline = timeline
         self._on_change = on_change
-        self._announced: object = None
+        self._announced: tuple[object, object] = None, None
         self._cached: tuple[SignalView, Instant, Instant] | None = None
         self._news = asyncio.Event()
         self._unstored: Note | None = None
@@ -162,11 +162,10 @@ class Feed:
     def _announce(self) -> None:
         if self.settled:
             view = self.view(self._now())
-            newest = view.history.starts[-1:].tolist()
-            what_matters = view.revision, view.problem, view.warming_up, view.g_per_kwh, newest
-            if what_matters != self._announced:
-                self._announced = what_matters
-                self._on_change(self.name)
+            before = self._announced
+            self._announced = (view.revision, view.problem, view.warming_up), view.history.starts[-1:].tolist()
+            if self._announced != before:
+                self._on_change(self.name, self._announced[0] == before[0])
 
     def _status(self) -> SignalStatus:
         now = self._now()

@@ -25,9 +25,9 @@ class Signals:
     """One feed for each signal serves all of its jobs. No method but `close` waits for anything."""
 
     def __init__(
-        self, kube: Kube, timeline: Timeline, operator_namespace: str, on_change: Callable[[str], None]
+        self, kube: Kube, timeline: Timeline, operator_namespace: str, on_change: Callable[[str, bool], None]
     ) -> None:
-        """`on_change(name)` follows each edit and new reading, and the loss of a reading."""
+        """`on_change(name, only_a_reading)` follows each edit and new reading, and the loss of a reading."""
         self._kube = kube
         self._timeline = timeline
         self._namespace = operator_namespace
@@ -52,7 +52,7 @@ class Signals:
     def forget(self, name: str) -> None:
         if feed := self._feeds.pop(name, None):
             self._stop(feed)
-            self._on_change(name)
+            self._on_change(name, False)
 
     def view(self, name: str, now: Instant) -> SignalView:
         if feed := self._feeds.get(name):
@@ -91,5 +91,5 @@ class Signals:
             except Exception:
                 log.exception("CarbonSignal %s: following it failed, and starts again in a minute.", feed.name)
                 feed.settled = True
-                self._on_change(feed.name)
+                self._on_change(feed.name, False)
             await asyncio.sleep(60)
