@@ -1,4 +1,4 @@
-"""How much a schedule gains by learning its length: `python benchmarks/learning.py TRACE...`, one file for each grid.
+"""How much a schedule gains by learning its length: `python -m benchmarks.learning TRACE...`
 
 Each run replayed is the eleventh of its schedule. It is made as the operator makes it, from ten earlier lengths drawn
 as its own is, and compared with the same run given no prediction, and given the true mean length.
@@ -11,29 +11,20 @@ from statistics import fmean
 
 import numpy as np
 
+from benchmarks.reference import MANIFEST, read_grids
 from lacs.api.cron_job import CronJobSpec
 from lacs.api.durations import write_duration
-from lacs.api.job import read_job
+from lacs.api.job import load_job, read_job
 from lacs.controller.cron_runs import new_run
 from lacs.model.job import Policy
 from lacs.model.times import HOUR
-from lacs.providers.traces import read_trace
 from lacs.simulator.compare import compare
 from lacs.simulator.trials import Trial, spread_starts
 
 POLICIES = (Policy.DLACS, Policy.LOOKAHEAD)
 EARLIER_RUNS = 10
 EVERY_SECONDS = 241 * HOUR
-REFERENCE = {
-    "cmin": "8h",
-    "cmax": "24h",
-    "deadline": "24h",
-    "deadlineMargin": "0s",
-    "maxReplicas": 8,
-    "scaling": {"serialFraction": 0.016},
-    "restartOverhead": "4m24s",
-    "targetRef": {"apiVersion": "batch/v1", "kind": "Job", "name": "reference"},
-}
+REFERENCE = load_job(MANIFEST)["spec"]
 # The hours that a run may take, each equally likely.
 LENGTHS = {
     "9 to 11 h": np.linspace(9, 11, 100),
@@ -66,7 +57,7 @@ def ratios(trace, hours, draw):
 
 
 def main(paths):
-    traces = [read_trace([Path(path)]) for path in paths]
+    traces = read_grids(map(Path, paths)).values()
     draw = np.random.default_rng(0)
     print("| Lengths | Policy | No prediction | Learned | Given the true mean | Largest gap on one grid |")
     print("|---|---|---|---|---|---|")

@@ -122,14 +122,14 @@ def _commands() -> Iterator[str]:
         "A mistake in the input gives one line on standard error and exit code 2."
     )
     for context in commands():
-        usage = " ".join([context.command_path, *context.command.collect_usage_pieces(context)])
+        usage = " ".join([context.command_path, *context.command.collect_usage_pieces(context)]).strip()
         yield f"## {context.command_path}"
         yield f"    {usage}"
         for paragraph in inspect.cleandoc(context.command.help or "").split("\n\n"):
             # A paragraph that begins with a backspace is one that click does not wrap.
             yield f"```{paragraph[1:]}\n```" if paragraph.startswith("\b") else paragraph
         records = filter(None, (parameter.get_help_record(context) for parameter in context.command.params))
-        if rows := [(f"`{flags}`", meaning) for flags, meaning in records]:
+        if rows := [(f"`{flags}`", meaning) for flags, meaning in records if meaning]:
             yield _table(("Option", "Meaning"), rows)
 
 
@@ -140,10 +140,6 @@ def commands(parent: click.Context | None = None) -> Iterator[click.Context]:
         yield parent
         return
     for name in parent.command.list_commands(parent):
-        try:
-            parent.command.get_command(parent, name)
-        except ImportError:
-            continue
         if command := parent.command.get_command(parent, name):
             yield from commands(click.Context(command, parent, name, **command.context_settings))
 

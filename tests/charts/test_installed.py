@@ -114,7 +114,6 @@ def test_totals_are_right_across_short_jobs_and_a_failover_and_every_panel_gets_
         return prometheus.value(f'sum(increase(lacs_{counter}_total{{namespace="{namespace}",dry_run!="true"}}[30d]))')
 
     def counted():
-        # increase() extends each series by half a scrape, which shows until the series is some seconds long.
         expected = sum(status["emissionsGrams"] for status in statuses), len(statuses)
         return (total("emissions_grams"), total("jobs_finished")) == pytest.approx(expected, rel=0.06)
 
@@ -124,9 +123,12 @@ def test_totals_are_right_across_short_jobs_and_a_failover_and_every_panel_gets_
         statuses.extend(team.wait(name, phase="Succeeded") for name in names)
         for name in names:
             team.delete(name)
-        wait_for(counted)
+        wait_for(counted, "the totals to match the jobs")
 
     run_short_jobs("a", "b")
+    # increase() extends a series by half a scrape, which on a very short one would stay beyond the tolerance.
+    scrapes = f'min(count_over_time(lacs_emissions_grams_total{{namespace="{namespace}"}}[30d]))'
+    wait_for(lambda: prometheus.value(scrapes) >= 12, "a dozen scrapes")
     leader.stop()
     run_short_jobs("c", "d")
 
