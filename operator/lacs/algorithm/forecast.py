@@ -17,6 +17,9 @@ DAY_WEIGHT = 0.95
 SAME_WEEKDAY_WEIGHT = 2.0
 FADE = 0.96
 """The share of a departure from the usual day that is typically left an hour later."""
+MOST_MOMENTUM = 0.8
+YESTERDAY_WEIGHT = 0.2
+"""How much of the last day's own shape is expected to come again."""
 SKILL_LEAD_HOURS = 6
 UNPROVEN_TRUST = 0.5
 UNPROVEN_HOURS = 12
@@ -54,15 +57,18 @@ def _origin(history: Series, now: Instant) -> Instant:
 
 
 def _from_history(past: Floats, hours: int, provided: Floats | None, past_forecast: Series, origin: Instant) -> Floats:
+    """It works on square roots, since a grid swings less when it is clean."""
+    past = np.sqrt(past)
     day = _usual_day(past.reshape(DAYS, 24))
     usual_past, usual = day.take(np.arange(len(past)), mode="wrap"), day.take(np.arange(-1, hours - 1), mode="wrap")
     departures = past - usual_past
     lasting = _persistence(departures, max(hours, SKILL_LEAD_HOURS + 1))
     ahead = usual + lasting[:hours] * _or_zero(departures[-1])
+    ahead += _momentum(departures, hours) + _echo(departures, lasting[:hours])
     if provided is not None:
-        claimed = past_forecast.means(origin + _PAST_EDGES) - usual_past
-        ahead += _news(provided - usual, claimed, departures, lasting)
-    return ahead
+        claimed = np.sqrt(past_forecast.means(origin + _PAST_EDGES)) - usual_past
+        ahead += _news(np.sqrt(provided) - usual, claimed, departures, lasting)
+    return np.square(np.maximum(ahead, 0.0))
 
 
 def _usual_day(days: Floats) -> Floats:
@@ -91,6 +97,25 @@ def _persistence(departures: Floats, hours: int) -> Floats:
     lasting[: len(products)] = products / products[0]
     blended: Floats = (typical + np.maximum(lasting, 0.0)) / 2
     return blended
+
+
+def _momentum(departures: Floats, hours: int) -> Floats:
+    """A wind that is rising goes on rising, by as much as this signal's changes have lately carried on."""
+    changes, ahead = np.nan_to_num(np.diff(departures)), np.arange(float(hours))
+    share = min(max(changes[1:] @ changes[:-1] / (changes @ changes + 1e-9), 0.0), MOST_MOMENTUM)
+    carried: Floats = changes[-1] * share * (1 - share**ahead) / (1 - share) * FADE**ahead
+    return carried
+
+
+def _echo(departures: Floats, lasting: Floats) -> Floats:
+    """Weather lasts, so the coming day departs from the usual one a little as the last did."""
+    last_day = departures[-25:]
+    if np.isnan(last_day).any():
+        return np.zeros(len(lasting))
+    shape = np.zeros(len(lasting))
+    shape[:25] = (last_day - last_day[1:].mean())[: len(lasting)]
+    echo: Floats = YESTERDAY_WEIGHT * (shape - lasting * shape[0])
+    return echo
 
 
 def _news(claims: Floats, claimed: Floats, departures: Floats, lasting: Floats) -> Floats:
