@@ -1,16 +1,20 @@
-"""The CPU time of one D-LACS decision, message included. Run: python benchmarks/decisions.py"""
+"""The CPU time of one decision, message and forecast included. Run: python -m benchmarks.decisions"""
 
 import platform
+from collections.abc import Callable
+from dataclasses import replace
 from time import process_time
 
 import numpy as np
 
-from lacs.engine.policies.dlacs import decide
-from lacs.engine.policies.situation import Situation
+from benchmarks.reference import spec_at
+from lacs.engine.policies import dlacs, lookahead
+from lacs.engine.policies.situation import Choice, Situation
 from lacs.model.job import JobSpec
 from lacs.model.scaling import Scaling, Sizes
 from lacs.model.signal import Bounds, SignalView
-from lacs.model.times import DAY, HOUR
+from lacs.model.times import DAY, HOUR, MINUTE
+from tests.support.grids import START, hourly, solar
 
 DECISIONS = 2000
 TARGET_MS = {8: 1, 1000: 5}
@@ -55,16 +59,47 @@ def situations(max_replicas: int, case: str) -> list[Situation]:
     return made
 
 
+def first_decisions(spec: JobSpec) -> list[Situation]:
+    """A job's first decision is its dearest, with every slot still to plan. Each is on a grid of its own."""
+    sizes = Sizes.of(range(spec.max_replicas + 1), spec.scaling)
+    views = (hourly(solar(noise=30, seed=seed)).view_at(START) for seed in range(DECISIONS // 10))
+    return [
+        Situation(
+            spec=spec,
+            now=START,
+            slot_end=START + spec.interval_seconds,
+            finish_by=spec.deadline,
+            signal=view,
+            g_per_kwh=view.g_per_kwh,
+            mean_g_per_kwh=300,
+            bounds=Bounds(100, 400),
+            sizes=sizes,
+            replicas=0,
+            done_seconds=0,
+            cmax_seconds=spec.cmax_seconds,
+            prediction_seconds=0.6 * spec.cmax_seconds,
+        )
+        for view in views
+    ]
+
+
+def report(name: str, decide: Callable[[Situation], Choice], asked: list[Situation], target_ms: float) -> None:
+    began = process_time()
+    for situation in asked:
+        decide(situation)
+    print(f"{name:<48}{(process_time() - began) / len(asked) * 1000:7.3f} ms  (target: under {target_ms} ms)")
+
+
 def main() -> None:
-    print(f"Python {platform.python_version()} on {platform.machine()}; mean CPU time of {DECISIONS:,} decisions")
+    print(f"Python {platform.python_version()} on {platform.machine()}; mean CPU time")
     for max_replicas, target_ms in TARGET_MS.items():
         for case in ("waiting", "running", "new job"):
-            asked = situations(max_replicas, case)
-            began = process_time()
-            for situation in asked:
-                decide(situation)
-            ms = (process_time() - began) / DECISIONS * 1000
-            print(f"{max_replicas:>5,} replicas, {case:<8} {ms:7.3f} ms  (target: under {target_ms} ms)")
+            report(f"DLACS, {max_replicas:,} replicas, {case}", dlacs.decide, situations(max_replicas, case), target_ms)
+    reference = spec_at(START)
+    week = {"deadline": START + 7 * DAY, "interval_seconds": 5 * MINUTE, "cmax_seconds": 60 * DAY}
+    report("Lookahead, the reference job", lookahead.decide, first_decisions(reference), 5)
+    large = first_decisions(replace(reference, max_replicas=256, **week))
+    report("Lookahead, 7 days of 5 minutes, 256 replicas", lookahead.decide, large, 50)
 
 
 if __name__ == "__main__":

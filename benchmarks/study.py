@@ -1,4 +1,4 @@
-"""The time and memory of the whole study, figures included. Run: python benchmarks/study.py TRACE.csv..."""
+"""The time and memory of the whole study, figures included. Run: python -m benchmarks.study TRACE.csv..."""
 
 import resource
 import subprocess

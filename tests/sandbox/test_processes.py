@@ -8,7 +8,7 @@ import pytest
 
 from lacs.model.errors import LacsError
 from lacs.sandbox.processes import ProcessGroup
-from tests.support.waiting import wait_for
+from tests.support.waiting import has_ended, wait_for
 
 OWNER = """
 import signal, time
@@ -20,13 +20,6 @@ with ProcessGroup() as group:
     print(group.folder, flush=True)
     time.sleep(600)
 """
-
-
-def has_ended(process):
-    try:
-        return process.status() == psutil.STATUS_ZOMBIE
-    except psutil.NoSuchProcess:
-        return True
 
 
 @pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL], ids=lambda ending: ending.name)

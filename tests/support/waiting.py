@@ -2,6 +2,7 @@
 
 import time
 
+import psutil
 import pytest
 
 POLL_SECONDS = 0.1
@@ -16,6 +17,13 @@ def wait_for(probe, what="the condition", timeout=60):
             pytest.fail(f"Waited {timeout} s for {what}; last saw {value!r}")
         time.sleep(POLL_SECONDS)
     return value
+
+
+def has_ended(process):
+    try:
+        return process.status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True
 
 
 def stays(probe, what="the condition", seconds=2):

@@ -1,0 +1,49 @@
+"""The guides, followed as written in `lacs sandbox` and on a bare cluster."""
+
+import os
+import signal
+import subprocess
+import sys
+
+import psutil
+import pytest
+
+from lacs.sandbox.cluster import running_cluster
+from tests.support.pages import run_page
+from tests.support.waiting import has_ended, wait_for
+
+SPEED = 5
+
+
+@pytest.fixture(scope="module")
+def sandbox(tmp_path_factory):
+    """The environment that reaches it. Ctrl-C must leave nothing behind."""
+    kubeconfig = tmp_path_factory.mktemp("sandbox") / "kubeconfig"
+    command = [sys.executable, "-m", "lacs", "sandbox", f"--kubeconfig={kubeconfig}", f"--speed={SPEED}"]
+    with subprocess.Popen(command, stdout=subprocess.DEVNULL) as process:
+        try:
+            wait_for(lambda: kubeconfig.exists() or process.poll() is not None, "the sandbox", timeout=240)
+            children = psutil.Process(process.pid).children(recursive=True)
+            outside = {name: value for name, value in os.environ.items() if not name.startswith("KUBERNETES_")}
+            yield outside | {"KUBECONFIG": str(kubeconfig)}
+        finally:
+            process.send_signal(signal.SIGINT)
+    assert (process.returncode, kubeconfig.is_symlink()) == (0, False)
+    wait_for(lambda: all(map(has_ended, children)), "every process to end")
+
+
+GUIDES = {
+    "first-run.md": "TOTAL",
+    "operating-jobs.md": "released",
+    "recurring-jobs.md": "0 18 * * *",
+}
+
+
+@pytest.mark.parametrize(("name", "printed"), GUIDES.items(), ids=GUIDES)
+def test_a_guide_works_in_the_sandbox(name, printed, sandbox, tmp_path):
+    assert printed in run_page(name, tmp_path, sandbox)
+
+
+def test_the_chart_installs_on_a_bare_cluster(tmp_path):
+    with running_cluster() as cluster:
+        assert "REVISION: 2" in run_page("install.md", tmp_path, cluster.environment())

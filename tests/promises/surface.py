@@ -1,0 +1,78 @@
+"""All that a user can write against, one fact to a line."""
+
+import importlib
+import inspect
+import json
+import pkgutil
+
+import click
+
+from lacs import algorithm
+from lacs.api.crds import definitions
+from lacs.cli.report import Row
+from lacs.metrics import names
+from tests.support.chart import CHART, alerts
+from tools.reference import commands
+
+
+def surface():
+    return {*_fields(), *_values(), *_metrics(), *_flags(), *_functions()}
+
+
+def _schema(path, schema):
+    if "type" in schema:
+        yield f"{path} {schema['type']}"
+    yield from (f"{path} may be {choice}" for choice in schema.get("enum", ()))
+    for name, part in schema.get("properties", {}).items():
+        yield from _schema(f"{path}.{name}", part)
+    if "items" in schema:
+        yield from _schema(f"{path}[]", schema["items"])
+
+
+def _fields():
+    for crd in definitions():
+        kind = crd["spec"]["names"]
+        yield from (f"resource {kind['kind']} {name}" for name in (kind["plural"], *kind["shortNames"]))
+        for version in crd["spec"]["versions"]:
+            yield from _schema(f"field {version['name']} {kind['kind']}", version["schema"]["openAPIV3Schema"])
+
+
+def _values():
+    return _schema("chart values", json.loads((CHART / "values.schema.json").read_text()))
+
+
+def _metrics():
+    for metric in (*names.JOB_METRICS, *names.TOTAL_METRICS, *names.SIGNAL_METRICS, *names.OPERATOR_METRICS):
+        yield f"metric {metric.name} {metric.type}"
+        yield from (f"metric {metric.name} label {label}" for label in metric.labels)
+    yield from (f"alert {name}" for name in alerts())
+    yield from (f"dashboard {json.loads(path.read_text())['uid']}" for path in CHART.glob("files/dashboards/*.json"))
+
+
+def _flags():
+    for context in commands():
+        yield f"command {context.command_path}"
+        for option in context.command.params:
+            if isinstance(option, click.Option) and not option.hidden:
+                for flag in (*option.opts, *option.secondary_opts):
+                    yield f"flag {context.command_path} {flag}"
+                    choices = getattr(option.type, "choices", ())
+                    yield from (f"flag {context.command_path} {flag} may be {choice}" for choice in choices)
+    yield from (f"report column {number} {name}" for number, name in enumerate(Row._fields, 1))
+
+
+def _functions():
+    """Lookahead's planner and forecast are the operator's own, and are not offered."""
+    for found in pkgutil.iter_modules(algorithm.__path__, "lacs.algorithm."):
+        if found.name.rpartition(".")[2] in ("ratios", "profile", "roro", "lacs", "guarantees", "online", "systems"):
+            yield from _signatures(found.name, importlib.import_module(found.name), found.name)
+
+
+def _signatures(path, owner, module):
+    for name, member in inspect.getmembers(owner, callable):
+        if not name.startswith("_") and getattr(member, "__module__", None) == module:
+            yield f"function {path}.{name}"
+            for number, parameter in enumerate(inspect.signature(member).parameters, 1):
+                yield f"function {path}.{name} argument {number} {parameter}"
+            if inspect.isclass(member):
+                yield from _signatures(f"{path}.{name}", member, module)

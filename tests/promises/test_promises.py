@@ -1,0 +1,111 @@
+"""What was written against a release keeps working, and what it stored opens whole.
+
+Each folder here is one release. Its objects were stored by that release's operator, on a real API server.
+"""
+
+import json
+from pathlib import Path
+
+import pytest
+import yaml
+
+from lacs.api.cron_job import CronJobSpec, CronJobStatus
+from lacs.api.job_spec import ScaledJobSpec
+from lacs.api.job_state import StoredState
+from lacs.api.job_status import JobStatus
+from lacs.api.signal import SignalSpec, SignalStatus
+from tests.promises.surface import surface
+from tests.support.chart import CHART, helm
+from tests.support.jobs import KIND, Jobs
+from tests.support.waiting import wait_for
+
+RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/surface.txt"))
+MODELS = {
+    "CarbonScaledJob": (ScaledJobSpec, JobStatus),
+    "CarbonScaledCronJob": (CronJobSpec, CronJobStatus),
+    "CarbonSignal": (SignalSpec, SignalStatus),
+}
+each_release = pytest.mark.parametrize("release", RELEASES, ids=lambda release: release.name)
+
+
+def objects(path):
+    return list(yaml.safe_load_all(path.read_text()))
+
+
+def lost(old, new, path=""):
+    """The paths at which `new` does not hold what `old` did."""
+    if isinstance(old, dict) and isinstance(new, dict):
+        return [found for key in old for found in lost(old[key], new.get(key), f"{path}.{key}")]
+    if isinstance(old, list) and isinstance(new, list) and len(old) == len(new):
+        return [found for pair in zip(old, new, strict=True) for found in lost(*pair, f"{path}[]")]
+    return [] if old == new else [path]
+
+
+def test_all_that_was_offered_still_is_and_all_that_is_offered_is_recorded():
+    recorded = {line for release in RELEASES for line in (release / "surface.txt").read_text().splitlines()}
+    assert sorted(recorded - surface()) == [], "these were released, and must keep working"
+    assert sorted(surface() - recorded) == [], "add these lines to the newest surface.txt"
+
+
+@each_release
+def test_manifests_are_accepted_and_get_the_defaults_that_they_had(release, admin):
+    for case in objects(release / "manifests.yaml"):
+        stored = admin.create(case["applied"], dry_run=True)
+        assert lost(case["applied"]["spec"], stored["spec"]) + lost(case["defaults"], stored["spec"]) == []
+        MODELS[stored["kind"]][0].parse(stored["spec"])
+
+
+@each_release
+def test_chart_values_still_render(release):
+    flags = f"--values={release / 'values.yaml'}", "--api-versions=monitoring.coreos.com/v1"
+    kinds = {manifest["kind"] for manifest in yaml.safe_load_all(helm("template", CHART, *flags).stdout) if manifest}
+    assert {"Deployment", "CarbonSignal", "ServiceMonitor", "PrometheusRule", "NetworkPolicy", "ConfigMap"} <= kinds
+
+
+@each_release
+def test_stored_statuses_open_whole(release):
+    for old in (each for each in objects(release / "stored.yaml") if each["kind"] in MODELS):
+        status = MODELS[old["kind"]][1].parse(old["status"], "status")
+        assert lost(old["status"], status.dump()) == []
+        if old["kind"] == KIND:
+            assert lost(old["status"]["state"], StoredState.of(status.state.restore()).dump()) == []
+
+
+def restore(kube, release):
+    """Puts the objects back as a backup tool would, with the uids that they now have."""
+    uids, stored = {}, {}
+    for old in objects(release / "stored.yaml"):
+        text = json.dumps(old)
+        for before, after in uids.items():
+            text = text.replace(before, after)
+        old = json.loads(text)
+        uid, status = old["metadata"].pop("uid"), old.pop("status", None)
+        kind, name = old["kind"], old["metadata"]["name"]
+        uids[uid] = kube.create(old)["metadata"]["uid"]
+        if status:
+            assert lost(status, kube.patch(kind, name, {"status": status}, "status")["status"]) == []
+        stored[kind, name] = status
+    return stored
+
+
+@each_release
+def test_the_operator_carries_on_from_what_was_stored(release, kube, speed_up, start_operator):
+    stored, jobs = restore(kube, release), Jobs(kube)
+    service, signal = stored[KIND, "service"], stored["CarbonSignal", "promised"]
+    speed_up(1, service["state"]["at"] + 5)
+    start_operator()
+
+    kube.patch("CarbonSignal", "promised", {"spec": {"static": {"intensity": 250}}})
+    now = wait_for(lambda: (found := kube.status("CarbonSignal", "promised"))["intensity"] == 250 and found)
+    assert (now["bounds"], now["historySince"]) == (signal["bounds"], signal["historySince"])
+
+    jobs.edit("service", policy="RunNow")
+    jobs.wait_size(4, "service", "Deployment")
+    assert jobs.status("service")["emissionsGrams"] >= service["emissionsGrams"] > 0
+    jobs.delete("service")
+    assert jobs.size("service", "Deployment") == service["originalReplicas"] == 2
+
+    assert jobs.status("finished") == stored[KIND, "finished"]
+    assert kube.get("Job", "finished") is None
+    runs = kube.status("CarbonScaledCronJob", "schedule")["recentRuns"]
+    assert runs == stored["CarbonScaledCronJob", "schedule"]["recentRuns"]
