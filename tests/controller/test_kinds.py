@@ -91,6 +91,20 @@ def test_a_ray_job_is_sized_through_the_named_group_of_its_cluster(jobs):
     assert sizes() == [2, 2]
 
 
+def test_a_ray_group_that_is_added_in_mid_run_changes_nothing(jobs):
+    def sizes():
+        return [group["replicas"] for group in field(jobs, "RayCluster", "spec", "workerGroupSpecs")]
+
+    jobs.steer(kinds.ray_cluster(), **LONG)
+    wait_for(lambda: sizes() == [0])
+    added = {"op": "add", "path": "/spec/workerGroupSpecs/0", "value": kinds.worker_group("gpu", replicas=1)}
+    jobs.kube.patch("RayCluster", "work", [added])
+    jobs.set_signal(CLEAN)
+    wait_for(lambda: sizes() == [1, 4])
+    jobs.delete()
+    assert sizes() == [1, 2]
+
+
 def test_any_kind_with_a_scale_subresource_is_resized(jobs):
     jobs.steer(kinds.replica_set(), **LONG)
     jobs.wait_size(0, kind="ReplicaSet")

@@ -1,9 +1,12 @@
 """Workloads that are missing, gone, replaced or not ours, and what deleting a CarbonScaledJob leaves behind."""
 
+import time
 from contextlib import suppress
 
 import pytest
 
+from lacs.api.job_status import JobStatus
+from lacs.model.times import parse_time
 from tests.support.client import Refused
 from tests.support.jobs import CLEAN, KIND, target_ref
 from tests.support.manifests import batch_job, pod_template, scaled_job
@@ -146,3 +149,49 @@ def test_a_dry_run_hands_the_size_back_and_steering_resumes_after_it(jobs):
     assert (jobs.size(), status.get("originalReplicas"), status.get("savedGrams")) == (3, None, None)
     jobs.edit(dryRun=False)
     assert "estimatedSavedGrams" not in jobs.wait(originalReplicas=3, desiredReplicas=0)
+
+
+def test_a_job_that_kueue_takes_over_in_mid_run_gets_its_size_back(jobs):
+    jobs.steer(batch_job("work", 3))
+    jobs.wait_size(0)
+    jobs.kube.patch("Job", "work", {"metadata": {"labels": {"kueue.x-k8s.io/queue-name": "main"}}})
+    jobs.wait_condition("Ready", False, "ManagedByKueue")
+    assert jobs.size() == 3
+
+
+def test_pods_of_another_workload_with_the_same_labels_are_not_counted(jobs):
+    ours, other = deployment("work", 0), deployment("other", 3)
+    other["spec"]["template"]["metadata"]["labels"] |= ours["spec"]["selector"]["matchLabels"]
+    other["spec"]["selector"]["matchLabels"] = other["spec"]["template"]["metadata"]["labels"]
+    jobs.kube.create(other)
+    wait_for(lambda: jobs.kube.status("Deployment", "other").get("readyReplicas") == 3)
+    jobs.steer(ours, minReplicas=2, maxReplicas=2)
+    jobs.wait(readyReplicas=2)
+
+
+def test_pods_that_are_never_created_count_as_stuck(jobs):
+    workload = batch_job("work", 1)
+    workload["spec"]["template"]["spec"]["priorityClassName"] = "missing"
+    jobs.steer(workload, policy="RunNow", cmin="1s", cmax="10s", deadline="40s")
+    assert "never created" in jobs.wait_condition("ScalingLimited", True, "PodsNotReady")["message"]
+
+
+def test_a_job_that_cannot_be_created_says_when_its_deadline_is_at_risk(jobs):
+    jobs.apply(deadline="10m", jobTemplate={"spec": {"template": pod_template() | {"spec": {"containers": []}}}})
+    jobs.wait_condition("DeadlineAtRisk", True, "JobRefused")
+
+
+@pytest.mark.parametrize("cause", ["TargetNotFound", "Suspended"])
+def test_the_baseline_begins_when_the_workload_could_have(jobs, cause):
+    workload = batch_job("work", 2, suspend=cause == "Suspended")
+    if cause == "Suspended":
+        jobs.kube.create(workload)
+    created = parse_time(jobs.apply(targetRef=target_ref(workload))["metadata"]["creationTimestamp"])
+    jobs.wait(reason=cause)
+    wait_for(lambda: time.time() > created + 3)
+    if cause == "Suspended":
+        jobs.kube.patch("Job", "work", {"spec": {"suspend": False}})
+    else:
+        jobs.kube.create(workload)
+    state = JobStatus.parse(jobs.wait(reason="CarbonHigh"), "status").state.restore()
+    assert state.accounts.baseline_elapsed_seconds > 3

@@ -129,3 +129,13 @@ def test_long_items_are_left_to_finish_and_work_in_removed_pods_is_not_counted()
 def test_a_slow_start_that_was_seen_brings_the_latest_start_forward():
     quick, slow = (decide(usage=Usage(startup_seconds=seconds)).budget.latest_start for seconds in (0.0, 2 * HOUR))
     assert quick - slow == 2 * HOUR
+
+
+@pytest.mark.parametrize(("ages", "seconds_needed"), [((), 58), ((10.0, 4.0), 48), ((10.0,), 48)])
+@pytest.mark.parametrize("spare", [-1, 1])
+def test_a_last_item_that_must_run_alone_counts_towards_the_risk(ages, seconds_needed, spare):
+    job = {"cmin_seconds": 87, "cmax_seconds": 87, "max_replicas": 2, "deadline": START + seconds_needed + spare}
+    usage = Usage(tuple(Span(START - age, START, 1, 1) for age in ages), len(ages), ages)
+    decision = decide(workload=WorkloadState(2, items=Items(0, 3)), usage=usage, **job)
+    assert decision.budget.slack_seconds(START) == pytest.approx(spare)
+    assert (decision.risk is not None) == (spare < 0)

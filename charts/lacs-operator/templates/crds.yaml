@@ -626,6 +626,9 @@ spec:
                   originalSuspended:
                     description: Whether it was suspended before steering began.
                     type: boolean
+                  workerGroup:
+                    type: string
+                    description: The Ray worker group that is steered, even if others are added.
                   appliedReplicas:
                     type: integer
                     description: The size that its spec should hold, while the operator sets it.

@@ -102,7 +102,7 @@ def _persistence(departures: Floats, hours: int) -> Floats:
 def _momentum(departures: Floats, hours: int) -> Floats:
     """A wind that is rising goes on rising, by as much as this signal's changes have lately carried on."""
     changes, ahead = np.nan_to_num(np.diff(departures)), np.arange(float(hours))
-    share = min(max(changes[1:] @ changes[:-1] / (changes @ changes + 1e-9), 0.0), MOST_MOMENTUM)
+    share = min(max(float(changes[1:] @ changes[:-1] / (changes @ changes + 1e-9)), 0.0), MOST_MOMENTUM)
     carried: Floats = changes[-1] * share * (1 - share**ahead) / (1 - share) * FADE**ahead
     return carried
 

@@ -9,9 +9,9 @@ from lacs.engine.sizes import legal_sizes, survivable
 from lacs.kube.client import Kube
 from lacs.kube.errors import ApiError, UnknownKind
 from lacs.model.errors import LacsError
-from lacs.model.manifest import Manifest, dig, is_owned_by, target_of
+from lacs.model.manifest import Manifest, dig, is_owned_by, target_of, worker_group_of
 from lacs.model.workload import Original, WorkloadState
-from lacs.workloads.contract import Patch, Place, Target
+from lacs.workloads.contract import TAKEN_OVER, Patch, Place, Target
 from lacs.workloads.job_template import template_replicas
 from lacs.workloads.registry import adapter_for
 
@@ -40,7 +40,7 @@ async def read_target(kube: Kube, job: Manifest) -> Target | None:
         companion = await kube.get(*place) if place else None
     except UnknownKind:
         companion = None
-    return Target(manifest, companion, dig(job, "spec", "targetRef", "workerGroup"))
+    return Target(manifest, companion, worker_group_of(job))
 
 
 async def hand_back(kube: Kube, job: Manifest, leave: Leave) -> Target | None:
@@ -73,6 +73,9 @@ def full_size(job: Manifest, workload: WorkloadState) -> int:
 def _patch(job: Manifest, target: Target, leave: Leave) -> Patch | None:
     status = JobStatus.parse(job.get("status") or {}, "status")
     recorded = status.target is not None and status.target.uid == target.manifest["metadata"]["uid"]
+    refusal = adapter_for(target_of(job).kind).refusal(target)
+    if refusal and refusal.reason not in TAKEN_OVER:
+        return None
     if "jobTemplate" not in job["spec"]:
         return _restore(job, status, target, leave) if recorded else None
     owned = is_owned_by(target.manifest, job)
@@ -88,7 +91,7 @@ def _patch(job: Manifest, target: Target, leave: Leave) -> Patch | None:
 
 def _restore(job: Manifest, status: JobStatus, target: Target, leave: Leave) -> Patch | None:
     adapter = adapter_for(target_of(job).kind)
-    if status.target is None or status.original_replicas is None or adapter.refusal(target):
+    if status.target is None or status.original_replicas is None:
         return None
     workload = adapter.read(target)
     left_at = status.state.replicas if status.finished and status.state else None
@@ -105,7 +108,7 @@ def _restore(job: Manifest, status: JobStatus, target: Target, leave: Leave) -> 
 def _finish_alone(job: Manifest, status: JobStatus, target: Target, leave: Leave) -> Patch | None:
     adapter = adapter_for(target_of(job).kind)
     workload = adapter.read(target)
-    if workload.ending or adapter.refusal(target) or (status.shadow and workload.replicas):
+    if workload.ending or (status.shadow and workload.replicas):
         return None
     if leave is Leave.AS_FOUND:
         return adapter.restore(target, Original(template_replicas(job)))

@@ -34,9 +34,10 @@ async def release_job(kube: Kube, job: Manifest, *, again: bool = False) -> str:
     for tries_left in reversed(range(TRIES)):
         try:
             if RELEASED_ANNOTATION not in (dig(job, "metadata", "annotations") or ()):
+                # Before the mark, so that a release which is cut short does this when repeated, and no later one does.
+                outcome += await _start_unstarted(kube, job)
                 marked = {"uid": job["metadata"]["uid"], "annotations": {RELEASED_ANNOTATION: "true"}}
                 job = await kube.patch(Ref.of(job), {"metadata": marked})
-                outcome += await _start_unstarted(kube, job)
             if await hand_back(kube, job, Leave.ORPHANED):
                 outcome += f"; {target_of(job)} " + ("runs on by itself" if _owns(job) else "has its size back")
             if has_finalizer(job):

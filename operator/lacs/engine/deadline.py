@@ -9,6 +9,7 @@ from lacs.model.reasons import Note, Reason
 from lacs.model.scaling import Sizes
 from lacs.model.state import JobState
 from lacs.model.times import Instant, format_duration, format_time
+from lacs.model.workload import Items
 
 TOLERANCE_SECONDS = 1e-4
 ESTIMATE_HEADROOM = 1.1
@@ -31,6 +32,8 @@ class Budget(NamedTuple):
     top_speed: float
     startup_seconds: float
     """Still to be paid before any work is done."""
+    uneven_seconds: float
+    """The extra time that it takes because the items left do not share out evenly."""
 
     @property
     def latest_start(self) -> Instant:
@@ -38,7 +41,7 @@ class Budget(NamedTuple):
 
     def slack_seconds(self, now: Instant) -> float:
         """How long the job could still wait, and yet do `cmax` by the deadline itself."""
-        return self.deadline - now - self.startup_seconds - self.left_seconds / self.top_speed
+        return self.deadline - now - self.startup_seconds - self.uneven_seconds - self.left_seconds / self.top_speed
 
 
 def deadline_of(spec: JobSpec, seen: Observation) -> Instant:
@@ -56,7 +59,7 @@ def budget_for(spec: JobSpec, state: JobState, seen: Observation, sizes: Sizes) 
     left = max(cmax - done, 0.0)
     startup = max(pace.startup_seconds or 0.0, 0.0 if seen.usage.ready else seen.usage.starting_seconds)
 
-    full, duty, last_item_seconds = max(sizes.full, 1), 1.0, 0.0
+    full, duty, item_seconds, last_item_seconds = max(sizes.full, 1), 1.0, 0.0, 0.0
     if items := fragile_items(state.progress, seen.workload):
         full = min(full, max(items.total, 1))
         item_seconds = cmax / max(items.total, 1) * full / spec.scaling.speed(full)
@@ -66,6 +69,10 @@ def budget_for(spec: JobSpec, state: JobState, seen: Observation, sizes: Sizes) 
         # One item cannot be shared out, so the last may run on alone.
         last_item_seconds = item_seconds * (1 - 1 / full)
     top_speed = min(spec.scaling.speed(full) * duty, spec.scaling.speed(pace.capacity or full))
+    uneven = 0.0
+    if items and last_item_seconds:
+        rounds = _rounds_seconds(items, item_seconds, seen.usage.ready_ages_seconds, full)
+        uneven = min(max(rounds - left / top_speed, 0.0), last_item_seconds)
 
     finish_by = deadline - margin - startup - last_item_seconds
     if margin > 0:
@@ -74,7 +81,18 @@ def budget_for(spec: JobSpec, state: JobState, seen: Observation, sizes: Sizes) 
         unproven = state.progress.fraction is not None and length is None
         slow_work = need / UNPROVEN_SPEED - need if unproven else 0.0
         finish_by -= min(max(slow_start, slow_work), max(finish_by - spec.created - need, 0.0) / 2)
-    return Budget(deadline, finish_by, cmax, left, duty, top_speed, 0.0 if seen.usage.ready else startup)
+    return Budget(deadline, finish_by, cmax, left, duty, top_speed, 0.0 if seen.usage.ready else startup, uneven)
+
+
+def _rounds_seconds(items: Items, item_seconds: float, ages: tuple[float, ...], replicas: int) -> float:
+    """Until the last item ends, if each replica takes a new one as it comes free."""
+    busy = sorted(max(item_seconds - age, 0.0) for age in ages)[:replicas]
+    queued = items.total - items.done - len(ages)
+    if queued <= 0:
+        return max(busy, default=0.0)
+    rounds, place = divmod(queued - 1, replicas)
+    free_after = [0.0] * (replicas - len(busy)) + busy
+    return free_after[place] + (rounds + 1) * item_seconds
 
 
 def replicas_due(budget: Budget, sizes: Sizes, now: Instant, until: Instant, at_stake_seconds: float = 0.0) -> int:

@@ -177,7 +177,7 @@ def _risk(spec: JobSpec, seen: Observation, budget: Budget, size: _Size, late: N
         return Note(late.reason, f"{late.message}.")
     slack = budget.slack_seconds(seen.now)
     if size.reason is Reason.SUSPENDED:
-        resume_by = format_time(budget.deadline - budget.left_seconds / budget.top_speed - budget.startup_seconds)
+        resume_by = format_time(seen.now + slack)
         return Note(Reason.SUSPENDED, f"Someone else has suspended the workload. Resume it by {resume_by}.")
     if spec.override and seen.now < spec.override.until:
         idle_share = 1 - spec.scaling.speed(size.replicas) / budget.top_speed
@@ -192,7 +192,7 @@ def _shortage(spec: JobSpec, seen: Observation) -> Note | None:
     return Note(
         "PodsNotReady",
         f"Some pods are not ready after {format_duration(stuck_after_seconds(spec))}, and the plan allows for that. "
-        "Run kubectl describe pod on them to see why.",
+        "Run kubectl describe on them, or on the workload if they were never created, to see why.",
     )
 
 

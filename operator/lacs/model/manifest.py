@@ -63,6 +63,11 @@ def has_finalizer(job: Manifest) -> bool:
     return FINALIZER in (dig(job, "metadata", "finalizers") or ())
 
 
+def worker_group_of(job: Manifest) -> str | None:
+    group: str | None = dig(job, "spec", "targetRef", "workerGroup") or dig(job, "status", "target", "workerGroup")
+    return group
+
+
 def is_owned_by(manifest: Manifest, owner: Manifest) -> bool:
     owners = dig(manifest, "metadata", "ownerReferences") or ()
     return any(each["uid"] == owner["metadata"]["uid"] for each in owners)

@@ -30,7 +30,7 @@ class Usage(NamedTuple):
     startup_seconds: float | None = None
     """The longest that a pod has lately taken from its creation to being ready."""
     starting_seconds: float = 0.0
-    """The age of the oldest pod that has yet to be ready."""
+    """The longest that a pod, created or only asked for, has been waiting to be ready."""
 
 
 class Observation(NamedTuple):

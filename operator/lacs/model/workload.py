@@ -26,6 +26,8 @@ class Original(NamedTuple):
     replicas: int
     """The size in its spec, even if it was suspended."""
     suspended: bool = False
+    worker_group: str | None = None
+    """The part of it that has this size, for a kind that can have several."""
 
 
 @dataclass(frozen=True, slots=True)

@@ -6,6 +6,9 @@ from lacs.model.manifest import Manifest, Ref
 from lacs.model.reasons import Note
 from lacs.model.workload import Original, WorkloadState
 
+TAKEN_OVER = ("ManagedByKueue", "RayAutoscalerEnabled")
+"""Refusals that can arise in mid-run, and leave the workload readable."""
+
 
 class Place(NamedTuple):
     """An object, or a subresource of it such as `scale`."""
@@ -37,6 +40,8 @@ class Pods(NamedTuple):
     """For a kind that can only pause, one replica is still one worker pod."""
     spec: Manifest | None = None
     """Their pod spec, where the workload shows it, for the estimate of power."""
+    owner: Ref | None = None
+    """Set where the workload keeps one pod of its own for each replica. Others' pods can carry the same labels."""
 
 
 class Workload(Protocol):
@@ -44,7 +49,8 @@ class Workload(Protocol):
         """A second object to read: a RayJob's cluster, or the `/scale` of a kind that we know no better."""
 
     def refusal(self, target: Target) -> Note | None:
-        """Why this workload must not be steered, with the remedy. Nothing below is called for a refused one."""
+        """Why this workload must not be steered, with the remedy. Nothing below is called for a refused one, save
+        to hand it back where the reason is in `TAKEN_OVER`."""
 
     def read(self, target: Target) -> WorkloadState:
         """A kind that can only pause has `Limits(least=n, most=n)`, where n is its fixed size."""

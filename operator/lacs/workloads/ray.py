@@ -18,7 +18,7 @@ class RayCluster:
         return None
 
     def refusal(self, target: Target) -> Note | None:
-        return kueue_refusal(target.manifest) or self._autoscaler_refusal(target) or self._group_refusal(target)
+        return self._group_refusal(target) or kueue_refusal(target.manifest) or self._autoscaler_refusal(target)
 
     def read(self, target: Target) -> WorkloadState:
         group = self._group(target)
@@ -42,7 +42,8 @@ class RayCluster:
         )
 
     def original(self, target: Target) -> Original:
-        return Original(_size(self._group(target)), self._is_suspended(target))
+        group = self._group(target)
+        return Original(_size(group), self._is_suspended(target), text(group, "groupName"))
 
     def resize(self, target: Target, replicas: int) -> Patch | None:
         cluster, group = self._cluster(target), self._group(target)
@@ -94,7 +95,7 @@ class RayCluster:
         ref, names = Ref.of(target.manifest), ", ".join(text(group, "groupName") for group in self._groups(target))
         if not names:
             return Note("WorkerGroupNotFound", f"{ref} has no worker group to resize. Add one to workerGroupSpecs.")
-        remedy = f"Set spec.targetRef.workerGroup to one of: {names}."
+        remedy = f"Delete this, and apply it again with spec.targetRef.workerGroup naming one of: {names}."
         if target.worker_group is None:
             return Note("WorkerGroupNotNamed", f"{ref} has several worker groups. {remedy}")
         return Note("WorkerGroupNotFound", f"{ref} has no single worker group named {target.worker_group}. {remedy}")

@@ -2,10 +2,11 @@
 
 import re
 
-from lacs.model.manifest import Manifest
+from lacs.model.manifest import Manifest, Ref
 from lacs.workloads.contract import Pods
-from lacs.workloads.fields import entries, section
+from lacs.workloads.fields import entries, section, text
 
+_LONGEST_NAME = 253
 _EQUALITY = re.compile(r"\s*([\w./-]+)\s*==?\s*([\w.-]*)\s*")
 
 
@@ -16,7 +17,15 @@ def pods_of_template(manifest: Manifest) -> Pods | None:
     if entries(selector, "matchExpressions"):
         # The API server makes sure that the template's labels satisfy the expressions.
         labels = labels | section(template, "metadata", "labels")
-    return Pods(labels, spec=section(template, "spec") or None) if labels else None
+    return Pods(labels, spec=section(template, "spec") or None, owner=Ref.of(manifest)) if labels else None
+
+
+def belongs_to(pod: Manifest, owner: Ref) -> bool:
+    kind, name = owner.kind.name, owner.name
+    if kind == "Deployment":
+        suffix = "-" + text(pod, "metadata", "labels", "pod-template-hash")
+        kind, name = "ReplicaSet", name[: _LONGEST_NAME - len(suffix)] + suffix
+    return any((each["kind"], each["name"]) == (kind, name) for each in entries(pod, "metadata", "ownerReferences"))
 
 
 def parse_selector(selector: str) -> dict[str, str] | None:

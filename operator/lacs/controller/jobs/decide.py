@@ -52,7 +52,7 @@ def decide(job: Job, sight: Sight) -> Outcome:
         if size is not None and size != workload.replicas:
             fields["generation"] = generation_of(sight.target)
         if original is None and not job.owns:
-            original, fields["original_suspended"] = sight.original
+            original, fields["original_suspended"], fields["worker_group"] = sight.original
     fields["running_replicas"] = 0.0 if decision.ending else reading.running
     fields["under_way_seconds"] = 0.0 if decision.ending else sum(reading.usage.ready_ages_seconds)
     return Outcome(
@@ -70,14 +70,26 @@ def decide(job: Job, sight: Sight) -> Outcome:
 def follow_shadow(
     job: Job, real: JobState, workload: WorkloadState | None, signal: SignalView, watts: float
 ) -> shadow.Shadow:
-    state = job.memory.booked.shadow or job.state._replace(at=accounts_begin(job))
+    state = job.memory.booked.shadow or _stored_state(job)._replace(at=accounts_begin(job))
     # The time to be played has passed, so an edit of the signal that we have only just seen came at its end.
     revision, job.memory.signal_revision = job.memory.signal_revision or signal.revision, signal.revision
     return shadow.advance(job.spec, state, real, workload, replace(signal, revision=revision), job.now, watts)
 
 
+def _stored_state(job: Job) -> JobState:
+    """Time in which the workload could not have begun is no part of the baseline, since lacs did not cause the wait."""
+    status, accounts = job.status, job.state.accounts
+    was_absent = status.target is None and bool(status.conditions)
+    decisions = status.decisions or ()
+    began_suspended = status.reason == Reason.SUSPENDED and all(each.reason == Reason.SUSPENDED for each in decisions)
+    if not was_absent and not began_suspended:
+        return job.state
+    elapsed = max(accounts.baseline_elapsed_seconds, job.now - job.spec.created)
+    return job.state._replace(accounts=accounts._replace(baseline_elapsed_seconds=elapsed))
+
+
 def _step(job: Job, sight: Sight, spec: JobSpec) -> Decision:
-    state, workload, booked = job.state, sight.workload, job.memory.booked
+    state, workload, booked = _stored_state(job), sight.workload, job.memory.booked
     if job.status.target is None:
         # A Job of ours began with nothing done, even if we were away for its first items.
         items = workload.items._replace(done=0) if job.owns and workload.items else workload.items

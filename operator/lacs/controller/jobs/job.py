@@ -9,8 +9,9 @@ from lacs.controller.context import Context
 from lacs.controller.pods.log import PodLog
 from lacs.controller.pods.reported import ReportedLog
 from lacs.controller.pods.watch import Follower
+from lacs.model.errors import LacsError
 from lacs.model.job import JobSpec
-from lacs.model.manifest import Manifest, Ref, dig, target_of
+from lacs.model.manifest import Manifest, Ref, target_of, worker_group_of
 from lacs.model.reasons import Note
 from lacs.model.state import JobState
 from lacs.model.times import Instant
@@ -77,8 +78,7 @@ class Job:
 
     @property
     def worker_group(self) -> str | None:
-        group: str | None = dig(self.manifest, "spec", "targetRef", "workerGroup")
-        return group
+        return worker_group_of(self.manifest)
 
     @property
     def spec(self) -> JobSpec:
@@ -94,6 +94,14 @@ class Job:
         """The size that the workload has had since the last status was ours."""
         record = self.status.target
         return record is not None and record.applied_replicas is not None and record.clash is None
+
+    def latest_start(self, done_seconds: float) -> Instant | None:
+        """By the spec alone, for a job that is not being steered. None if the spec cannot be read."""
+        try:
+            spec = self.spec
+        except LacsError:
+            return None
+        return spec.deadline - (spec.cmax_seconds - done_seconds) / spec.scaling.speed(spec.max_replicas)
 
     def as_booked(self, spec: JobSpec | None) -> Booked:
         status = self.status

@@ -48,7 +48,7 @@ class Live:
         try:
             signal_name = job.spec.signal_name
         except LacsError as error:
-            return await self._stand_aside(job, Note(error.reason, error.message), Leave.RUNNING, readable=False)
+            return await self._stand_aside(job, Note(error.reason, error.message), Leave.RUNNING)
         record = job.status.target
         if job.dry_run:
             if record and (record.applied_replicas is not None or job.status.original_replicas is not None):
@@ -60,7 +60,7 @@ class Live:
         if target is None and not (job.owns and record is None):
             return await self._without_workload(job)
         if refusal := self._refusal(job, target):
-            return await self._stand_aside(job, refusal)
+            return await self._stand_aside(job, refusal, None if job.dry_run else Leave.RUNNING)
         if not self._signals.settled(signal_name):
             raise NotYet
         return await (self._steer(job, target) if target else self._start(job))
@@ -142,7 +142,8 @@ class Live:
         job.memory.awaits_reading = held is not None and reading_is_late(job.spec, signal, held.until)
         due = await self._books.save(job, report.live_status(job, outcome))
         await self._writer.resize(job, target)
-        if job.status.finished or job.memory.refusal != refused:
+        # By reason alone: a webhook may word each refusal differently.
+        if job.status.finished or (job.memory.refusal and job.memory.refusal.reason) != (refused and refused.reason):
             return job.now
         retry = self._context.clock.after(RETRY_WALL_SECONDS) if refused else None
         return min(filter(None, (outcome.decision.wake, due, retry, outcome.shadow and outcome.shadow.wake)))
@@ -153,7 +154,8 @@ class Live:
             return original
         others = self._context.cache.siblings(job.manifest)
         inherited = siblings.inherited_original(others, target.manifest["metadata"]["uid"], workload.replicas)
-        return Original(original.replicas if inherited is None else inherited, workload.suspended)
+        replicas = original.replicas if inherited is None else inherited
+        return original._replace(replicas=replicas, suspended=workload.suspended)
 
     def _on_our_clock(self, job: Job, workload: WorkloadState) -> WorkloadState:
         timeline, ending = self._context.clock.timeline, workload.ending
@@ -177,7 +179,7 @@ class Live:
         return job.now if had_one else wake
 
     async def _stand_aside(
-        self, job: Job, why: Note, leave: Leave | None = None, *, keep_record: bool = True, readable: bool = True
+        self, job: Job, why: Note, leave: Leave | None = None, *, keep_record: bool = True
     ) -> Instant | None:
         record = job.status.target if keep_record else None
         if leave and record and (record.applied_replicas is not None or job.status.original_replicas is not None):
@@ -187,11 +189,7 @@ class Live:
         state = state._replace(at=state.at if job.owns else None, resized_at=None)
         if record:
             record = record.model_copy(update={"applied_replicas": None, "clash": None, "running_replicas": 0.0})
-        latest_start = None
-        if readable:
-            spec = job.spec
-            left_seconds = spec.cmax_seconds - (state.done_seconds if record else 0.0)
-            latest_start = spec.deadline - left_seconds / spec.scaling.speed(spec.max_replicas)
+        latest_start = job.latest_start(state.done_seconds if record else 0.0)
         late = None if latest_start is None else job.now >= latest_start
         await self._books.save(job, report.aside_status(job, state, record, why, late), at_once=True)
         self._meter.stop(job.memory)

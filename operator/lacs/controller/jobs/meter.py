@@ -17,7 +17,11 @@ from lacs.model.reasons import Note
 from lacs.model.times import Instant
 from lacs.model.workload import WorkloadState
 from lacs.workloads.contract import Pods
+from lacs.workloads.job import QUEUE_DRAINING
 from lacs.workloads.requests import pod_requests
+
+CONTROLLER_LAG_WALL_SECONDS = 5.0
+"""A sped-up clock must not turn a controller's usual delay into a shortage."""
 
 
 class Draw(NamedTuple):
@@ -49,7 +53,7 @@ class Meter:
                 startup = job.state.pace.startup_seconds or 0.0
                 log = PodLog(self._clock, self._since(job), startup, pods.per_replica)
                 memory.gap_end = None if memory.log else job.now
-            follower = memory.follower = self._watch.follow(job.ref, pods.labels, log)
+            follower = memory.follower = self._watch.follow(job.ref, pods, log)
             memory.log = log
         error = follower.error
         if error and not (isinstance(error, ApiError) and error.transient):
@@ -62,6 +66,9 @@ class Meter:
         # A pod that was stuck before its job began says nothing of how long a start takes.
         usage = follower.log.usage(job.steady, job.now - job.steady, job.spec.created)
         usage = _allow_for_lost_pods(job, usage, follower.log.running_at_start() / pods.per_replica, workload)
+        if pods.owner:
+            missing = self._missing_seconds(job, follower.log, workload)
+            usage = usage._replace(starting_seconds=max(usage.starting_seconds, missing))
         return Reading(usage, len(follower.log.running()) / pods.per_replica)
 
     def draw(self, job: Job, pods: Pods | None) -> Draw:
@@ -81,6 +88,15 @@ class Meter:
     def stop(self, memory: Memory) -> None:
         self._unfollow(memory)
         memory.log, memory.gap_end = None, None
+
+    def _missing_seconds(self, job: Job, log: PodLog, workload: WorkloadState) -> float:
+        """How long a pod has been asked for and not created, as under a ResourceQuota. It counts as starting."""
+        items, note, resized_at = workload.items, workload.limits.note, job.state.resized_at
+        wanted = min(workload.replicas, items.total - items.done) if items else workload.replicas
+        if resized_at is None or log.existing() >= wanted or (note and note.reason == QUEUE_DRAINING):
+            return 0.0
+        lag = CONTROLLER_LAG_WALL_SECONDS * (self._clock.timeline.speed - 1)
+        return max(min(job.now - resized_at, job.steady - log.changed) - lag, 0.0)
 
     def _unfollow(self, memory: Memory) -> None:
         if memory.follower:

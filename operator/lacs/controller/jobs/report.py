@@ -75,8 +75,13 @@ def live_status(job: Job, outcome: Outcome) -> JobStatus:
 
 def trouble_status(job: Job, problem: Note) -> JobStatus:
     """For a fault that may pass, such as a missing permission. The accounts wait for it to."""
-    why = None if job.status.finished else problem
-    return _build(job, {}, why, {"Ready": (False, problem)})
+    verdicts = {"Ready": (False, problem)}
+    if job.status.finished:
+        return _build(job, {}, None, verdicts)
+    latest_start = job.latest_start(job.state.done_seconds)
+    if latest_start is not None and job.now >= latest_start:
+        verdicts["DeadlineAtRisk"] = True, _unsteered_risk(problem)
+    return _build(job, {}, problem, verdicts)
 
 
 def aside_status(job: Job, state: JobState, record: TargetRecord | None, why: Note, late: bool | None) -> JobStatus:
@@ -88,8 +93,7 @@ def aside_status(job: Job, state: JobState, record: TargetRecord | None, why: No
     fields = _NOT_STEERING | {"phase": "Pending", "original_replicas": None, "target": record}
     if late is not None:
         fields["deadline_time"] = format_time(job.spec.deadline)
-        risk = Note(why.reason, f"Too little time is left for cmax, and it is not being steered. {why.message}")
-        verdicts["DeadlineAtRisk"] = _unless(risk if late else None, "OnTrack")
+        verdicts["DeadlineAtRisk"] = _unless(_unsteered_risk(why) if late else None, "OnTrack")
     if job.status.state:
         fields |= _accounts(job, state._replace(held=None))
     return _build(job, fields, why, verdicts)
@@ -98,7 +102,8 @@ def aside_status(job: Job, state: JobState, record: TargetRecord | None, why: No
 def lost_status(job: Job, state: JobState) -> JobStatus:
     """A Job of ours is never run twice, since nothing shows how far it got."""
     why = Note(
-        "JobDeleted", f"{job.target_ref} was deleted before it was seen to finish. Apply this again to rerun it."
+        "JobDeleted",
+        f"{job.target_ref} was deleted before it was seen to finish. To rerun it, delete this and apply it again.",
     )
     fields = _accounts(job, state._replace(held=None)) | {"desired_replicas": 0, "ready_replicas": 0}
     if job.status.target:
@@ -136,6 +141,10 @@ def _verdicts(job: Job, outcome: Outcome) -> Verdicts:
     if decision.progress_problem or any(each.type == "ProgressValid" for each in job.status.conditions):
         verdicts["ProgressValid"] = not decision.progress_problem, decision.progress_problem or Note("Valid", "")
     return verdicts
+
+
+def _unsteered_risk(why: Note) -> Note:
+    return Note(why.reason, f"Too little time is left for cmax, and it is not being steered. {why.message}")
 
 
 def _unless(trouble: Note | None, otherwise: str) -> tuple[bool, Note]:

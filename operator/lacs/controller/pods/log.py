@@ -42,6 +42,8 @@ class PodLog:
         """Everything before this is booked."""
         self._clock, self._usual_startup, self._per_replica = clock, usual_startup_seconds, per_replica
         self._lives: dict[str, _Life] = {}
+        self.changed = float("-inf")
+        """When a pod last came or went."""
         self._booked: set[str] = set()
         """Finished pods that still exist, which the next list would otherwise bring back."""
 
@@ -78,6 +80,7 @@ class PodLog:
             life.given_up = now if known else stopped
         if over and life.ended is None:
             life.ended = max((moment(pod.ended), *life.readiness[-1:]))
+        self.changed = max(self.changed, life.created, life.ended or life.created)
         return not known or before != (life.started, life.readiness, life.ended, life.given_up)
 
     def usage(self, until: float, offset: float, not_before: float) -> Usage:
@@ -105,6 +108,9 @@ class PodLog:
     def running(self) -> list[str]:
         """The names of the pods that draw power."""
         return [life.name for life in self._lives.values() if life.started is not None and life.ended is None]
+
+    def existing(self) -> int:
+        return sum(life.ended is None for life in self._lives.values())
 
     def running_at_start(self) -> int:
         """How many of these pods may have been running at `since`, given that their stamps are cut to the second."""

@@ -13,6 +13,8 @@ from lacs.kube.informer import Change, Informer
 from lacs.kube.packing import identity
 from lacs.model.errors import LacsError
 from lacs.model.manifest import POD, Manifest, Ref
+from lacs.workloads.contract import Pods
+from lacs.workloads.selectors import belongs_to
 
 VALUES_PER_WATCH = 100
 GATHER_SECONDS = 0.1
@@ -32,6 +34,7 @@ def can_select(labels: dict[str, str]) -> bool:
 class Follower:
     job: Ref
     labels: dict[str, str]
+    owner: Ref | None
     log: PodLog
     shard: "_Shard"
     listed: bool = False
@@ -58,14 +61,14 @@ class PodWatch:
         self._context, self._on_change, self._on_state = context, on_change, on_state
         self._shards: dict[tuple[str, str], list[_Shard]] = {}
 
-    def follow(self, job: Ref, labels: dict[str, str], log: PodLog) -> Follower:
-        key, value = next(iter(labels.items()))
+    def follow(self, job: Ref, pods: Pods, log: PodLog) -> Follower:
+        key, value = next(iter(pods.labels.items()))
         scope = self._context.options.scope(job.namespace)
         shards = self._shards.setdefault((scope, key), [])
         shard = next((each for each in shards if len(each.followers) < VALUES_PER_WATCH), None)
         if shard is None:
             shards.append(shard := _Shard(scope, key))
-        follower = Follower(job, labels, log, shard)
+        follower = Follower(job, pods.labels, pods.owner, log, shard)
         shard.followers.setdefault(value, []).append(follower)
         if not shard.gathering:
             shard.gathering = True
@@ -127,6 +130,8 @@ def _trim(shard: _Shard, pod: Manifest) -> Manifest:
     followers = tuple(
         follower
         for follower in shard.followers.get(labels.get(shard.key, ""), ())
-        if follower.job.namespace == namespace and follower.labels.items() <= labels.items()
+        if follower.job.namespace == namespace
+        and follower.labels.items() <= labels.items()
+        and (follower.owner is None or belongs_to(pod, follower.owner))
     )
     return {"metadata": metadata, "facts": pod_facts(pod), "followers": followers}

@@ -30,7 +30,7 @@ _STYLES = {
 
 def draw(experiment: Experiment, scores: Scores) -> Figure:
     figure = _sweep(experiment, scores) if experiment.axes else _ranking(scores[experiment.base])
-    figure.suptitle(f"{experiment.title}\n{experiment.held_fixed()}", fontsize=11)
+    figure.suptitle(f"{experiment.title}\n{experiment.held_fixed()}", fontsize=11, wrap=True)
     return figure
 
 
