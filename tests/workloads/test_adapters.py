@@ -223,7 +223,7 @@ REFUSALS = {
     "UnsupportedKind": (Adapted(WIDGET), "no /scale"),
     "ManagedByKueue": (Adapted(batch_job("work", managedBy="kueue.x-k8s.io/multikueue")), "spec.managedBy"),
     "RayAutoscalerEnabled": (Adapted(kinds.ray_cluster(enableInTreeAutoscaling=True)), "enableInTreeAutoscaling"),
-    "WorkerGroupNotNamed": (Adapted(TWO_GROUPS), "workerGroup to one of: cpu, gpu"),
+    "WorkerGroupNotNamed": (Adapted(TWO_GROUPS), "workerGroup naming one of: cpu, gpu"),
     "WorkerGroupNotFound": (Adapted(TWO_GROUPS, worker_group="tpu"), "named tpu"),
     "SharedRayCluster": (Adapted(kinds.ray_job(clusterSelector={"ray.io/cluster": "all"})), "clusterSelector"),
 }
