@@ -73,7 +73,11 @@ async def _start_unstarted(kube: Kube, job: Manifest) -> str:
     try:
         await kube.create(manifest)
     except ApiError as error:
-        return "" if error.status == 409 else f"; its Job was never created, and cannot be: {error.message}"
+        if error.status == 409:
+            return ""
+        if error.transient:
+            raise
+        return f"; its Job was never created, and cannot be: {error.message}"
     return f"; {target_of(job)} was created, and runs by itself"
 
 
