@@ -133,6 +133,8 @@ class Faults:
     def step_clock(self) -> None:
         """Ahead, and then back."""
         stepped = list(self.operators.values())
+        # One that has only just been started has no handler for the signal yet.
+        wait_until(lambda: all(operator.is_ready() for operator in stepped), "both operators", 120)
         for seconds in (5, CLOCK_STEP_SECONDS):
             for operator in stepped:
                 operator.step_clock()

@@ -111,6 +111,15 @@ def test_a_missing_signal_is_named_and_heals(jobs):
     jobs.wait_size(0)
 
 
+def test_a_signal_that_is_deleted_is_charged_at_its_last_reading(jobs):
+    jobs.set_signal(CLEAN)
+    jobs.apply(**LONG, powerWatts=1000)
+    jobs.wait(readyReplicas=4)
+    jobs.kube.delete("CarbonSignal", jobs.signal)
+    status = jobs.wait(reason="SignalUnavailable")
+    assert status["emissionsGrams"] / status["energyKWh"] == pytest.approx(CLEAN, rel=1e-3)
+
+
 def test_an_edit_removes_no_pod_and_keeps_the_accounts(jobs):
     jobs.set_signal(CLEAN)
     jobs.apply(**LONG, powerWatts=100)

@@ -3,6 +3,7 @@
 import builtins
 import json
 import ssl
+import time
 from collections.abc import AsyncIterator, Callable, Iterator
 from contextlib import contextmanager
 from typing import Any, NamedTuple
@@ -18,6 +19,8 @@ from lacs.model.manifest import Kind, Manifest, Ref
 
 FIELD_MANAGER = "lacs"
 REQUEST_SECONDS = 15.0
+STARTING_SECONDS = 30.0
+"""An API server that has just come back forbids everything until it has loaded the RBAC rules."""
 WATCH_SECONDS = 300
 PAGE_SIZE = 500
 
@@ -38,6 +41,7 @@ class Kube:
         self._source = kubeconfig, context
         self._rest = RESTClientObject(login.configuration)
         self._resources: dict[Kind, Resource] = {}
+        self._last_away = float("-inf")
 
     @classmethod
     async def connect(cls, kubeconfig: str | None = None, context: str | None = None) -> "Kube":
@@ -178,6 +182,10 @@ class Kube:
             refusal = await _refusal(response)
             if response.status != 401:
                 break
+        if refusal.status in (502, 503, 504):
+            self._last_away = time.monotonic()
+        elif refusal.status == 403 and time.monotonic() < self._last_away + STARTING_SECONDS:
+            raise ApiError(503, f"The API server may still be starting. {refusal.message}")
         raise refusal
 
     async def _path(self, kind: Kind, namespace: str = "", name: str = "", subresource: str = "") -> str:
@@ -190,6 +198,7 @@ class Kube:
         try:
             yield
         except (aiohttp.ClientError, OSError, ValueError) as error:
+            self._last_away = time.monotonic()
             # aiohttp's errors about a reply print the request's headers, so only a connection's own are quoted.
             cause = (isinstance(error, OSError) and error.strerror) or type(error).__name__
             raise ApiError(
