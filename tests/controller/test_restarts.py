@@ -1,9 +1,11 @@
 """The operator is killed, is away, or loses its Lease."""
 
+import time
+
 import pytest
 
 from lacs.model.times import HOUR
-from tests.support.jobs import CLEAN, DIRTY, KIND
+from tests.support.jobs import CLEAN, DIRTY, KIND, target_ref
 from tests.support.manifests import batch_job
 from tests.support.waiting import stays, wait_for
 from tests.workloads.kinds import stateful_set
@@ -69,6 +71,19 @@ def test_what_was_deleted_while_it_was_away_is_dealt_with(jobs, start_operator):
     for name in ("before", "after"):
         jobs.wait_size(3, name, "StatefulSet")
     jobs.wait("replaced", originalReplicas=2)
+
+
+def test_a_target_that_appeared_while_it_was_away_is_charged_from_its_start(jobs, start_operator):
+    operator, workload = start_operator(), batch_job("work", 2)
+    jobs.apply(targetRef=target_ref(workload))
+    jobs.wait(reason="TargetNotFound")
+    operator.kill()
+    jobs.kube.create(workload)
+    wait_for(lambda: jobs.kube.status("Job", "work").get("ready") == 2)
+    ready = time.time()
+    wait_for(lambda: time.time() > ready + 3)
+    start_operator()
+    assert jobs.wait(phase="Waiting")["workDoneSeconds"] > 2 * 2
 
 
 def test_release_works_with_the_operator_down_and_holds_when_it_returns(jobs, start_operator, lacs_cli):

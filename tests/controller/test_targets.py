@@ -194,4 +194,4 @@ def test_the_baseline_begins_when_the_workload_could_have(jobs, cause):
     else:
         jobs.kube.create(workload)
     state = JobStatus.parse(jobs.wait(reason="CarbonHigh"), "status").state.restore()
-    assert state.accounts.baseline_elapsed_seconds > 3
+    assert state.accounts.baseline_elapsed_seconds >= 3

@@ -84,7 +84,7 @@ def _stored_state(job: Job) -> JobState:
     began_suspended = status.reason == Reason.SUSPENDED and all(each.reason == Reason.SUSPENDED for each in decisions)
     if not was_absent and not began_suspended:
         return job.state
-    elapsed = max(accounts.baseline_elapsed_seconds, job.now - job.spec.created)
+    elapsed = max(accounts.baseline_elapsed_seconds, (job.target_appeared or job.now) - job.spec.created)
     return job.state._replace(accounts=accounts._replace(baseline_elapsed_seconds=elapsed))
 
 

@@ -67,6 +67,8 @@ class Job:
         self.status = JobStatus.parse(manifest.get("status") or {}, "status")
         self.state = self.status.state.restore() if self.status.state else EMPTY_STATE
         self.memory = memory or Memory(manifest["metadata"]["uid"], self.as_booked(None))
+        self.target_appeared: Instant | None = None
+        """When the workload was created, if the last status found none."""
         self.read_clock()
 
     def read_clock(self) -> None:

@@ -26,6 +26,7 @@ from lacs.workloads.fields import section
 from lacs.workloads.job_template import job_from_template, template_replicas
 from lacs.workloads.registry import adapter_for
 
+TARGET_NOT_FOUND, TARGET_DELETED = "TargetNotFound", "TargetDeleted"
 RETRY_WALL_SECONDS = 10.0
 """For a fault whose remedy no watch would show, such as a missing permission."""
 
@@ -120,6 +121,9 @@ class Live:
     async def _steer(self, job: Job, target: Target) -> Instant | None:
         adapter = adapter_for(job.target_ref.kind)
         job.read_clock()
+        if job.status.reason in (TARGET_NOT_FOUND, TARGET_DELETED):
+            created = self._context.clock.parse(target.manifest["metadata"]["creationTimestamp"])
+            job.target_appeared = min(max(created, job.spec.created), job.now)
         workload, pods = self._on_our_clock(job, adapter.read(target)), adapter.pods(target)
         reading = self._meter.read(job, pods, workload)
         autoscaler = None if job.dry_run else self._autoscalers.on(job.ref, target.manifest)
@@ -169,9 +173,9 @@ class Live:
             await self._books.save(job, report.lost_status(job, self._books.made_up(job.memory)))
             return job.now
         had_one = job.status.target is not None
-        was_deleted = had_one or dig(job.manifest, "status", "reason") == "TargetDeleted"
+        was_deleted = had_one or dig(job.manifest, "status", "reason") == TARGET_DELETED
         why = Note(
-            "TargetDeleted" if was_deleted else "TargetNotFound",
+            TARGET_DELETED if was_deleted else TARGET_NOT_FOUND,
             f"{job.target_ref} {'was deleted before it finished' if was_deleted else 'does not exist'} in namespace "
             f"{job.ref.namespace}. Steering starts when it is created.",
         )

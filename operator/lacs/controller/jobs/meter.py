@@ -122,7 +122,7 @@ def accounts_begin(job: Job) -> Instant:
     if job.state.at is not None:
         return job.state.at
     # While it stood aside the workload was another's, or was not there.
-    return job.now if job.status.conditions and not job.owns else job.spec.created
+    return job.target_appeared or (job.now if job.status.conditions and not job.owns else job.spec.created)
 
 
 def _allow_for_lost_pods(job: Job, usage: Usage, found: float, workload: WorkloadState) -> Usage:
