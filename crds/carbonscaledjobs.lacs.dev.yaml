@@ -824,6 +824,9 @@ spec:
                     - reason
                     - message
                     type: object
+                  lastIntensity:
+                    type: number
+                    description: The newest reading seen, which stands in for a signal that has been deleted.
                 type: object
               shadow:
                 description: 'In a dry run: the state of the job as if it were steered.'
@@ -983,6 +986,9 @@ spec:
                     - reason
                     - message
                     type: object
+                  lastIntensity:
+                    type: number
+                    description: The newest reading seen, which stands in for a signal that has been deleted.
                 type: object
             type: object
         x-kubernetes-validations:

@@ -33,7 +33,7 @@ class Proxy:
         self.after_resize: Callable[[str], None] | None = None
         """Called with the writer once the API server has taken a resize, and before the writer hears of it."""
         self.writes: list[Write] = []
-        """Attempts to change anything but the Lease."""
+        """Changes that the API server accepted, to anything but the Lease."""
         self.lease_holder = ""
         self._cluster = cluster
         self._random = random.Random(seed)
@@ -79,8 +79,6 @@ class Proxy:
 
     async def _answer(self, request: web.BaseRequest, writer: str) -> web.StreamResponse:
         is_write, is_lease = request.method != "GET", "/leases" in request.path
-        if is_write and not is_lease:
-            self.writes.append(Write(time.time(), writer))
         error = None
         if self._random.random() < self.error_share:
             error = self._random.choice((409, 429, 500) if is_write else (429, 500))
@@ -94,6 +92,8 @@ class Proxy:
         ) as answer:
             if answer.ok and is_write and is_lease:
                 self.lease_holder = writer
+            elif answer.ok and is_write:
+                self.writes.append(Write(time.time(), writer))
             if answer.ok and request.method == "PATCH" and b"parallelism" in body and (hook := self.after_resize):
                 hook(writer)
             if error:

@@ -12,8 +12,6 @@ WORLD_G_PER_KWH = 475.0
 
 def integrate(signal: SignalView, start: Instant, end: Instant) -> tuple[float, float]:
     """The integral of g/kWh over seconds, and the part of it that is an estimate."""
-    if len(signal.before_deletion):
-        signal = SignalView(signal.before_deletion)
     total = estimated = 0.0
     for seconds, g_per_kwh, known in _pieces(signal, start, end):
         total += seconds * g_per_kwh

@@ -128,6 +128,8 @@ class StoredState(ApiModel):
     """The intensities that the job expects."""
     held: StoredChoice | None = None
     """The decision for the present interval."""
+    last_intensity: float | None = None
+    """The newest reading seen, which stands in for a signal that has been deleted."""
 
     @classmethod
     def of(cls, state: JobState) -> Self:
@@ -150,6 +152,7 @@ class StoredState(ApiModel):
             if prices
             else None,
             held=_store_choice(state.held) if state.held else None,
+            last_intensity=state.last_g_per_kwh,
         )
 
     def restore(self) -> JobState:
@@ -166,6 +169,7 @@ class StoredState(ApiModel):
             if prices
             else None,
             held=_restore_choice(self.held) if self.held else None,
+            last_g_per_kwh=self.last_intensity,
         )
 
 

@@ -124,6 +124,8 @@ class WorkQueue:
             now = time.time()
             before, offset = offset, now - time.monotonic()
             set_back = offset < before - _CLOCK_STEP_SECONDS
+            if set_back:
+                self._again.update(self._active)  # They may have read the clock before the step.
             while self._heap and (set_back or self._heap[0][0] <= now):
                 at, ref = heapq.heappop(self._heap)
                 if self._timers.get(ref) == at:

@@ -6,6 +6,7 @@ from lacs.engine.sizes import legal_sizes
 from lacs.model.job import JobSpec
 from lacs.model.observation import Observation
 from lacs.model.reasons import Note
+from lacs.model.signal import SignalView
 from lacs.model.state import JobState, Pace, Progress
 from lacs.model.times import MINUTE
 from lacs.model.workload import Items, WorkloadState
@@ -22,6 +23,7 @@ def adopt(spec: JobSpec, state: JobState, workload: WorkloadState) -> JobState:
         accounts=state.accounts,
         progress=first_progress(spec, workload, state.accounts.work_done_seconds),
         prices=state.prices,
+        last_g_per_kwh=state.last_g_per_kwh,
     )
 
 
@@ -34,7 +36,12 @@ def settle(spec: JobSpec, state: JobState, seen: Observation) -> tuple[JobState,
     if fragile_items(state.progress, seen.workload):
         lost = usage.cut_short_seconds * _efficiency(spec, state.replicas)
         under_way = sum(usage.ready_ages_seconds) * _efficiency(spec, usage.ready)
-    accounts = charge(state.accounts, spec, seen, lost, state.full_replicas)
+    charged = seen
+    if seen.signal.g_per_kwh is not None:
+        state = state._replace(last_g_per_kwh=seen.signal.g_per_kwh)
+    elif not len(seen.signal.history):
+        charged = seen._replace(signal=SignalView(g_per_kwh=state.last_g_per_kwh))
+    accounts = charge(state.accounts, spec, charged, lost, state.full_replicas)
     done = accounts.work_done_seconds - state.progress.start_work_seconds
     progress, problem = follow(state.progress, spec, seen.workload, done - under_way)
     return state._replace(at=seen.now, accounts=accounts, progress=progress, pace=_pace(spec, state, seen)), problem

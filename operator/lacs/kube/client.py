@@ -19,6 +19,8 @@ from lacs.model.manifest import Kind, Manifest, Ref
 
 FIELD_MANAGER = "lacs"
 REQUEST_SECONDS = 15.0
+WRITE_CONNECT_SECONDS = 4.0
+"""Less than the Lease outlasts the right to write, so a write that a freeze holds up is dropped, not sent late."""
 STARTING_SECONDS = 30.0
 """An API server that has just come back forbids everything until it has loaded the RBAC rules."""
 WATCH_SECONDS = 300
@@ -156,7 +158,7 @@ class Kube:
 
     async def request(self, method: str, path: str, query: dict[str, str] | None = None, body: Any = None) -> Manifest:
         with self._reaching():
-            timeout = aiohttp.ClientTimeout(total=REQUEST_SECONDS)
+            timeout = aiohttp.ClientTimeout(REQUEST_SECONDS, connect=None if method == "GET" else WRITE_CONNECT_SECONDS)
             async with await self._send(method, path, query, body, timeout) as response:
                 answer: Manifest = json.loads(await response.read())
                 return answer

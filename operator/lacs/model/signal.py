@@ -37,8 +37,6 @@ class SignalView:
     """Changes when an administrator edits the signal, so that jobs decide again at once."""
     problem: Note | None = None
     """Why there is no reading."""
-    before_deletion: Series = NO_SAMPLES
-    """The history of a signal that no longer exists. It serves the accounts, and no decision."""
 
     def as_of(self, at: Instant) -> "SignalView":
         """The view at an earlier time, without the forecast, which may have been issued since."""

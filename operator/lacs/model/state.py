@@ -94,6 +94,8 @@ class JobState(NamedTuple):
     pace: Pace = Pace()
     prices: Prices | None = None
     held: Held | None = None
+    last_g_per_kwh: float | None = None
+    """The newest reading seen, which stands in for a signal that has been deleted."""
 
     @property
     def done_seconds(self) -> float:

@@ -12,12 +12,10 @@ from lacs.metrics.signals import SignalReading
 from lacs.model.clock import Timeline
 from lacs.model.manifest import Manifest
 from lacs.model.reasons import Note
-from lacs.model.series import NO_SAMPLES, Series
 from lacs.model.signal import SignalView
 from lacs.model.times import Instant
 
 CLOSE_SECONDS = 3.0
-DELETED_KEPT = 32
 SIGNAL_NOT_FOUND = "SignalNotFound"
 
 log = logging.getLogger(__name__)
@@ -35,7 +33,6 @@ class Signals:
         self._namespace = operator_namespace
         self._on_change = on_change
         self._feeds: dict[str, Feed] = {}
-        self._deleted: dict[str, Series] = {}
         self._tasks: dict[Feed, asyncio.Task[None]] = {}
 
     def observe(self, manifest: Manifest) -> None:
@@ -49,26 +46,19 @@ class Signals:
             self._stop(before)
         feed = Feed(manifest, before, self._kube, self._timeline, self._namespace, self._on_change)
         self._feeds[feed.name] = feed
-        self._deleted.pop(feed.name, None)
         self._tasks[feed] = asyncio.create_task(self._follow(feed), name=f"signal {feed.name}")
         self._tasks[feed].add_done_callback(lambda _: self._tasks.pop(feed))
 
     def forget(self, name: str) -> None:
         if feed := self._feeds.pop(name, None):
             self._stop(feed)
-            now = self._timeline.at(time.time())
-            past = feed.view(now).history
-            self._deleted[name] = Series(past.starts, past.ends.clip(max=now), past.g_per_kwh)
-            if len(self._deleted) > DELETED_KEPT:
-                del self._deleted[next(iter(self._deleted))]
             self._on_change(name, False)
 
     def view(self, name: str, now: Instant) -> SignalView:
         if feed := self._feeds.get(name):
             return feed.view(now)
         remedy = "Ask an administrator to create it, or set spec.signalRef.name to one of `kubectl get carbonsignals`."
-        problem = Note(SIGNAL_NOT_FOUND, f"There is no CarbonSignal named {name}. {remedy}")
-        return SignalView(problem=problem, before_deletion=self._deleted.get(name, NO_SAMPLES))
+        return SignalView(problem=Note(SIGNAL_NOT_FOUND, f"There is no CarbonSignal named {name}. {remedy}"))
 
     def settled(self, name: str) -> bool:
         """False for the few seconds in which a signal that exists is loading. `on_change` follows."""

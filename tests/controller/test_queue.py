@@ -1,0 +1,33 @@
+import asyncio
+import time
+
+from lacs.controller.queue import WorkQueue
+from lacs.metrics.export import Metrics
+from lacs.model.clock import Timeline
+from lacs.model.manifest import SCALED_JOB, Ref
+
+
+def test_a_job_under_way_when_the_clock_is_set_back_is_looked_at_again(monkeypatch):
+    true_time, under_way, asleep = time.time, Ref(SCALED_JOB, "a", "under-way"), Ref(SCALED_JOB, "a", "asleep")
+
+    async def play():
+        queue, calls = WorkQueue(Timeline(), Metrics()), []
+        step_noticed, looked_again = asyncio.Event(), asyncio.Event()
+
+        async def reconcile(ref):
+            calls.append(ref)
+            if calls.count(ref) > 1:
+                (step_noticed if ref == asleep else looked_again).set()
+            elif ref == under_way:
+                monkeypatch.setattr(time, "time", lambda: true_time() - 3600)
+                await step_noticed.wait()
+            return true_time() + 3600
+
+        queue.add(asleep)
+        queue.add(under_way)
+        running = asyncio.create_task(queue.run(reconcile))
+        await asyncio.wait_for(looked_again.wait(), 30)
+        running.cancel()
+        return calls
+
+    assert asyncio.run(play()) == [asleep, under_way, asleep, under_way]
