@@ -78,7 +78,7 @@ class _Loader(Composer, yaml.CSafeLoader):
         self._anchored: dict[str, _Extent] = {}
         self._values = self._depth = self._deepest = 0
 
-    def compose_node(self, parent: yaml.Node | None, index: int) -> yaml.Node | None:
+    def compose_node(self, parent: yaml.Node | None, index: Any) -> Any:
         event: Any = self.peek_event()
         if isinstance(event, yaml.AliasEvent):
             if event.anchor not in self._anchored:
