@@ -624,6 +624,7 @@ spec:
                     description: Whether it was suspended before steering began.
                     type: boolean
                   workerGroup:
+                    maxLength: 253
                     type: string
                     description: The Ray worker group that is steered, even if others are added.
                   appliedReplicas:

@@ -26,7 +26,8 @@ def test_a_job_under_way_when_the_clock_is_set_back_is_looked_at_again(monkeypat
         queue.add(asleep)
         queue.add(under_way)
         running = asyncio.create_task(queue.run(reconcile))
-        await asyncio.wait_for(looked_again.wait(), 30)
+        async with asyncio.timeout(30):
+            await looked_again.wait()
         running.cancel()
         return calls
 

@@ -56,7 +56,7 @@ class TargetRecord(ApiModel):
     """Whether it has no end of its own, and so still has a size to get back once the job is done."""
     original_suspended: bool = False
     """Whether it was suspended before steering began."""
-    worker_group: str | None = None
+    worker_group: Annotated[str, Field(max_length=253)] | None = None
     """The Ray worker group that is steered, even if others are added."""
     applied_replicas: int | None = None
     """The size that its spec should hold, while the operator sets it."""

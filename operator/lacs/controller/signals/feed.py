@@ -114,7 +114,8 @@ class Feed:
                 asked = asyncio.Event()
                 tasks.create_task(Poller(self._source, self, self._timeline).run(asked.set))
                 with suppress(TimeoutError):
-                    await asyncio.wait_for(asked.wait(), FIRST_FETCH_SECONDS)
+                    async with asyncio.timeout(FIRST_FETCH_SECONDS):
+                        await asked.wait()
             self.settled = True
             self.state = replace(self._state, revision=f"{self.uid[:8]}-{self.generation}")
             await self._report_forever()
@@ -157,7 +158,8 @@ class Feed:
             await self.save()
             await self._write(new if unstored == self._unstored else self._status())
             with suppress(TimeoutError):
-                await asyncio.wait_for(self._news.wait(), TICK_SECONDS)
+                async with asyncio.timeout(TICK_SECONDS):
+                    await self._news.wait()
 
     def _announce(self) -> None:
         if self.settled:

@@ -79,7 +79,8 @@ class Signals:
             self._stop(feed)
         await asyncio.gather(*self._tasks.values(), return_exceptions=True)
         with suppress(TimeoutError):
-            await asyncio.wait_for(asyncio.gather(*(feed.save() for feed in feeds)), CLOSE_SECONDS)
+            async with asyncio.timeout(CLOSE_SECONDS):
+                await asyncio.gather(*(feed.save() for feed in feeds))
 
     def _stop(self, feed: Feed) -> None:
         self._tasks[feed].cancel()
