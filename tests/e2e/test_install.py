@@ -64,7 +64,8 @@ def test_real_pods_wait_and_scale_up_with_the_signal(home, team):
     for manifest in (
         primes("primes"),
         service,
-        scaled_job("service", targetRef=target_ref(service), maxReplicas=2, cmin="20h", cmax="20h"),
+        # Its sums are written at each interval. A leader that stops takes those since its last scrape with it.
+        scaled_job("service", targetRef=target_ref(service), maxReplicas=2, cmin="20h", cmax="20h", interval="2s"),
     ):
         team("create", "--filename=-", manifest=manifest)
     wait_for(lambda: [team.status(name).get("phase") for name in ("primes", "service")] == ["Waiting"] * 2)
@@ -100,10 +101,11 @@ def test_every_dashboard_query_gets_data_and_no_alert_fires(team, prometheus):
     team("create", "--filename=-", manifest=scaled_job("dry", targetRef=target_ref(sleeper("service")), dryRun=True))
     wait_for(lambda: not empty_queries(prometheus, BEGAN, namespace=team.namespace, name="primes", signal="default"))
     assert [name for name, query in alerts().items() if prometheus.query(query)] == []
-    counted = prometheus.value(f'sum(increase(lacs_emissions_grams_total{{namespace="{team.namespace}"}}[30d]))')
+    query = f'sum(increase(lacs_emissions_grams_total{{namespace="{team.namespace}",dry_run="false"}}[30d]))'
     reported = sum(team.status(name)["emissionsGrams"] for name in ("primes", "service"))
-    print(f"increase() over 30 days gives {counted:.4g} g, and the statuses {reported:.4g} g")
-    assert counted == pytest.approx(reported, rel=0.05)
+    wait_for(lambda: prometheus.value(query) > 0.95 * reported, f"the last scrape to bring {reported} g")
+    print(f"increase() over 30 days gives {prometheus.value(query):.4g} g, and the statuses {reported:.4g} g")
+    assert prometheus.value(query) == pytest.approx(reported, rel=0.05)
 
 
 def test_an_uninstall_strands_nothing(home, team):
