@@ -33,9 +33,10 @@ def fleet(operator, admin, shared_namespace):
 
     jobs.apply("late", cmin="4h", cmax="8h", pod={"shared_work": "7h"}, **ROOMY)
     jobs.apply("blind", cmin="4h", cmax="16h", pod={"shared_work": "14h"}, signalRef={"name": "none"}, **ROOMY)
-    # At the declared speed its 24 items would take 12h in all.
-    jobs.apply("slow", cmin="12h", cmax="12h", jobTemplate=indexed(24, work="50m"), **ROOMY)
-    jobs.apply("slow-start", cmin="8h", cmax="8h", pod={"shared_work": "8h", "startup": "72m"}, **DUE)
+    # At the declared speed its 24 items would take 12h in all. The Job controller's second between two items is 12
+    # minutes here, so the margin is wide. engine/test_slow_jobs.py holds both slow jobs to the default margin.
+    jobs.apply("slow", cmin="12h", cmax="12h", jobTemplate=indexed(24, work="50m"), deadlineMargin="3h30m", **DUE)
+    jobs.apply("slow-start", cmin="8h", cmax="8h", pod={"shared_work": "8h", "startup": "72m"}, **ROOMY)
     jobs.apply("cramped", cmin="8h", cmax="8h", pod={"shared_work": "7h30m", "capacity": 3}, **ROOMY)
     jobs.steer(deployment("endless", 1), "endless", cmin="4h", cmax="6h", **ROOMY)
     twin = {"cmin": "10h", "cmax": "14h", "signalRef": {"name": "daily"}, **ROOMY}
