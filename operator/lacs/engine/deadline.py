@@ -87,7 +87,7 @@ def budget_for(spec: JobSpec, state: JobState, seen: Observation, sizes: Sizes) 
 def _rounds_seconds(items: Items, item_seconds: float, ages: tuple[float, ...], replicas: int) -> float:
     """Until the last item ends, if each replica takes a new one as it comes free."""
     busy = sorted(max(item_seconds - age, 0.0) for age in ages)[:replicas]
-    queued = items.total - items.done - len(ages)
+    queued = items.left - len(ages)
     if queued <= 0:
         return max(busy, default=0.0)
     rounds, place = divmod(queued - 1, replicas)

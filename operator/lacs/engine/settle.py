@@ -80,7 +80,7 @@ def _pace(spec: JobSpec, state: JobState, seen: Observation) -> Pace:
     if capacity is None and usage.ready and is_stuck(spec, seen) and usage.starting_seconds > (startup or 0.0):
         capacity = usage.ready
     if items and state.at is not None:
-        asked = min(state.replicas, items.total - items.done)
+        asked = min(state.replicas, items.left)
         asked_seconds += max(asked * (seen.now - state.at), 0.0)
         ready_seconds += sum(min(span.ready, asked) * (span.end - span.start) for span in usage.spans)
     return Pace(startup, capacity, asked_seconds, ready_seconds)

@@ -13,6 +13,10 @@ class Items(NamedTuple):
     done: int
     total: int
 
+    @property
+    def left(self) -> int:
+        return self.total - self.done
+
 
 class Ending(NamedTuple):
     succeeded: bool

@@ -16,7 +16,7 @@ from lacs.controller.jobs.writer import Writer
 from lacs.controller.signals import Signals
 from lacs.engine.step import reading_is_late
 from lacs.model.errors import LacsError
-from lacs.model.manifest import dig, is_owned_by
+from lacs.model.manifest import is_owned_by
 from lacs.model.observation import Usage
 from lacs.model.reasons import Note, Reason
 from lacs.model.times import Instant
@@ -50,15 +50,13 @@ class Live:
             signal_name = job.spec.signal_name
         except LacsError as error:
             return await self._stand_aside(job, Note(error.reason, error.message), Leave.RUNNING)
-        record = job.status.target
         if job.dry_run:
-            if record and (record.applied_replicas is not None or job.status.original_replicas is not None):
-                await hand_back(self._context.kube, job.manifest, Leave.AS_FOUND)
+            await self._hand_back(job, Leave.AS_FOUND)
         elif rival := siblings.rival(job.manifest, self._context.cache.siblings(job.manifest)):
             return await self._stand_aside(job, rival, Leave.AS_FOUND)
 
         target = await self._find(job)
-        if target is None and not (job.owns and record is None):
+        if target is None and not (job.owns and job.status.target is None):
             return await self._without_workload(job)
         if refusal := self._refusal(job, target):
             return await self._stand_aside(job, refusal, None if job.dry_run else Leave.RUNNING)
@@ -173,7 +171,7 @@ class Live:
             await self._books.save(job, report.lost_status(job, self._books.made_up(job.memory)))
             return job.now
         had_one = job.status.target is not None
-        was_deleted = had_one or dig(job.manifest, "status", "reason") == TARGET_DELETED
+        was_deleted = had_one or job.status.reason == TARGET_DELETED
         why = Note(
             TARGET_DELETED if was_deleted else TARGET_NOT_FOUND,
             f"{job.target_ref} {'was deleted before it finished' if was_deleted else 'does not exist'} in namespace "
@@ -182,12 +180,18 @@ class Live:
         wake = await self._stand_aside(job, why, keep_record=False)
         return job.now if had_one else wake
 
+    async def _hand_back(self, job: Job, leave: Leave) -> None:
+        """Only while status shows a size that we set, or one that we owe."""
+        record = job.status.target
+        if record and (record.applied_replicas is not None or job.status.original_replicas is not None):
+            await hand_back(self._context.kube, job.manifest, leave)
+
     async def _stand_aside(
         self, job: Job, why: Note, leave: Leave | None = None, *, keep_record: bool = True
     ) -> Instant | None:
         record = job.status.target if keep_record else None
-        if leave and record and (record.applied_replicas is not None or job.status.original_replicas is not None):
-            await hand_back(self._context.kube, job.manifest, leave)
+        if leave and record:
+            await self._hand_back(job, leave)
         state = self._books.made_up(job.memory)
         # A Job of ours is still ours, so its pods are charged once steering resumes.
         state = state._replace(at=state.at if job.owns else None, resized_at=None)

@@ -92,7 +92,7 @@ class Meter:
     def _missing_seconds(self, job: Job, log: PodLog, workload: WorkloadState) -> float:
         """How long a pod has been asked for and not created, as under a ResourceQuota. It counts as starting."""
         items, note, resized_at = workload.items, workload.limits.note, job.state.resized_at
-        wanted = min(workload.replicas, items.total - items.done) if items else workload.replicas
+        wanted = min(workload.replicas, items.left) if items else workload.replicas
         if resized_at is None or log.existing() >= wanted or (note and note.reason == QUEUE_DRAINING):
             return 0.0
         lag = CONTROLLER_LAG_WALL_SECONDS * (self._clock.timeline.speed - 1)
