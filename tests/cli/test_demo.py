@@ -8,14 +8,13 @@ import pytest
 
 from lacs.cli import extras
 from lacs.model.times import HOUR, format_time, parse_time
-from lacs.providers.traces.write import csv_lines
 from lacs.sandbox.demo.job import SETTINGS
-from tests.support.grids import START, hourly, solar
+from tests.support.grids import START, hourly, solar, write_csv
 
 
 def test_the_demo_ends_on_a_saving_and_its_emissions_match_the_pods(tmp_path):
     series = hourly(solar()).series
-    (tmp_path / "grid.csv").write_text("\n".join(csv_lines(series)))
+    write_csv(tmp_path / "grid.csv", series)
     flags = ["--trace=grid.csv", f"--start={format_time(START + 6 * HOUR)}", "--speed=600", "--pods=pods.csv"]
     result = subprocess.run(
         [sys.executable, "-m", "lacs", "demo", *flags], cwd=tmp_path, capture_output=True, text=True

@@ -8,8 +8,7 @@ import pytest
 
 from lacs.model.series import Series
 from lacs.model.times import HOUR
-from lacs.providers.traces.write import csv_lines
-from tests.support.grids import FIRST, solar
+from tests.support.grids import FIRST, solar, write_csv
 
 REFERENCE = Path(__file__).parents[2] / "examples/reference.yaml"
 CALIFORNIA = [f"US-CAL-CISO_{year}" for year in (2021, 2022, 2023)]
@@ -17,7 +16,7 @@ CALIFORNIA = [f"US-CAL-CISO_{year}" for year in (2021, 2022, 2023)]
 
 def write_trace(folder, values, leave_out=()):
     samples = [sample for hour, sample in enumerate(Series.regular(FIRST, HOUR, values)) if hour not in leave_out]
-    (folder / "trace.csv").write_text("\n".join(csv_lines(Series.of(samples))))
+    write_csv(folder / "trace.csv", Series.of(samples))
     return f"--trace={folder / 'trace.csv'}"
 
 

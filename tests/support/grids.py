@@ -9,6 +9,7 @@ from lacs.model.scaling import Scaling
 from lacs.model.series import Series
 from lacs.model.times import DAY, HOUR, parse_time
 from lacs.providers.traces import Trace
+from lacs.providers.traces.write import csv_lines
 
 FIRST = parse_time("2024-03-01T00:00:00Z")
 START = FIRST + 20 * DAY
@@ -39,3 +40,7 @@ def solar(days=25, noise=0.0, seed=0):
 def hourly(values, forecast=None):
     trace = Trace(Series.regular(FIRST, HOUR, values), HOUR)
     return trace if forecast is None else replace(trace, forecast=Series.regular(FIRST, HOUR, forecast))
+
+
+def write_csv(path, series):
+    path.write_text("\n".join(csv_lines(series)))

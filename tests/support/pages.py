@@ -5,10 +5,9 @@ import subprocess
 import sys
 from pathlib import Path
 
-from lacs.providers.traces.write import csv_lines
 from lacs.sandbox.programs import program
 from tests.support.chart import ROOT
-from tests.support.grids import hourly, solar
+from tests.support.grids import hourly, solar, write_csv
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
 
@@ -21,7 +20,7 @@ def run_page(name, folder, env):
     """Runs its `sh` blocks in order, as if in a clone that holds a grid.csv, and returns what they printed."""
     for linked in ("examples", "charts"):
         (folder / linked).symlink_to(ROOT / linked)
-    (folder / "grid.csv").write_text("\n".join(csv_lines(hourly(solar(days=24, noise=20)).series)))
+    write_csv(folder / "grid.csv", hourly(solar(days=24, noise=20)).series)
     path = (program("kubectl").parent, program("helm").parent, Path(sys.executable).parent, env["PATH"])
     script = "".join(blocks(ROOT / "docs" / name, "sh"))
     result = subprocess.run(
