@@ -15,7 +15,7 @@ from benchmarks.reference import MANIFEST, read_grids
 from lacs.api.cron_job import CronJobSpec
 from lacs.api.durations import write_duration
 from lacs.api.job import load_job, read_job
-from lacs.controller.cron_runs import new_run
+from lacs.controller.cronjobs.runs import new_run
 from lacs.model.job import Policy
 from lacs.model.times import HOUR
 from lacs.simulator.compare import compare

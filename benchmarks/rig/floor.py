@@ -5,7 +5,7 @@ import time
 from pathlib import Path
 
 from lacs.controller.events import Events
-from lacs.controller.queue import WORKERS
+from lacs.controller.runtime.queue import WORKERS
 from lacs.controller.status import replace_status
 from lacs.kube.client import Kube
 from lacs.model.manifest import SCALED_JOB, target_of

@@ -4,8 +4,8 @@ import pytest
 
 from lacs.api.cron_job import CronJobSpec, CronJobStatus
 from lacs.api.job import read_job
-from lacs.controller.cron_plan import judge_lengths, record, removals, take_turn
-from lacs.controller.cron_runs import new_run, runs_of
+from lacs.controller.cronjobs.plan import judge_lengths, record, removals, take_turn
+from lacs.controller.cronjobs.runs import new_run, runs_of
 from lacs.model.times import DAY, HOUR, format_time, parse_time
 from tests.api.cases import cron_job
 

@@ -1,7 +1,7 @@
 import asyncio
 import time
 
-from lacs.controller.queue import WorkQueue
+from lacs.controller.runtime.queue import WorkQueue
 from lacs.metrics.export import Metrics
 from lacs.model.clock import Timeline
 from lacs.model.manifest import SCALED_JOB, Ref

@@ -8,7 +8,7 @@ from lacs.api.base import ApiModel, Sentence, Word
 from lacs.model.plan import PLAN_LIMIT, Planned
 from lacs.model.reasons import Reason
 from lacs.model.signal import Bounds
-from lacs.model.state import Accounts, Held, JobState, Pace, Prices, Progress
+from lacs.model.state import Accounts, IntensityBounds, IntervalDecision, JobState, Pace, Progress
 
 
 class StoredAccounts(ApiModel):
@@ -133,7 +133,7 @@ class StoredState(ApiModel):
 
     @classmethod
     def of(cls, state: JobState) -> Self:
-        prices = state.prices
+        prices = state.expected
         return cls(
             at=state.at,
             replicas=state.replicas,
@@ -151,7 +151,7 @@ class StoredState(ApiModel):
             )
             if prices
             else None,
-            held=_store_choice(state.held) if state.held else None,
+            held=_store_choice(state.interval_decision) if state.interval_decision else None,
             last_intensity=state.last_g_per_kwh,
         )
 
@@ -165,15 +165,17 @@ class StoredState(ApiModel):
             accounts=Accounts(**vars(self.accounts)),
             progress=Progress(**vars(self.progress)),
             pace=Pace(**vars(self.pace)),
-            prices=Prices(prices.signal_name, Bounds(prices.lower, prices.upper), prices.mean, prices.provisional)
+            expected=IntensityBounds(
+                prices.signal_name, Bounds(prices.lower, prices.upper), prices.mean, prices.provisional
+            )
             if prices
             else None,
-            held=_restore_choice(self.held) if self.held else None,
+            interval_decision=_restore_choice(self.held) if self.held else None,
             last_g_per_kwh=self.last_intensity,
         )
 
 
-def _store_choice(held: Held) -> StoredChoice:
+def _store_choice(held: IntervalDecision) -> StoredChoice:
     plan = [StoredStep(start=start, replicas=size, intensity=value) for start, size, value in held.plan]
     return StoredChoice(
         basis=held.basis,
@@ -186,10 +188,10 @@ def _store_choice(held: Held) -> StoredChoice:
     )
 
 
-def _restore_choice(stored: StoredChoice) -> Held | None:
+def _restore_choice(stored: StoredChoice) -> IntervalDecision | None:
     try:
         reason = Reason(stored.reason)
     except ValueError:
         return None  # A later release wrote it. Deciding afresh loses nothing.
     plan = tuple(Planned(step.start, step.replicas, step.intensity) for step in stored.plan or ())
-    return Held(stored.basis, stored.until, stored.replicas, reason, stored.message, stored.intensity, plan)
+    return IntervalDecision(stored.basis, stored.until, stored.replicas, reason, stored.message, stored.intensity, plan)

@@ -93,7 +93,7 @@ def command(
     """Run the operator, in a pod or against the cluster in KUBECONFIG."""
     # Imported here so that `lacs --help` need not load kopf.
     from lacs.controller.context import Options
-    from lacs.controller.process import run_operator
+    from lacs.controller.runtime.process import run_operator
 
     set_up_logging(log_level, log_format)
     # The modules live as long as the process, so the collector need never look at them again.

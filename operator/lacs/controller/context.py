@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
-from lacs.controller.cache import Cache
-from lacs.controller.clock import Clock
 from lacs.controller.events import Events
+from lacs.controller.runtime.clock import Clock
+from lacs.controller.watch.cache import Cache
 from lacs.kube.client import Kube
 from lacs.metrics.export import Metrics
 

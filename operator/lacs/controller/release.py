@@ -3,8 +3,8 @@
 import time
 
 from lacs.api.job_status import JobStatus
-from lacs.controller.handback import TRIES, Leave, full_size, hand_back, read_target
 from lacs.controller.patches import set_finalizer
+from lacs.controller.restore import TRIES, Leave, full_size, hand_back, read_target
 from lacs.controller.status import replace_status, set_conditions
 from lacs.kube.client import Kube
 from lacs.kube.errors import ApiError
@@ -18,12 +18,12 @@ from lacs.model.manifest import (
     is_released,
     target_of,
 )
-from lacs.model.reasons import Note, Reason
+from lacs.model.reasons import Reason, ReasonMessage
 from lacs.workloads.contract import Target
 from lacs.workloads.job_template import job_from_template, template_replicas
 from lacs.workloads.registry import adapter_for
 
-_RELEASED = Note(Reason.RELEASED, "It was released, so its workload runs on unsteered. It can be deleted.")
+_RELEASED = ReasonMessage(Reason.RELEASED, "It was released, so its workload runs on unsteered. It can be deleted.")
 
 
 async def release_job(kube: Kube, job: Manifest, *, again: bool = False) -> str:

@@ -7,14 +7,14 @@ from lacs.controller.context import Context
 from lacs.kube.client import Kube
 from lacs.kube.errors import ApiError
 from lacs.model.manifest import Manifest, Ref
-from lacs.model.reasons import Note
+from lacs.model.reasons import ReasonMessage
 from lacs.model.times import Instant, format_time
 
 MESSAGE_LIMIT = 2000
 
 
 def set_conditions(
-    old: Sequence[Condition], new: Mapping[str, tuple[bool, Note]], generation: int, now: Instant
+    old: Sequence[Condition], new: Mapping[str, tuple[bool, ReasonMessage]], generation: int, now: Instant
 ) -> list[Condition]:
     """Conditions left out of `new` stay as they are. A new reason or message keeps the transition time."""
     conditions = {condition.type: condition for condition in old}

@@ -36,7 +36,7 @@ def choose(
         return Choice(sizes.full, Reason.DEADLINE_NEAR, "Only the deadline's margin is left, so it runs at full size")
     if g_per_kwh is None:
         return _steady(sizes, budget, seen.now, Reason.SIGNAL_UNAVAILABLE, "There is no carbon signal")
-    if state.prices is None:
+    if state.expected is None:
         return _steady(sizes, budget, seen.now, Reason.WARMING_UP, "The signal is warming up, with too little history")
 
     progress, prediction = state.progress, spec.prediction_seconds
@@ -53,8 +53,8 @@ def choose(
             finish_by=budget.finish_by,
             signal=seen.signal,
             g_per_kwh=g_per_kwh,
-            mean_g_per_kwh=state.prices.mean_g_per_kwh,
-            bounds=state.prices.bounds,
+            mean_g_per_kwh=state.expected.mean_g_per_kwh,
+            bounds=state.expected.bounds,
             sizes=sizes,
             replicas=state.replicas,
             done_seconds=state.done_seconds,
@@ -65,7 +65,7 @@ def choose(
     )
     if seen.signal.g_per_kwh is None:
         choice = choice._replace(message=f"With no reading, it follows the usual day. {choice.message}")
-    elif seen.signal.warming_up and state.prices.provisional:
+    elif seen.signal.warming_up and state.expected.provisional:
         choice = choice._replace(message=f"The signal is warming up, so its bounds may move. {choice.message}")
     if choice.replicas == sizes.least > 0 and choice.reason is Reason.CARBON_HIGH:
         reason = Reason.MIN_REPLICAS if seen.workload.limits.can_pause else Reason.WORKLOAD_LIMIT

@@ -2,10 +2,10 @@
 
 from typing import NamedTuple
 
-from lacs.engine.settle import fragile_items
+from lacs.engine.accounts import fragile_items
 from lacs.model.job import DEFAULT_MARGIN_SHARE, JobSpec
 from lacs.model.observation import Observation
-from lacs.model.reasons import Note, Reason
+from lacs.model.reasons import Reason, ReasonMessage
 from lacs.model.scaling import Sizes
 from lacs.model.state import JobState
 from lacs.model.times import Instant, format_duration, format_time
@@ -105,18 +105,18 @@ def replicas_due(budget: Budget, sizes: Sizes, now: Instant, until: Instant, at_
     return sizes.full if speed > budget.top_speed else sizes.reaching(speed / budget.duty)
 
 
-def overdue(budget: Budget, now: Instant) -> Note | None:
+def overdue(budget: Budget, now: Instant) -> ReasonMessage | None:
     """Why nothing but the full size will do, whatever the carbon."""
     if now >= budget.deadline:
-        return Note(Reason.DEADLINE_PASSED, f"The deadline, {format_time(budget.deadline)}, has passed")
+        return ReasonMessage(Reason.DEADLINE_PASSED, f"The deadline, {format_time(budget.deadline)}, has passed")
     if budget.left_seconds <= TOLERANCE_SECONDS:
-        return Note(
+        return ReasonMessage(
             Reason.BEYOND_CMAX,
             f"The job has done all {format_duration(budget.cmax_seconds)} of the work expected at most, and has not "
             "ended (raise cmax for its next run)",
         )
     if budget.slack_seconds(now) < -TOLERANCE_SECONDS:
-        return Note(
+        return ReasonMessage(
             Reason.DEADLINE_AT_RISK,
             f"The job may need more work than fits before {format_time(budget.deadline)} "
             "(raise maxReplicas, or move the deadline)",

@@ -35,7 +35,7 @@ def weigh_shrink(spec: JobSpec, state: JobState, seen: Observation, items: Items
 def _worthwhile_share(state: JobState, seen: Observation) -> float:
     """Up to this share done, a whole item in cleaner hours emits less than the rest of it would now."""
     now = seen.signal.g_per_kwh
-    if not now or state.prices is None:
+    if not now or state.expected is None:
         return LEAST_LOSS_SHARE
-    later = (state.prices.bounds.lower + state.prices.mean_g_per_kwh) / 2
+    later = (state.expected.bounds.lower + state.expected.mean_g_per_kwh) / 2
     return min(max(1 - later / now, LEAST_LOSS_SHARE), MOST_LOSS_SHARE)

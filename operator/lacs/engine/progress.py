@@ -2,7 +2,7 @@
 
 from lacs.model.job import JobSpec, ProgressSource
 from lacs.model.manifest import PROGRESS_ANNOTATION
-from lacs.model.reasons import Note
+from lacs.model.reasons import ReasonMessage
 from lacs.model.state import Progress
 from lacs.model.workload import WorkloadState
 
@@ -21,7 +21,7 @@ def first_progress(spec: JobSpec, workload: WorkloadState, work_done_seconds: fl
 
 def follow(
     old: Progress, spec: JobSpec, workload: WorkloadState, secured_seconds: float
-) -> tuple[Progress, Note | None]:
+) -> tuple[Progress, ReasonMessage | None]:
     """`secured_seconds` is the work done, less any in items under way. The note says why a report was ignored."""
     text = workload.progress_annotation
     problem = None
@@ -65,7 +65,7 @@ def _parse(text: str) -> float | None:
     return fraction if 0 <= fraction <= 1 and len(text) <= 64 else None
 
 
-def _ignored(text: str, fault: str, remedy: str) -> Note:
-    return Note(
+def _ignored(text: str, fault: str, remedy: str) -> ReasonMessage:
+    return ReasonMessage(
         "InvalidProgress", f"The {PROGRESS_ANNOTATION} annotation {text[:32]!r} is {fault}, and is ignored. {remedy}"
     )

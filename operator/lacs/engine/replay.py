@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
+from lacs.engine.accounts import update_accounts
 from lacs.engine.deadline import TOLERANCE_SECONDS
-from lacs.engine.settle import settle
 from lacs.engine.step import step
 from lacs.model.job import JobSpec
 from lacs.model.observation import Observation, Span, Usage
@@ -64,16 +64,20 @@ def play(
     while now < until and (left := work_seconds - state.done_seconds) > TOLERANCE_SECONDS:
         decision = step(spec, state, Observation(now, signal, workload, usage, watts))
         replicas, state = decision.replicas, decision.state
-        assert state.held
-        end = min(state.held.until, until)
+        assert state.interval_decision
+        end = min(state.interval_decision.until, until)
         if spec.override and now < spec.override.until:
             end = min(end, spec.override.until)
         finish = now + left / spec.scaling.speed(replicas) if replicas else float("inf")
         end = min(end, finish)
-        slot, now, signal = Slot(now, end, replicas, decision.reason, state.held.g_per_kwh), end, view_at(end)
+        slot, now, signal = (
+            Slot(now, end, replicas, decision.reason, state.interval_decision.g_per_kwh),
+            end,
+            view_at(end),
+        )
         spans = (Span(slot.start, end, replicas, replicas),) if replicas else ()
         ran = Usage(spans, replicas, startup_seconds=0.0 if replicas else None)
-        state, _ = settle(spec, state, Observation(now, signal, workload, ran, watts))
+        state, _ = update_accounts(spec, state, Observation(now, signal, workload, ran, watts))
         workload, ages = workload_at(state)
         usage = Usage((), replicas, ages)
         yield slot, state

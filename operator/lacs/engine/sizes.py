@@ -4,14 +4,14 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from lacs.model.job import JobSpec
-from lacs.model.reasons import Note
+from lacs.model.reasons import ReasonMessage
 from lacs.model.scaling import Scaling, Sizes
 from lacs.model.workload import Limits, WorkloadState
 
 
 class Legal(NamedTuple):
     sizes: Sizes
-    note: Note | None
+    note: ReasonMessage | None
     """Where the workload allows less than the user asked for."""
 
 
@@ -36,7 +36,7 @@ def _legal(
     note = limits.note
     if not any(legal):
         legal.append(survivable(most, limits))
-        note = note or Note(
+        note = note or ReasonMessage(
             "NoCommonSize",
             f"The workload can run at none of the sizes that the spec allows, so it runs at {legal[-1]}. "
             "Bring minReplicas, maxReplicas and allowedReplicas within its own limits.",

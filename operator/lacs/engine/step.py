@@ -3,18 +3,18 @@
 from typing import NamedTuple
 from zlib import crc32
 
+from lacs.engine.accounts import fragile_items, full_replicas, is_stuck, stuck_after_seconds, update_accounts
+from lacs.engine.bounds import expected_bounds, reading
 from lacs.engine.choose import choose, dwell
 from lacs.engine.deadline import TOLERANCE_SECONDS, Budget, budget_for, overdue, replicas_due
 from lacs.engine.items import Shrink, weigh_shrink
-from lacs.engine.prices import expected_prices, reading
-from lacs.engine.settle import fragile_items, full_replicas, is_stuck, settle, stuck_after_seconds
 from lacs.engine.sizes import legal_sizes, survivable
 from lacs.model.job import JobSpec, Override
 from lacs.model.observation import Observation
-from lacs.model.reasons import Note, Reason
+from lacs.model.reasons import Reason, ReasonMessage
 from lacs.model.scaling import Sizes
 from lacs.model.signal import SignalView
-from lacs.model.state import Held, JobState
+from lacs.model.state import IntervalDecision, JobState
 from lacs.model.times import Instant, format_duration, format_time
 from lacs.model.workload import Ending
 
@@ -27,11 +27,11 @@ class Decision(NamedTuple):
     budget: Budget
     wake: Instant
     """When to step again if nothing changes before."""
-    risk: Note | None = None
+    risk: ReasonMessage | None = None
     """Why the deadline may be missed."""
-    limit: Note | None = None
+    limit: ReasonMessage | None = None
     """Why the job cannot take every size that its spec allows."""
-    progress_problem: Note | None = None
+    progress_problem: ReasonMessage | None = None
     ending: Ending | None = None
 
 
@@ -44,7 +44,7 @@ class _Size(NamedTuple):
 def step(spec: JobSpec, state: JobState, seen: Observation) -> Decision:
     """The size is settled by, strongest first: what the workload survives, override, deadline, minDwell, policy."""
     now, workload = seen.now, seen.workload
-    state, progress_problem = settle(spec, state, seen)
+    state, progress_problem = update_accounts(spec, state, seen)
     sizes, limit = legal_sizes(spec, workload)
     budget = budget_for(spec, state, seen, sizes)
     if ending := workload.ending or _own_ending(spec, state, seen):
@@ -65,7 +65,9 @@ def step(spec: JobSpec, state: JobState, seen: Observation) -> Decision:
     else:
         size = _finish_items(held, sizes, budget, min(shrink.keep, workload.replicas), spec.interval_seconds)
     resized = size.replicas != state.replicas or state.resized_at is None
-    state = state._replace(replicas=size.replicas, resized_at=now if resized else state.resized_at, held=held)
+    state = state._replace(
+        replicas=size.replicas, resized_at=now if resized else state.resized_at, interval_decision=held
+    )
     return Decision(
         size.replicas,
         size.reason,
@@ -100,15 +102,15 @@ def _end(spec: JobSpec, state: JobState, seen: Observation, budget: Budget, endi
     replicas = survivable(spec.min_replicas, seen.workload.limits) if seen.workload.endless else 0
     reason = Reason.SUCCEEDED if ending.succeeded else Reason.FAILED
     message = ending.message.rstrip(".") or f"The workload has {reason.lower()}"
-    state = state._replace(replicas=replicas, held=None)
+    state = state._replace(replicas=replicas, interval_decision=None)
     return Decision(replicas, reason, f"{message}.", state, budget, seen.now, ending=ending)
 
 
 def _hold(
     spec: JobSpec, state: JobState, seen: Observation, sizes: Sizes, budget: Budget, overridden: bool
-) -> tuple[JobState, Held]:
+) -> tuple[JobState, IntervalDecision]:
     """The policy's choice for this interval, made anew only when the interval or what it rested on has changed."""
-    now, signal, old = seen.now, seen.signal, state.held
+    now, signal, old = seen.now, seen.signal, state.interval_decision
     slot_end = ((now + TOLERANCE_SECONDS) // spec.interval_seconds + 1) * spec.interval_seconds
     usable = signal.g_per_kwh is not None
     grounds = (signal.revision, usable, reading_is_late(spec, signal, slot_end), overridden, seen.workload.suspended)
@@ -122,12 +124,14 @@ def _hold(
 
     if old and not old.basis.startswith(f"{spec.revision}-"):
         state = state._replace(full_replicas=full_replicas(spec, seen.workload))
-    state = state._replace(prices=expected_prices(spec, state.prices, signal, now))
+    state = state._replace(expected=expected_bounds(spec, state.expected, signal, now))
     g_per_kwh = reading(signal, now)
     if overdue(budget, now):
-        return state, Held(basis, slot_end, sizes.full, Reason.DEADLINE_NEAR, _FULL_FOR_DEADLINE, g_per_kwh)
+        return state, IntervalDecision(basis, slot_end, sizes.full, Reason.DEADLINE_NEAR, _FULL_FOR_DEADLINE, g_per_kwh)
     choice = dwell(spec, state, now, sizes, choose(spec, state, seen, sizes, budget, slot_end, g_per_kwh))
-    return state, Held(basis, slot_end, choice.replicas, choice.reason, choice.message, g_per_kwh, choice.plan)
+    return state, IntervalDecision(
+        basis, slot_end, choice.replicas, choice.reason, choice.message, g_per_kwh, choice.plan
+    )
 
 
 _FULL_FOR_DEADLINE = "It runs at full size to meet its deadline"
@@ -135,8 +139,13 @@ _OVERDUE = (Reason.DEADLINE_PASSED, Reason.BEYOND_CMAX, Reason.DEADLINE_AT_RISK)
 
 
 def _keep_deadline(
-    held: Held, sizes: Sizes, budget: Budget, now: Instant, late: Note | None, at_stake_seconds: float
-) -> Held:
+    held: IntervalDecision,
+    sizes: Sizes,
+    budget: Budget,
+    now: Instant,
+    late: ReasonMessage | None,
+    at_stake_seconds: float,
+) -> IntervalDecision:
     if late:
         message = f"{late.message}, so it runs at full size"
         return held._replace(replicas=sizes.full, reason=Reason(late.reason), message=message, plan=())
@@ -160,7 +169,7 @@ def _overridden(spec: JobSpec, seen: Observation, override: Override) -> _Size:
     return _Size(replicas, Reason.WORKLOAD_LIMIT, f"{message}, and the nearest safe size is {replicas}")
 
 
-def _finish_items(held: Held, sizes: Sizes, budget: Budget, keep: int, interval_seconds: float) -> _Size:
+def _finish_items(held: IntervalDecision, sizes: Sizes, budget: Budget, keep: int, interval_seconds: float) -> _Size:
     if keep > held.replicas:
         # Above the full size too: an edit that lowers maxReplicas must not cost the items under way.
         replicas = max(sizes.at_least(keep), keep)
@@ -172,24 +181,28 @@ def _finish_items(held: Held, sizes: Sizes, budget: Budget, keep: int, interval_
     return _Size(held.replicas, held.reason, held.message)
 
 
-def _risk(spec: JobSpec, seen: Observation, budget: Budget, size: _Size, late: Note | None) -> Note | None:
+def _risk(
+    spec: JobSpec, seen: Observation, budget: Budget, size: _Size, late: ReasonMessage | None
+) -> ReasonMessage | None:
     if late:
-        return Note(late.reason, f"{late.message}.")
+        return ReasonMessage(late.reason, f"{late.message}.")
     slack = budget.slack_seconds(seen.now)
     if size.reason is Reason.SUSPENDED:
         resume_by = format_time(seen.now + slack)
-        return Note(Reason.SUSPENDED, f"Someone else has suspended the workload. Resume it by {resume_by}.")
+        return ReasonMessage(Reason.SUSPENDED, f"Someone else has suspended the workload. Resume it by {resume_by}.")
     if spec.override and seen.now < spec.override.until:
         idle_share = 1 - spec.scaling.speed(size.replicas) / budget.top_speed
         if idle_share * (min(spec.override.until, budget.deadline) - seen.now) > slack + TOLERANCE_SECONDS:
-            return Note(Reason.OVERRIDE, "spec.override leaves too little time for cmax. Raise it, or end it sooner.")
+            return ReasonMessage(
+                Reason.OVERRIDE, "spec.override leaves too little time for cmax. Raise it, or end it sooner."
+            )
     return None
 
 
-def _shortage(spec: JobSpec, seen: Observation) -> Note | None:
+def _shortage(spec: JobSpec, seen: Observation) -> ReasonMessage | None:
     if not is_stuck(spec, seen):
         return None
-    return Note(
+    return ReasonMessage(
         "PodsNotReady",
         f"Some pods are not ready after {format_duration(stuck_after_seconds(spec))}, and the plan allows for that. "
         "Run kubectl describe on them, or on the workload if they were never created, to see why.",
@@ -197,7 +210,7 @@ def _shortage(spec: JobSpec, seen: Observation) -> Note | None:
 
 
 def _wake(
-    spec: JobSpec, state: JobState, seen: Observation, budget: Budget, held: Held, override: Override | None
+    spec: JobSpec, state: JobState, seen: Observation, budget: Budget, held: IntervalDecision, override: Override | None
 ) -> Instant:
     now, usage = seen.now, seen.usage
     times = [held.until, budget.deadline]

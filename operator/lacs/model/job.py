@@ -24,6 +24,13 @@ class ProgressSource(StrEnum):
     REPLICA_TIME = "ReplicaTime"
 
 
+class Interruptible(StrEnum):
+    AUTO = "Auto"
+    NEVER = "Never"
+    BETWEEN_ITEMS = "BetweenItems"
+    ANYTIME = "Anytime"
+
+
 class Override(NamedTuple):
     replicas: int
     until: Instant
@@ -43,6 +50,8 @@ class JobSpec:
     interval_seconds: float = HOUR
     margin_seconds: float | None = None
     """None where the user left `deadlineMargin` out."""
+    start_by: Instant | None = None
+    """The end of `maxDelay`."""
     min_replicas: int = 0
     allowed_replicas: tuple[int, ...] = ()
     """Empty means every size."""
@@ -55,6 +64,7 @@ class JobSpec:
     prediction_trust: float = 0.5
     long_job_bias: float = 0.5
     progress: ProgressSource = ProgressSource.AUTO
+    interruptible: Interruptible = Interruptible.AUTO
     override: Override | None = None
     dry_run: bool = False
     signal_name: str = "default"

@@ -4,7 +4,7 @@ from enum import StrEnum
 from typing import NamedTuple
 
 
-class Note(NamedTuple):
+class ReasonMessage(NamedTuple):
     """A CamelCase word, and a sentence that gives the numbers or the remedy."""
 
     reason: str

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from lacs.model.reasons import Note
+from lacs.model.reasons import ReasonMessage
 from lacs.model.series import NO_SAMPLES, Series
 from lacs.model.times import DAY, Instant
 
@@ -35,7 +35,7 @@ class SignalView:
     """There is under a day of history, so bounds taken from it are provisional."""
     revision: str = ""
     """Changes when an administrator edits the signal, so that jobs decide again at once."""
-    problem: Note | None = None
+    problem: ReasonMessage | None = None
     """Why there is no reading."""
 
     def as_of(self, at: Instant) -> "SignalView":

@@ -60,7 +60,7 @@ class Pace(NamedTuple):
     """Replica-seconds that came of them."""
 
 
-class Prices(NamedTuple):
+class IntensityBounds(NamedTuple):
     """The intensities that a job expects."""
 
     signal_name: str
@@ -69,7 +69,7 @@ class Prices(NamedTuple):
     provisional: bool = False
 
 
-class Held(NamedTuple):
+class IntervalDecision(NamedTuple):
     """The decision for the present interval. Within it, only the deadline or a change of `basis` moves it."""
 
     basis: str
@@ -92,8 +92,8 @@ class JobState(NamedTuple):
     accounts: Accounts = Accounts()
     progress: Progress = Progress()
     pace: Pace = Pace()
-    prices: Prices | None = None
-    held: Held | None = None
+    expected: IntensityBounds | None = None
+    interval_decision: IntervalDecision | None = None
     last_g_per_kwh: float | None = None
     """The newest reading seen, which stands in for a signal that has been deleted."""
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from lacs.model.reasons import Note
+from lacs.model.reasons import ReasonMessage
 from lacs.model.times import Instant
 
 
@@ -41,7 +41,7 @@ class Limits:
     least: int = 1
     most: int | None = None
     can_pause: bool = True
-    note: Note | None = None
+    note: ReasonMessage | None = None
     """Why, with the remedy, where a user would not expect the limit."""
 
 

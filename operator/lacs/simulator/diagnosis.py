@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lacs.model.job import DEFAULT_MARGIN_SHARE, JobSpec, Policy
-from lacs.model.reasons import Note
+from lacs.model.reasons import ReasonMessage
 from lacs.model.times import DAY, HOUR, Instant, format_duration
 from lacs.providers.traces import Trace
 from lacs.simulator.compare import Comparison
@@ -31,7 +31,7 @@ class _Swing(NamedTuple):
         return self.mean - self.lowest <= _LITTLE_SWING * self.mean
 
 
-def diagnose(comparison: Comparison, trace: Trace) -> list[Note]:
+def diagnose(comparison: Comparison, trace: Trace) -> list[ReasonMessage]:
     """Empty if some policy saves enough by its timing, or if none but RunNow was tried."""
     savings = [summary.saving for policy, summary in comparison.summaries.items() if policy is not Policy.RUN_NOW]
     if not savings:
@@ -39,19 +39,19 @@ def diagnose(comparison: Comparison, trace: Trace) -> list[Note]:
     grid = _no_clean_hours(comparison, trace)
     if max(savings) >= LITTLE_SAVING:
         source = "What is saved comes mostly from using fewer replicas, which wastes less on restarts and serial work."
-        return [Note(grid.reason, f"{grid.message} {source}")] if grid else []
+        return [ReasonMessage(grid.reason, f"{grid.message} {source}")] if grid else []
     found = (_no_slack(comparison), grid, _no_pause(comparison), _restarts(comparison))
     return [note for note in found if note] or [_otherwise(comparison)]
 
 
-def _no_slack(comparison: Comparison) -> Note | None:
+def _no_slack(comparison: Comparison) -> ReasonMessage | None:
     spec = comparison.specs[0]
     sizes = sizes_of(spec)
     needed = spec.cmax_seconds / sizes.speeds[-1]
     allowed = fmean(map(_usable_seconds, comparison.specs))
     if allowed - needed > _LITTLE_SLACK * needed and allowed - needed >= min(spec.interval_seconds, HOUR):
         return None
-    return Note(
+    return ReasonMessage(
         "NoSlack",
         f"There is no slack: cmax takes {format_duration(needed)} at full size ({sizes.full}), and the deadline "
         f"leaves {format_duration(allowed)} after its margin. Move the deadline, or raise maxReplicas.",
@@ -63,18 +63,18 @@ def _usable_seconds(spec: JobSpec) -> float:
     return max(allowed - (DEFAULT_MARGIN_SHARE * allowed if spec.margin_seconds is None else spec.margin_seconds), 0)
 
 
-def _no_clean_hours(comparison: Comparison, trace: Trace) -> Note | None:
+def _no_clean_hours(comparison: Comparison, trace: Trace) -> ReasonMessage | None:
     windows = [(spec.created, spec.deadline) for spec in comparison.specs]
     window = _swing(trace, windows)
     day = _swing(trace, [(start, max(end, start + DAY)) for start, end in windows])
     if day.is_small:
-        return Note(
+        return ReasonMessage(
             "FlatGrid",
             f"The grid is flat: a day's cleanest hour averages {day.lowest:.0f} g/kWh against a mean of "
             f"{day.mean:.0f}. Waiting cannot help much here; a cleaner region would.",
         )
     if window.is_small and window.lowest > day.lowest * (1 + _LITTLE_SWING):
-        return Note(
+        return ReasonMessage(
             "NoCleanHours",
             f"There are no clean hours in the window: the best between start and deadline averages "
             f"{window.lowest:.0f} g/kWh, and the best of the day {day.lowest:.0f}. Start earlier or move the deadline, "
@@ -88,38 +88,38 @@ def _swing(trace: Trace, windows: list[tuple[Instant, Instant]]) -> _Swing:
     return _Swing(fmean(map(np.nanmin, hours)), fmean(map(np.nanmean, hours)))
 
 
-def _no_pause(comparison: Comparison) -> Note | None:
+def _no_pause(comparison: Comparison) -> ReasonMessage | None:
     sizes = sizes_of(comparison.specs[0])
     if not sizes.least:
         return None
-    return Note(
+    return ReasonMessage(
         "CannotPause",
         f"The job cannot pause: it runs on at least {sizes.least} through the dirty hours. "
         "Allow 0 in minReplicas and allowedReplicas.",
     )
 
 
-def _restarts(comparison: Comparison) -> Note | None:
+def _restarts(comparison: Comparison) -> ReasonMessage | None:
     spec = comparison.specs[0]
     run_seconds = fmean(trial.length_seconds for trial in comparison.trials) / sizes_of(spec).speeds[-1]
     if 2 * spec.restart_overhead_seconds < _MUCH_RESTARTING * run_seconds:
         return None
-    return Note(
+    return ReasonMessage(
         "CostlyRestarts",
         f"Restarts are costly: each start or stop burns {format_duration(spec.restart_overhead_seconds)}, and the job "
         f"takes only {format_duration(run_seconds)} at full size. Check restartOverhead.",
     )
 
 
-def _otherwise(comparison: Comparison) -> Note:
+def _otherwise(comparison: Comparison) -> ReasonMessage:
     best = comparison.hindsight_saving or 0.0
     if best < 2 * LITTLE_SAVING:
-        return Note(
+        return ReasonMessage(
             "StartsClean",
             f"The job already starts in the cleanest hours that it can reach: hindsight saves only {best:.0%}.",
         )
     untried = " Try --policy Lookahead." if Policy.LOOKAHEAD not in comparison.summaries else ""
-    return Note(
+    return ReasonMessage(
         "HardToForesee",
         f"Hindsight would save {best:.0%}, but the clean hours are hard to foresee from this trace's past. "
         f"A longer trace, a forecast column or a cmax nearer the real length may help.{untried}",

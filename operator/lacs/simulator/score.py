@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lacs.accounting.ledger import JOULES_PER_KWH
+from lacs.accounting.charge import JOULES_PER_KWH
 from lacs.accounting.power import Requests, estimate_watts
 from lacs.engine.replay import Run, replay
 from lacs.engine.sizes import legal_sizes

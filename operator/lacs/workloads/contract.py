@@ -3,7 +3,7 @@
 from typing import Any, NamedTuple, Protocol
 
 from lacs.model.manifest import Manifest, Ref
-from lacs.model.reasons import Note
+from lacs.model.reasons import ReasonMessage
 from lacs.model.workload import Original, WorkloadState
 
 TAKEN_OVER = ("ManagedByKueue", "RayAutoscalerEnabled")
@@ -48,7 +48,7 @@ class Workload(Protocol):
     def companion(self, manifest: Manifest) -> Place | None:
         """A second object to read: a RayJob's cluster, or the `/scale` of a kind that we know no better."""
 
-    def refusal(self, target: Target) -> Note | None:
+    def refusal(self, target: Target) -> ReasonMessage | None:
         """Why this workload must not be steered, with the remedy. Nothing below is called for a refused one, save
         to hand it back where the reason is in `TAKEN_OVER`."""
 

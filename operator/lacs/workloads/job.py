@@ -4,7 +4,7 @@ It is paused with `parallelism: 0`, never with `suspend`: suspending a work-queu
 """
 
 from lacs.model.manifest import Manifest, Ref, dig
-from lacs.model.reasons import Note
+from lacs.model.reasons import ReasonMessage
 from lacs.model.workload import Items, Limits, Original, WorkloadState
 from lacs.workloads import failure_policy
 from lacs.workloads.contract import Patch, Place, Pods, Target
@@ -20,7 +20,7 @@ class Job:
     def companion(self, manifest: Manifest) -> Place | None:
         return None
 
-    def refusal(self, target: Target) -> Note | None:
+    def refusal(self, target: Target) -> ReasonMessage | None:
         return kueue_refusal(target.manifest)
 
     def read(self, target: Target) -> WorkloadState:
@@ -77,13 +77,13 @@ def _limits(job: Manifest) -> Limits:
     if _is_draining(job):
         size = max(_size(job), 1)
         why = f"A worker of {Ref.of(job)} has succeeded, so its queue is empty. The others are left to finish."
-        return Limits(least=size, most=size, can_pause=False, note=Note(QUEUE_DRAINING, why))
+        return Limits(least=size, most=size, can_pause=False, note=ReasonMessage(QUEUE_DRAINING, why))
     if failure_policy.fails_when_a_pod_is_removed(job["spec"]):
         why = (
             f"{Ref.of(job)} can grow but not shrink: its podFailurePolicy would fail it when a pod is removed. "
             + failure_policy.REMEDY
         )
-        return grow_only(_parallelism(job), Note("ShrinkingWouldFail", why))
+        return grow_only(_parallelism(job), ReasonMessage("ShrinkingWouldFail", why))
     return Limits()
 
 

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from lacs.model.manifest import Kind, Manifest, Ref
-from lacs.model.reasons import Note
+from lacs.model.reasons import ReasonMessage
 from lacs.model.times import Instant
 from lacs.model.workload import Ending, Limits
 from lacs.workloads import failure_policy
@@ -30,7 +30,7 @@ class JobSet(Suspendable):
         limits = super()._limits(target)
         for job in self._replicated_jobs(target):
             if harm := _harm_of_suspending(job):
-                why = Note("PausingWouldLoseWork", f"{Ref.of(target.manifest)} is never paused: {harm}")
+                why = ReasonMessage("PausingWouldLoseWork", f"{Ref.of(target.manifest)} is never paused: {harm}")
                 return replace(limits, can_pause=False, note=why)
         return limits
 

@@ -6,7 +6,7 @@ Neither is ever suspended, which would delete the head and with it the job's sta
 from dataclasses import replace
 
 from lacs.model.manifest import Kind, Manifest, Ref, dig
-from lacs.model.reasons import Note
+from lacs.model.reasons import ReasonMessage
 from lacs.model.workload import Ending, Limits, Original, WorkloadState
 from lacs.workloads.contract import Patch, Place, Pods, Target
 from lacs.workloads.fields import count, entries, instant, progress_annotation, section, text, time_limit
@@ -17,7 +17,7 @@ class RayCluster:
     def companion(self, manifest: Manifest) -> Place | None:
         return None
 
-    def refusal(self, target: Target) -> Note | None:
+    def refusal(self, target: Target) -> ReasonMessage | None:
         return self._group_refusal(target) or kueue_refusal(target.manifest) or self._autoscaler_refusal(target)
 
     def read(self, target: Target) -> WorkloadState:
@@ -81,24 +81,28 @@ class RayCluster:
         parts = (section(target.manifest, "spec"), self._cluster_spec(target), self._group(target))
         return any(dig(part, "suspend") is True for part in parts)
 
-    def _autoscaler_refusal(self, target: Target) -> Note | None:
+    def _autoscaler_refusal(self, target: Target) -> ReasonMessage | None:
         if self._cluster_spec(target).get("enableInTreeAutoscaling") is not True:
             return None
-        return Note(
+        return ReasonMessage(
             "RayAutoscalerEnabled",
             f"Ray's own autoscaler sets the size of {Ref.of(target.manifest)}. Set enableInTreeAutoscaling to false.",
         )
 
-    def _group_refusal(self, target: Target) -> Note | None:
+    def _group_refusal(self, target: Target) -> ReasonMessage | None:
         if len(self._matching_groups(target)) == 1:
             return None
         ref, names = Ref.of(target.manifest), ", ".join(text(group, "groupName") for group in self._groups(target))
         if not names:
-            return Note("WorkerGroupNotFound", f"{ref} has no worker group to resize. Add one to workerGroupSpecs.")
+            return ReasonMessage(
+                "WorkerGroupNotFound", f"{ref} has no worker group to resize. Add one to workerGroupSpecs."
+            )
         remedy = f"Delete this, and apply it again with spec.targetRef.workerGroup naming one of: {names}."
         if target.worker_group is None:
-            return Note("WorkerGroupNotNamed", f"{ref} has several worker groups. {remedy}")
-        return Note("WorkerGroupNotFound", f"{ref} has no single worker group named {target.worker_group}. {remedy}")
+            return ReasonMessage("WorkerGroupNotNamed", f"{ref} has several worker groups. {remedy}")
+        return ReasonMessage(
+            "WorkerGroupNotFound", f"{ref} has no single worker group named {target.worker_group}. {remedy}"
+        )
 
 
 class RayJob(RayCluster):
@@ -108,9 +112,9 @@ class RayJob(RayCluster):
         job, name = Ref.of(manifest), text(manifest, "status", "rayClusterName")
         return Place(Ref(Kind(job.kind.api_version, "RayCluster"), job.namespace, name)) if name else None
 
-    def refusal(self, target: Target) -> Note | None:
+    def refusal(self, target: Target) -> ReasonMessage | None:
         if section(target.manifest, "spec", "clusterSelector"):
-            return Note(
+            return ReasonMessage(
                 "SharedRayCluster",
                 f"{Ref.of(target.manifest)} runs on a cluster that other jobs may share (spec.clusterSelector). "
                 "Point spec.targetRef at that RayCluster, or give the RayJob a rayClusterSpec of its own.",
@@ -144,7 +148,7 @@ def _limits(group: Manifest) -> Limits:
     if not least:
         return Limits(most=most)
     why = f"Worker group {text(group, 'groupName')} has minReplicas {least}, so it never pauses. Set that to 0."
-    return Limits(least=least, most=most, can_pause=False, note=Note("WorkerGroupMinimum", why))
+    return Limits(least=least, most=most, can_pause=False, note=ReasonMessage("WorkerGroupMinimum", why))
 
 
 def _ending(status: Manifest) -> Ending | None:

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from lacs.kube.client import FIELD_MANAGER
 from lacs.model.manifest import GROUP, Kind, Manifest, Ref
-from lacs.model.reasons import Note
+from lacs.model.reasons import ReasonMessage
 from lacs.workloads.fields import entries, section, text
 from lacs.workloads.managers import managers_of
 
@@ -27,13 +27,13 @@ _WRITTEN_FIELDS = {
 }
 
 
-def autoscaler_on(target: Manifest, autoscalers: Iterable[Manifest]) -> Note | None:
+def autoscaler_on(target: Manifest, autoscalers: Iterable[Manifest]) -> ReasonMessage | None:
     """`autoscalers` are HorizontalPodAutoscalers and KEDA ScaledObjects, of any target."""
     ref = Ref.of(target)
     aimed = [autoscaler for autoscaler in autoscalers if _aims_at(autoscaler, ref)]
     # KEDA works through an HPA of its own, which it would only create again.
     for scaled_object in (each for each in aimed if each["kind"] == SCALED_OBJECT.name and not _is_paused(each)):
-        return Note(
+        return ReasonMessage(
             _KEDA,
             f"KEDA's {Ref.of(scaled_object)} also sets the size of {ref}. Delete it, "
             f'or annotate it {_KEDA_PAUSED}: "true", without {_KEDA_PAUSED_REPLICAS}.',
@@ -41,11 +41,11 @@ def autoscaler_on(target: Manifest, autoscalers: Iterable[Manifest]) -> Note | N
     for hpa in (each for each in aimed if each["kind"] == HORIZONTAL_POD_AUTOSCALER.name):
         made_by_target = ref.kind.name == "PyTorchJob" and section(target, "spec", "elasticPolicy").get("metrics")
         remedy = "Remove spec.elasticPolicy.metrics, which creates it, and delete it" if made_by_target else "Delete it"
-        return Note(_HPA, f"{Ref.of(hpa)} also sets the size of {ref}. {remedy}.")
+        return ReasonMessage(_HPA, f"{Ref.of(hpa)} also sets the size of {ref}. {remedy}.")
     return None
 
 
-def name_writer(target: Manifest) -> Note:
+def name_writer(target: Manifest) -> ReasonMessage:
     """For a size that we set and then found changed."""
     ref = Ref.of(target)
     pointers = _WRITTEN_FIELDS.get(ref.kind.name, ("/spec/replicas",))
@@ -56,11 +56,11 @@ def name_writer(target: Manifest) -> Note:
         return tool
     writer = f"The field manager {managers[0]}" if managers else "Something else"
     if owner := _controller_of(target):
-        return Note(
+        return ReasonMessage(
             "OwnerResetsSize",
             f"{writer} also sets {fields} of {ref}, which belongs to {owner}. Point spec.targetRef at that instead.",
         )
-    return Note(
+    return ReasonMessage(
         "OtherWriter",
         f"{writer} also sets {fields} of {ref}. Stop it from doing so; to hold a size by hand, use spec.override.",
     )
@@ -82,7 +82,7 @@ def _is_paused(scaled_object: Manifest) -> bool:
     return paused and _KEDA_PAUSED_REPLICAS not in annotations
 
 
-def _gitops_tool(target: Manifest, managers: list[str], fields: str) -> Note | None:
+def _gitops_tool(target: Manifest, managers: list[str], fields: str) -> ReasonMessage | None:
     """A field manager is proof. A tool's mark on the object counts only where no manager is recorded."""
     labels, annotations = section(target, "metadata", "labels"), section(target, "metadata", "annotations")
     tools = (
@@ -111,7 +111,7 @@ def _gitops_tool(target: Manifest, managers: list[str], fields: str) -> Note | N
     for reason, title, its_managers, name, setting in tools:
         if any(manager in its_managers for manager in managers) or (name and not managers):
             who = f"{title} {name}".rstrip()
-            return Note(reason, f"{who} also sets the size of {Ref.of(target)}. Add {fields} to {setting}.")
+            return ReasonMessage(reason, f"{who} also sets the size of {Ref.of(target)}. Add {fields} to {setting}.")
     return None
 
 

@@ -1,7 +1,7 @@
 """Workloads that are sized through `/scale`: Deployments, StatefulSets and any kind that we know no better."""
 
 from lacs.model.manifest import Manifest, Ref
-from lacs.model.reasons import Note
+from lacs.model.reasons import ReasonMessage
 from lacs.model.workload import Limits, Original, WorkloadState
 from lacs.workloads.contract import Patch, Place, Pods, Target
 from lacs.workloads.fields import count, progress_annotation, section, text
@@ -16,9 +16,9 @@ class Scalable:
     def companion(self, manifest: Manifest) -> Place | None:
         return _scale(manifest)
 
-    def refusal(self, target: Target) -> Note | None:
+    def refusal(self, target: Target) -> ReasonMessage | None:
         if target.companion is None:
-            return Note(
+            return ReasonMessage(
                 "UnsupportedKind",
                 f"{Ref.of(target.manifest)} has no /scale subresource, and is not of a kind that lacs can pause. "
                 "Point spec.targetRef at a Job or at a workload that `kubectl scale` accepts.",
@@ -68,7 +68,7 @@ class Deployment(Scalable):
     def companion(self, manifest: Manifest) -> Place | None:
         return None
 
-    def refusal(self, target: Target) -> Note | None:
+    def refusal(self, target: Target) -> ReasonMessage | None:
         return kueue_refusal(target.manifest)
 
     def pods(self, target: Target) -> Pods | None:
@@ -87,7 +87,7 @@ class StatefulSet(Deployment):
             f"{Ref.of(target.manifest)} can grow but not shrink: scaling it down would delete its volume claims. "
             "Set spec.persistentVolumeClaimRetentionPolicy.whenScaled to Retain."
         )
-        return grow_only(self._size(target), Note("ShrinkingWouldDeleteClaims", why))
+        return grow_only(self._size(target), ReasonMessage("ShrinkingWouldDeleteClaims", why))
 
 
 def _scale(manifest: Manifest) -> Place:

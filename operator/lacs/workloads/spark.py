@@ -4,7 +4,7 @@ from typing import NoReturn
 
 from lacs.model.errors import LacsError
 from lacs.model.manifest import Manifest, Ref
-from lacs.model.reasons import Note
+from lacs.model.reasons import ReasonMessage
 from lacs.workloads.contract import Place, Target
 
 
@@ -12,8 +12,8 @@ class SparkApplication:
     def companion(self, manifest: Manifest) -> Place | None:
         return None
 
-    def refusal(self, target: Target) -> Note:
-        return Note(
+    def refusal(self, target: Target) -> ReasonMessage:
+        return ReasonMessage(
             "RestartsOnChange",
             f"{Ref.of(target.manifest)} would start over each time that it was resized or suspended. "
             "Leave it unsteered, or run its work as a Job.",

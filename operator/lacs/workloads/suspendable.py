@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 
 from lacs.kube.client import FIELD_MANAGER
 from lacs.model.manifest import Manifest, Ref, dig
-from lacs.model.reasons import Note
+from lacs.model.reasons import ReasonMessage
 from lacs.model.times import Instant
 from lacs.model.workload import Ending, Limits, Original, WorkloadState
 from lacs.workloads.contract import Patch, Place, Pods, Target
@@ -21,7 +21,7 @@ class Suspendable(ABC):
     def companion(self, manifest: Manifest) -> Place | None:
         return None
 
-    def refusal(self, target: Target) -> Note | None:
+    def refusal(self, target: Target) -> ReasonMessage | None:
         return kueue_refusal(target.manifest)
 
     def read(self, target: Target) -> WorkloadState:

@@ -19,7 +19,7 @@ def working_hours(run):
 
 
 def first_choice(spec, trace):
-    return next(play(spec, JobState(), trace.view_at, LENGTH))[1].held
+    return next(play(spec, JobState(), trace.view_at, LENGTH))[1].interval_decision
 
 
 @pytest.mark.parametrize("policy", Policy)

@@ -8,7 +8,7 @@ from lacs.controller.context import Context, NotYet
 from lacs.kube.informer import Change, Informer
 from lacs.kube.packing import identity
 from lacs.model.manifest import BATCH_JOB, Manifest, Ref
-from lacs.model.reasons import Note
+from lacs.model.reasons import ReasonMessage
 from lacs.workloads.fields import section, text
 from lacs.workloads.rivals import HORIZONTAL_POD_AUTOSCALER, SCALED_OBJECT, autoscaler_on
 
@@ -27,7 +27,7 @@ class Autoscalers:
         self._jobs: dict[Ref, _Name] = {}
         self._jobs_on: dict[_Name, set[Ref]] = {}
 
-    def on(self, job: Ref, target: Manifest) -> Note | None:
+    def on(self, job: Ref, target: Manifest) -> ReasonMessage | None:
         ref = Ref.of(target)
         if ref.kind == BATCH_JOB:
             return None  # It has no /scale for an autoscaler to use.

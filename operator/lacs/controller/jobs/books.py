@@ -10,7 +10,7 @@ from lacs.controller.jobs.job import Job, Memory
 from lacs.controller.patches import set_finalizer
 from lacs.controller.signals import Signals
 from lacs.controller.status import refresh, write_status
-from lacs.engine.settle import settle
+from lacs.engine.accounts import update_accounts
 from lacs.kube.errors import ApiError
 from lacs.model.manifest import Manifest, Ref, dig, has_finalizer
 from lacs.model.observation import Observation
@@ -102,7 +102,7 @@ class Books:
         usage = memory.log.usage(steady, now - steady, booked.spec.created)
         signal = self._signals.view(booked.spec.signal_name, now)
         seen = Observation(now, signal, WorkloadState(0), usage, booked.watts, booked.steered)
-        return booked.state._replace(at=now, accounts=settle(booked.spec, booked.state, seen)[0].accounts)
+        return booked.state._replace(at=now, accounts=update_accounts(booked.spec, booked.state, seen)[0].accounts)
 
     def _add(self, ref: Ref, signal: str, dry_run: bool, old: Accounts, new: Accounts) -> None:
         grams, baseline = new.emissions_grams - old.emissions_grams, new.baseline_grams - old.baseline_grams

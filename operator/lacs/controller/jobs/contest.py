@@ -8,7 +8,7 @@ from lacs.engine.deadline import replicas_due
 from lacs.engine.sizes import legal_sizes, survivable
 from lacs.engine.step import Decision
 from lacs.model.manifest import RESUME_ANNOTATION, dig
-from lacs.model.reasons import Note, Reason
+from lacs.model.reasons import Reason, ReasonMessage
 from lacs.model.workload import WorkloadState
 from lacs.workloads.contract import Target
 from lacs.workloads.registry import adapter_for
@@ -23,7 +23,7 @@ def generation_of(target: Target) -> int:
 
 
 def look_for_rivals(
-    job: Job, record: TargetRecord, target: Target, workload: WorkloadState, autoscaler: Note | None
+    job: Job, record: TargetRecord, target: Target, workload: WorkloadState, autoscaler: ReasonMessage | None
 ) -> TargetRecord:
     resume = dig(job.manifest, "metadata", "annotations", RESUME_ANNOTATION)
     since = f"{job.generation}-{crc32(repr(resume).encode()):08x}"
@@ -60,7 +60,7 @@ def give_way(
 
     There are two such writes at most: one ends a pause of ours, and one is a last try for the deadline.
     """
-    sizes, held, size = legal_sizes(job.spec, workload).sizes, decision.state.held, None
+    sizes, held, size = legal_sizes(job.spec, workload).sizes, decision.state.interval_decision, None
     short = held is not None and replicas_due(decision.budget, sizes, job.now, held.until) > workload.replicas
     was_contested = job.status.target is not None and job.status.target.clash is not None
     if workload.suspended:
@@ -77,7 +77,7 @@ def give_way(
     replicas = workload.replicas if size is None else size
     risk = decision.risk
     if short and size is None and not risk:
-        risk = Note(
+        risk = ReasonMessage(
             Reason.CONTESTED, f"The other writer leaves it too small to be sure of its deadline. {clash.message}"
         )
     message = f"Something else sets the size, so it is not steered. {clash.message}"

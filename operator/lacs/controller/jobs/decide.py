@@ -9,11 +9,11 @@ from lacs.controller.jobs.contest import generation_of, give_way, look_for_rival
 from lacs.controller.jobs.job import Job
 from lacs.controller.jobs.meter import Draw, Reading, accounts_begin
 from lacs.controller.jobs.report import Outcome
-from lacs.engine.settle import adopt, settle
+from lacs.engine.accounts import adopt, update_accounts
 from lacs.engine.step import Decision, step
 from lacs.model.job import JobSpec, Policy
 from lacs.model.observation import Observation
-from lacs.model.reasons import Note, Reason
+from lacs.model.reasons import Reason, ReasonMessage
 from lacs.model.signal import SignalView
 from lacs.model.state import JobState
 from lacs.model.workload import Original, WorkloadState
@@ -27,7 +27,7 @@ class Sight(NamedTuple):
     reading: Reading
     draw: Draw
     signal: SignalView
-    autoscaler: Note | None
+    autoscaler: ReasonMessage | None
 
 
 def decide(job: Job, sight: Sight) -> Outcome:
@@ -100,7 +100,7 @@ def _step(job: Job, sight: Sight, spec: JobSpec) -> Decision:
     )
     if booked.spec and booked.spec.revision != spec.revision and booked.watts:
         # An edit applies from now on, so the time before it is charged under the spec as it was.
-        state, _ = settle(booked.spec, state, seen._replace(power_watts=booked.watts))
+        state, _ = update_accounts(booked.spec, state, seen._replace(power_watts=booked.watts))
         seen = seen._replace(usage=seen.usage._replace(spans=(), cut_short_seconds=0.0))
     return step(spec, state, seen)
 

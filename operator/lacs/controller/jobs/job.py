@@ -12,7 +12,7 @@ from lacs.controller.pods.watch import Follower
 from lacs.model.errors import LacsError
 from lacs.model.job import JobSpec
 from lacs.model.manifest import Manifest, Ref, target_of, worker_group_of
-from lacs.model.reasons import Note
+from lacs.model.reasons import ReasonMessage
 from lacs.model.state import JobState
 from lacs.model.times import Instant
 
@@ -48,7 +48,7 @@ class Memory:
     unapplied: bool = False
     """A size is in status, and the workload has yet to take it."""
     conflicts: int = 0
-    refusal: Note | None = None
+    refusal: ReasonMessage | None = None
     """Why the last resize was refused."""
     patched_wall: float = float("-inf")
     signal_revision: str | None = None

@@ -3,7 +3,6 @@
 from dataclasses import replace
 
 from lacs.controller.context import Context, NotYet
-from lacs.controller.handback import Leave, hand_back, read_target
 from lacs.controller.jobs import report, siblings
 from lacs.controller.jobs.autoscalers import Autoscalers
 from lacs.controller.jobs.books import Books
@@ -13,12 +12,13 @@ from lacs.controller.jobs.job import Job
 from lacs.controller.jobs.meter import Meter, Reading
 from lacs.controller.jobs.targets import Targets
 from lacs.controller.jobs.writer import Writer
+from lacs.controller.restore import Leave, hand_back, read_target
 from lacs.controller.signals import Signals
 from lacs.engine.step import reading_is_late
 from lacs.model.errors import LacsError
 from lacs.model.manifest import is_owned_by
 from lacs.model.observation import Usage
-from lacs.model.reasons import Note, Reason
+from lacs.model.reasons import Reason, ReasonMessage
 from lacs.model.times import Instant
 from lacs.model.workload import Original, WorkloadState
 from lacs.workloads.contract import Place, Pods, Target
@@ -49,7 +49,7 @@ class Live:
         try:
             signal_name = job.spec.signal_name
         except LacsError as error:
-            return await self._stand_aside(job, Note(error.reason, error.message), Leave.RUNNING)
+            return await self._stand_aside(job, ReasonMessage(error.reason, error.message), Leave.RUNNING)
         if job.dry_run:
             await self._hand_back(job, Leave.AS_FOUND)
         elif rival := siblings.rival(job.manifest, self._context.cache.siblings(job.manifest)):
@@ -76,16 +76,20 @@ class Live:
         adapter, gone = adapter_for(job.target_ref.kind), Target(final, None, job.worker_group)
         return gone if not adapter.refusal(gone) and adapter.read(gone).ending else None
 
-    def _refusal(self, job: Job, target: Target | None) -> Note | None:
+    def _refusal(self, job: Job, target: Target | None) -> ReasonMessage | None:
         adapter, ref = adapter_for(job.target_ref.kind), job.target_ref
         if target is None:
             return adapter.refusal(Target(job_from_template(job.manifest, 0)))
         if job.owns and job.status.target is None and not is_owned_by(target.manifest, job.manifest):
-            return Note("NameTaken", f"{ref} exists, and is not ours. Delete it, or steer it through spec.targetRef.")
+            return ReasonMessage(
+                "NameTaken", f"{ref} exists, and is not ours. Delete it, or steer it through spec.targetRef."
+            )
         if refusal := adapter.refusal(target):
             return refusal
         if not job.owns and job.status.target is None and adapter.read(target).ending:
-            return Note("TargetFinished", f"{ref} had already finished. Create it again, and it will be steered.")
+            return ReasonMessage(
+                "TargetFinished", f"{ref} had already finished. Create it again, and it will be steered."
+            )
         return None
 
     async def _start(self, job: Job) -> Instant | None:
@@ -140,7 +144,7 @@ class Live:
 
         refused = job.memory.refusal
         job.memory.eager = outcome.decision.reason is Reason.FINISHING_ITEMS
-        held = outcome.decision.state.held
+        held = outcome.decision.state.interval_decision
         job.memory.awaits_reading = held is not None and reading_is_late(job.spec, signal, held.until)
         due = await self._books.save(job, report.live_status(job, outcome))
         await self._writer.resize(job, target)
@@ -172,7 +176,7 @@ class Live:
             return job.now
         had_one = job.status.target is not None
         was_deleted = had_one or job.status.reason == TARGET_DELETED
-        why = Note(
+        why = ReasonMessage(
             TARGET_DELETED if was_deleted else TARGET_NOT_FOUND,
             f"{job.target_ref} {'was deleted before it finished' if was_deleted else 'does not exist'} in namespace "
             f"{job.ref.namespace}. Steering starts when it is created.",
@@ -187,7 +191,7 @@ class Live:
             await hand_back(self._context.kube, job.manifest, leave)
 
     async def _stand_aside(
-        self, job: Job, why: Note, leave: Leave | None = None, *, keep_record: bool = True
+        self, job: Job, why: ReasonMessage, leave: Leave | None = None, *, keep_record: bool = True
     ) -> Instant | None:
         record = job.status.target if keep_record else None
         if leave and record:

@@ -13,7 +13,7 @@ from lacs.controller.pods.watch import PodWatch, can_select
 from lacs.controller.power import MeasuredPower
 from lacs.kube.errors import ApiError
 from lacs.model.observation import Span, Usage
-from lacs.model.reasons import Note
+from lacs.model.reasons import ReasonMessage
 from lacs.model.times import Instant
 from lacs.model.workload import WorkloadState
 from lacs.workloads.contract import Pods
@@ -33,7 +33,7 @@ class Reading(NamedTuple):
     usage: Usage
     running: float
     """Replicas that draw power now."""
-    problem: Note | None = None
+    problem: ReasonMessage | None = None
 
 
 class Meter:
@@ -57,7 +57,7 @@ class Meter:
             memory.log = log
         error = follower.error
         if error and not (isinstance(error, ApiError) and error.transient):
-            return self._reported(job, workload, Note(error.reason, error.message))
+            return self._reported(job, workload, ReasonMessage(error.reason, error.message))
         if not follower.listed:
             raise NotYet
         if memory.log is not follower.log:
@@ -103,7 +103,7 @@ class Meter:
             self._watch.unfollow(memory.follower)
             memory.follower = None
 
-    def _reported(self, job: Job, workload: WorkloadState, problem: Note | None) -> Reading:
+    def _reported(self, job: Job, workload: WorkloadState, problem: ReasonMessage | None) -> Reading:
         log = job.memory.log
         if not isinstance(log, ReportedLog):
             log = job.memory.log = ReportedLog(self._since(job), job.status.ready_replicas or 0)

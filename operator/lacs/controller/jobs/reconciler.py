@@ -4,7 +4,6 @@ import time
 from collections.abc import Callable
 
 from lacs.controller.context import Context
-from lacs.controller.handback import Leave, hand_back
 from lacs.controller.jobs import report, siblings
 from lacs.controller.jobs.autoscalers import Autoscalers
 from lacs.controller.jobs.books import Books
@@ -17,11 +16,12 @@ from lacs.controller.jobs.writer import Writer
 from lacs.controller.pods.watch import PodWatch
 from lacs.controller.power import MeasuredPower
 from lacs.controller.release import release_job
+from lacs.controller.restore import Leave, hand_back
 from lacs.controller.signals import Signals
 from lacs.kube.errors import ApiError
 from lacs.model.errors import LacsError
 from lacs.model.manifest import Ref, has_finalizer, is_released
-from lacs.model.reasons import Note
+from lacs.model.reasons import ReasonMessage
 from lacs.model.times import Instant
 
 GATHER_WALL_SECONDS = 0.25
@@ -59,7 +59,7 @@ class Jobs:
         except LacsError as error:
             if isinstance(error, ApiError) and (error.transient or error.reason == "NotFound"):
                 raise
-            await self._books.save(job, report.trouble_status(job, Note(error.reason, error.message)))
+            await self._books.save(job, report.trouble_status(job, ReasonMessage(error.reason, error.message)))
             return self._context.clock.after(RETRY_WALL_SECONDS)
 
     def awaits_reading(self, ref: Ref) -> bool:

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import Any, NamedTuple, TypeAlias
 
-from lacs.accounting.ledger import JOULES_PER_KWH
+from lacs.accounting.charge import JOULES_PER_KWH
 from lacs.api.job_state import StoredState
 from lacs.api.job_status import DECISIONS_KEPT, JobBounds, JobStatus, SizeAt, TargetRecord
 from lacs.controller.jobs.job import Job
@@ -12,16 +12,16 @@ from lacs.controller.jobs.shadow import Shadow
 from lacs.controller.signals.registry import SIGNAL_NOT_FOUND
 from lacs.controller.status import MESSAGE_LIMIT, set_conditions
 from lacs.engine.step import Decision
-from lacs.model.reasons import Note, Reason
+from lacs.model.reasons import Reason, ReasonMessage
 from lacs.model.signal import SignalView
 from lacs.model.state import JobState
 from lacs.model.times import Instant, format_time
 from lacs.model.workload import Ending
 
-Verdicts: TypeAlias = dict[str, tuple[bool, Note]]
+Verdicts: TypeAlias = dict[str, tuple[bool, ReasonMessage]]
 Fields: TypeAlias = dict[str, Any]
 
-_UNFINISHED = False, Note("InProgress", "")
+_UNFINISHED = False, ReasonMessage("InProgress", "")
 _NOT_STEERING = dict.fromkeys(("desired_replicas", "ready_replicas", "plan", "latest_start_time"))
 
 
@@ -34,14 +34,14 @@ class Outcome(NamedTuple):
     signal: SignalView
     ready: int
     draw: Draw
-    problem: Note | None
+    problem: ReasonMessage | None
     """What keeps the job from working as it should."""
     shadow: Shadow | None = None
 
 
 def live_status(job: Job, outcome: Outcome) -> JobStatus:
     decision, record = outcome.decision, outcome.record
-    state, budget, held = decision.state, decision.budget, decision.state.held
+    state, budget, held = decision.state, decision.budget, decision.state.interval_decision
     fields = _accounts(job, state) | {
         "phase": "Running" if decision.replicas else "Waiting",
         "desired_replicas": decision.replicas,
@@ -58,8 +58,8 @@ def live_status(job: Job, outcome: Outcome) -> JobStatus:
         fields["intensity"] = None if held.g_per_kwh is None else _rounded(held.g_per_kwh, 6)
         if held.plan and not (record and record.clash):
             fields["plan"] = [_size_at(*step) for step in held.plan]
-    if state.prices:
-        fields["bounds"] = JobBounds(**{key: _rounded(it, 6) for key, it in state.prices.bounds._asdict().items()})
+    if state.expected:
+        fields["bounds"] = JobBounds(**{key: _rounded(it, 6) for key, it in state.expected.bounds._asdict().items()})
     if outcome.shadow:
         fields |= shadow_fields(job, outcome.shadow, state)
     else:
@@ -69,11 +69,13 @@ def live_status(job: Job, outcome: Outcome) -> JobStatus:
             fields["decisions"] = _changes(None if job.status.shadow else job.status.decisions, [made])
     if decision.ending:
         fields["ready_replicas"] = min(outcome.ready, decision.replicas)
-        return _ended(job, fields, state, decision.ending, budget.deadline, Note(decision.reason, decision.message))
-    return _build(job, fields, Note(decision.reason, decision.message), _verdicts(job, outcome))
+        return _ended(
+            job, fields, state, decision.ending, budget.deadline, ReasonMessage(decision.reason, decision.message)
+        )
+    return _build(job, fields, ReasonMessage(decision.reason, decision.message), _verdicts(job, outcome))
 
 
-def trouble_status(job: Job, problem: Note) -> JobStatus:
+def trouble_status(job: Job, problem: ReasonMessage) -> JobStatus:
     """For a fault that may pass, such as a missing permission. The accounts wait for it to."""
     verdicts = {"Ready": (False, problem)}
     if job.status.finished:
@@ -84,7 +86,9 @@ def trouble_status(job: Job, problem: Note) -> JobStatus:
     return _build(job, {}, problem, verdicts)
 
 
-def aside_status(job: Job, state: JobState, record: TargetRecord | None, why: Note, late: bool | None) -> JobStatus:
+def aside_status(
+    job: Job, state: JobState, record: TargetRecord | None, why: ReasonMessage, late: bool | None
+) -> JobStatus:
     """For a job with no workload to steer. `late` is None where its spec cannot be read."""
     verdicts = {
         "Ready": (False, why),
@@ -95,24 +99,24 @@ def aside_status(job: Job, state: JobState, record: TargetRecord | None, why: No
         fields["deadline_time"] = format_time(job.spec.deadline)
         verdicts["DeadlineAtRisk"] = _unless(_unsteered_risk(why) if late else None, "OnTrack")
     if job.status.state:
-        fields |= _accounts(job, state._replace(held=None))
+        fields |= _accounts(job, state._replace(interval_decision=None))
     return _build(job, fields, why, verdicts)
 
 
 def lost_status(job: Job, state: JobState) -> JobStatus:
     """A Job of ours is never run twice, since nothing shows how far it got."""
-    why = Note(
+    why = ReasonMessage(
         "JobDeleted",
         f"{job.target_ref} was deleted before it was seen to finish. To rerun it, delete this and apply it again.",
     )
-    fields = _accounts(job, state._replace(held=None)) | {"desired_replicas": 0, "ready_replicas": 0}
+    fields = _accounts(job, state._replace(interval_decision=None)) | {"desired_replicas": 0, "ready_replicas": 0}
     if job.status.target:
         fields["target"] = job.status.target.model_copy(update={"applied_replicas": None})
     return _ended(job, fields, state, Ending(False, job.now), job.spec.deadline, why)
 
 
 def shadow_fields(job: Job, shadow: Shadow, real: JobState) -> Fields:
-    held = shadow.state.held
+    held = shadow.state.interval_decision
     made = (_size_at(slot.start, slot.replicas, slot.g_per_kwh, slot.reason) for slot in shadow.slots)
     return {
         "shadow": StoredState.of(shadow.state),
@@ -128,30 +132,39 @@ def _verdicts(job: Job, outcome: Outcome) -> Verdicts:
     decision, signal, clash = outcome.decision, outcome.signal, outcome.record and outcome.record.clash
     missing = signal.problem if signal.problem and signal.problem.reason == SIGNAL_NOT_FOUND else None
     problem = outcome.problem or missing
-    fine = Note("WarmingUp", "The signal has under a day of history.") if signal.warming_up else Note("Current", "")
+    fine = (
+        ReasonMessage("WarmingUp", "The signal has under a day of history.")
+        if signal.warming_up
+        else ReasonMessage("Current", "")
+    )
     verdicts = {
-        "Ready": (problem is None, problem or Note(Reason.DRY_RUN if job.dry_run else "Steering", "")),
+        "Ready": (problem is None, problem or ReasonMessage(Reason.DRY_RUN if job.dry_run else "Steering", "")),
         "SignalAvailable": (signal.g_per_kwh is not None, signal.problem or fine),
         "DeadlineAtRisk": _unless(decision.risk, "OnTrack"),
         "ScalingLimited": _unless(decision.limit, "WithinLimits"),
-        "Contested": _unless(Note(clash.reason, clash.message) if clash else None, "SoleWriter"),
+        "Contested": _unless(ReasonMessage(clash.reason, clash.message) if clash else None, "SoleWriter"),
         "Complete": _UNFINISHED,
         "Failed": _UNFINISHED,
     }
     if decision.progress_problem or any(each.type == "ProgressValid" for each in job.status.conditions):
-        verdicts["ProgressValid"] = not decision.progress_problem, decision.progress_problem or Note("Valid", "")
+        verdicts["ProgressValid"] = (
+            not decision.progress_problem,
+            decision.progress_problem or ReasonMessage("Valid", ""),
+        )
     return verdicts
 
 
-def _unsteered_risk(why: Note) -> Note:
-    return Note(why.reason, f"Too little time is left for cmax, and it is not being steered. {why.message}")
+def _unsteered_risk(why: ReasonMessage) -> ReasonMessage:
+    return ReasonMessage(why.reason, f"Too little time is left for cmax, and it is not being steered. {why.message}")
 
 
-def _unless(trouble: Note | None, otherwise: str) -> tuple[bool, Note]:
-    return trouble is not None, trouble or Note(otherwise, "")
+def _unless(trouble: ReasonMessage | None, otherwise: str) -> tuple[bool, ReasonMessage]:
+    return trouble is not None, trouble or ReasonMessage(otherwise, "")
 
 
-def _ended(job: Job, fields: Fields, state: JobState, ending: Ending, deadline: Instant, why: Note) -> JobStatus:
+def _ended(
+    job: Job, fields: Fields, state: JobState, ending: Ending, deadline: Instant, why: ReasonMessage
+) -> JobStatus:
     at = job.now if ending.at is None else ending.at
     met = ending.succeeded and at <= deadline
     fields |= {
@@ -164,10 +177,10 @@ def _ended(job: Job, fields: Fields, state: JobState, ending: Ending, deadline: 
     if ending.succeeded:
         share = 1 - state.progress.start_fraction
         fields |= {"progress": 1.0, "length_seconds": _rounded(state.done_seconds / share) if share else None}
-    over = Note(fields["phase"], "")
+    over = ReasonMessage(fields["phase"], "")
     verdicts = {
         "Ready": (True, over),
-        "DeadlineAtRisk": (False, Note("DeadlineMet" if met else "DeadlineMissed", "")),
+        "DeadlineAtRisk": (False, ReasonMessage("DeadlineMet" if met else "DeadlineMissed", "")),
         "ScalingLimited": (False, over),
         "Complete": (ending.succeeded, why if ending.succeeded else over),
         "Failed": (not ending.succeeded, over if ending.succeeded else why),
@@ -191,7 +204,7 @@ def _accounts(job: Job, state: JobState) -> Fields:
     }
 
 
-def _build(job: Job, fields: Fields, why: Note | None, verdicts: Verdicts) -> JobStatus:
+def _build(job: Job, fields: Fields, why: ReasonMessage | None, verdicts: Verdicts) -> JobStatus:
     if why:
         fields = fields | {"reason": str(why.reason), "message": why.message[:MESSAGE_LIMIT]}
     conditions = set_conditions(job.status.conditions, verdicts, job.generation, job.now)

@@ -1,16 +1,16 @@
 """Which of several CarbonScaledJobs on one workload steers it."""
 
 from lacs.model.manifest import Manifest, Ref, dig, has_finalizer, is_released, target_of
-from lacs.model.reasons import Note
+from lacs.model.reasons import ReasonMessage
 
 
-def rival(job: Manifest, siblings: list[Manifest]) -> Note | None:
+def rival(job: Manifest, siblings: list[Manifest]) -> ReasonMessage | None:
     """Why `job` must leave the workload alone: an elder steers it, or another has yet to hand it back."""
     if "jobTemplate" in job["spec"]:
         return None
     for other in sorted(siblings, key=_rank):
         if (_wants(other) and _rank(other) < _rank(job)) or (_holds(other) and not _holds(job)):
-            return Note(
+            return ReasonMessage(
                 "OtherCarbonScaledJob",
                 f"{Ref.of(other)} already steers {target_of(job)}. Delete one of the two, or wait for it to finish.",
             )

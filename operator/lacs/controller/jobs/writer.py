@@ -9,7 +9,7 @@ from lacs.controller.patches import send_patch
 from lacs.kube.errors import ApiError
 from lacs.model.errors import LacsError
 from lacs.model.manifest import Manifest
-from lacs.model.reasons import Note
+from lacs.model.reasons import ReasonMessage
 from lacs.workloads.contract import Target
 from lacs.workloads.job_template import job_from_template
 from lacs.workloads.registry import adapter_for
@@ -49,7 +49,7 @@ class Writer:
             memory.conflicts += error.status == 409
             if error.transient or error.status == 404:
                 raise
-            memory.refusal = Note(error.reason, f"Cannot resize {job.target_ref}: {error.message}")
+            memory.refusal = ReasonMessage(error.reason, f"Cannot resize {job.target_ref}: {error.message}")
             return
         memory.unapplied, memory.refusal, memory.conflicts = False, None, 0
         self._targets.remember(patch.place, answer)

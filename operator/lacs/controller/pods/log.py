@@ -8,8 +8,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import groupby
 
-from lacs.controller.clock import Clock
 from lacs.controller.pods.facts import PodFacts
+from lacs.controller.runtime.clock import Clock
 from lacs.model.observation import Span, Usage
 
 _FRESH_SECONDS = 1.5

@@ -12,12 +12,12 @@ import numpy as np
 
 from lacs.api.signal import SignalSpec
 from lacs.controller.signals.sources import make_source, source_name
+from lacs.kube.backoff import backoff_seconds
 from lacs.kube.client import Kube
 from lacs.model.errors import LacsError
 from lacs.model.manifest import Manifest, Ref
 from lacs.model.series import Series
 from lacs.model.times import DAY, MINUTE, format_duration, format_time
-from lacs.providers.backoff import backoff_seconds
 from lacs.providers.history import History
 from lacs.providers.http import Http
 from lacs.providers.objects import SECRET, Objects

@@ -21,7 +21,7 @@ from lacs.kube.errors import ApiError
 from lacs.model.clock import Timeline
 from lacs.model.errors import LacsError
 from lacs.model.manifest import SIGNAL, Manifest, Ref
-from lacs.model.reasons import Note
+from lacs.model.reasons import ReasonMessage
 from lacs.model.signal import Bounds, SignalView
 from lacs.model.times import Instant, parse_time
 from lacs.providers.http import RESULTS, Http
@@ -60,7 +60,7 @@ class Feed:
         self._announced: tuple[object, object] = None, None
         self._cached: tuple[SignalView, Instant, Instant] | None = None
         self._news = asyncio.Event()
-        self._unstored: Note | None = None
+        self._unstored: ReasonMessage | None = None
         self._status_refused = False
         self._written: SignalStatus = before._written if before and before.uid == self.uid else _stored(manifest)
 
@@ -75,7 +75,7 @@ class Feed:
             pinned = Bounds(spec.bounds.lower, spec.bounds.upper) if spec.bounds else None
             self._state = State(Record(), self._source.max_age_seconds, pinned, self._source.warms_up)
         except LacsError as error:
-            self._state = State(Record(), failure=Note(error.reason, error.message))
+            self._state = State(Record(), failure=ReasonMessage(error.reason, error.message))
 
         self._store: Store = Store(kube, namespace, self.name, self.uid, identity)
         self._saved: Record | None = None
@@ -143,7 +143,7 @@ class Feed:
         return True
 
     def _cannot_store(self, error: ApiError) -> None:
-        problem = Note("Forbidden" if error.status == 403 else "ApiError", error.message)
+        problem = ReasonMessage("Forbidden" if error.status == 403 else "ApiError", error.message)
         if problem != self._unstored:
             log.warning("CarbonSignal %s: cannot keep the history: %s", self.name, error)
         self._unstored = problem

@@ -11,12 +11,12 @@ from typing import Protocol
 
 from lacs.controller.signals.record import has_begun, readings_of
 from lacs.controller.signals.state import State
+from lacs.kube.backoff import backoff_seconds
 from lacs.model.clock import Timeline
 from lacs.model.errors import LacsError
-from lacs.model.reasons import Note
+from lacs.model.reasons import ReasonMessage
 from lacs.model.signal import HISTORY_SECONDS
 from lacs.model.times import HOUR, MINUTE, Instant
-from lacs.providers.backoff import backoff_seconds
 from lacs.providers.replies import no_data
 from lacs.providers.source import Failure, Source, SourceError
 
@@ -144,7 +144,7 @@ class Poller:
 
     def _failed(self, error: LacsError) -> Instant:
         self._failures += 1
-        failure = Note(error.reason, error.message)
+        failure = ReasonMessage(error.reason, error.message)
         if failure != self._holder.state.failure:
             log.warning("CarbonSignal %s: %s: %s", self._holder.name, *failure)
             self._holder.state = replace(self._holder.state, failure=failure)

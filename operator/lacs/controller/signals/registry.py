@@ -11,7 +11,7 @@ from lacs.kube.client import Kube
 from lacs.metrics.signals import SignalReading
 from lacs.model.clock import Timeline
 from lacs.model.manifest import Manifest
-from lacs.model.reasons import Note
+from lacs.model.reasons import ReasonMessage
 from lacs.model.signal import SignalView
 from lacs.model.times import Instant
 
@@ -58,7 +58,7 @@ class Signals:
         if feed := self._feeds.get(name):
             return feed.view(now)
         remedy = "Ask an administrator to create it, or set spec.signalRef.name to one of `kubectl get carbonsignals`."
-        return SignalView(problem=Note(SIGNAL_NOT_FOUND, f"There is no CarbonSignal named {name}. {remedy}"))
+        return SignalView(problem=ReasonMessage(SIGNAL_NOT_FOUND, f"There is no CarbonSignal named {name}. {remedy}"))
 
     def settled(self, name: str) -> bool:
         """False for the few seconds in which a signal that exists is loading. `on_change` follows."""

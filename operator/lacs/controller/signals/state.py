@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from lacs.controller.signals.record import Record
-from lacs.model.reasons import Note
+from lacs.model.reasons import ReasonMessage
 from lacs.model.series import Sample, Series
 from lacs.model.signal import HISTORY_SECONDS, Bounds, SignalView
 from lacs.model.times import DAY, HOUR, MINUTE, Instant, format_duration, format_time
@@ -25,7 +25,7 @@ class State:
     warms_up: bool = True
     revision: str = ""
     replay: Trace | None = None
-    failure: Note | None = None
+    failure: ReasonMessage | None = None
     """Why the last refresh gave no reading."""
 
     @property
@@ -73,23 +73,23 @@ class State:
     def _good_until(self, sample: Sample) -> Instant:
         return min(sample.end, self.record.answered_at) if self.failure else sample.end
 
-    def _problem(self, sample: Sample | None) -> Note:
+    def _problem(self, sample: Sample | None) -> ReasonMessage:
         if self.failure:
             return self.failure
         if self.replay:
             first, last = format_time(self.series.starts[0]), format_time(self.series.ends[-1])
-            return Note(
+            return ReasonMessage(
                 "OutsideTrace",
                 f"The trace runs from {first} to {last} and has no value for the present. "
                 "Supply one that covers it, or use a live source.",
             )
         if sample:
-            return Note(
+            return ReasonMessage(
                 "StaleReading",
                 f"The newest reading ended at {format_time(sample.end)}, which is longer ago than maxAge "
                 f"({format_duration(self.max_age_seconds)}). Check the source, or raise maxAge if it always lags.",
             )
-        return Note("AwaitingReading", "The source has not answered yet.")
+        return ReasonMessage("AwaitingReading", "The source has not answered yet.")
 
 
 def _up_to(series: Series, now: Instant) -> Series:

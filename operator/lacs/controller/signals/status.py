@@ -6,11 +6,11 @@ from lacs.api.base import Condition
 from lacs.api.signal import SignalBounds, SignalStatus
 from lacs.controller.signals.state import State
 from lacs.model.manifest import Manifest
-from lacs.model.reasons import Note
+from lacs.model.reasons import ReasonMessage
 from lacs.model.signal import HISTORY_SECONDS, SignalView
 from lacs.model.times import DAY, Instant, format_time
 
-Verdict = tuple[str, bool, Note]
+Verdict = tuple[str, bool, ReasonMessage]
 
 
 def measures(state: State, view: SignalView, now: Instant) -> SignalStatus:
@@ -29,20 +29,20 @@ def measures(state: State, view: SignalView, now: Instant) -> SignalStatus:
     )
 
 
-def verdicts(state: State, view: SignalView, unstored: Note | None) -> Iterator[Verdict]:
+def verdicts(state: State, view: SignalView, unstored: ReasonMessage | None) -> Iterator[Verdict]:
     if view.problem:
         yield "Ready", False, view.problem
     elif view.warming_up:
         message = "There is a reading, but under a day of history, so bounds are provisional. spec.bounds pins them."
-        yield "Ready", True, Note("WarmingUp", message)
+        yield "Ready", True, ReasonMessage("WarmingUp", message)
     else:
-        yield "Ready", True, Note("ReadingAvailable", "Jobs follow this signal.")
+        yield "Ready", True, ReasonMessage("ReadingAvailable", "Jobs follow this signal.")
     yield (
         "Refreshed",
         not state.failure,
-        state.failure or Note("Answered", "The source gave a reading when last asked."),
+        state.failure or ReasonMessage("Answered", "The source gave a reading when last asked."),
     )
-    yield "HistoryStored", not unstored, unstored or Note("Stored", "The history will survive a restart.")
+    yield "HistoryStored", not unstored, unstored or ReasonMessage("Stored", "The history will survive a restart.")
 
 
 def conditions(judged: Iterator[Verdict], old: list[Condition], generation: int, now: Instant) -> list[Condition]:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lacs.accounting.ledger import JOULES_PER_KWH
+from lacs.accounting.charge import JOULES_PER_KWH
 from lacs.api.crds import definitions
 from lacs.model.errors import LacsError
 from lacs.model.manifest import API_VERSION, Manifest

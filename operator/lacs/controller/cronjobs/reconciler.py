@@ -8,17 +8,17 @@ from typing import NamedTuple
 
 from lacs.api.cron_job import CRON_JOB_LABEL, CronJobSpec, CronJobStatus
 from lacs.controller.context import Context
-from lacs.controller.cron_plan import Turn, judge_lengths, record, removals, take_turn
-from lacs.controller.cron_runs import Run, new_run, runs_of
+from lacs.controller.cronjobs.plan import Turn, judge_lengths, record, removals, take_turn
+from lacs.controller.cronjobs.runs import Run, new_run, runs_of
 from lacs.controller.status import set_conditions, write_status
 from lacs.kube.errors import ApiError
 from lacs.model.errors import LacsError
 from lacs.model.manifest import RELEASED_ANNOTATION, SCALED_JOB, Manifest, Ref, is_released
-from lacs.model.reasons import Note
+from lacs.model.reasons import ReasonMessage
 from lacs.model.times import MINUTE, Instant, format_time, parse_time
 
 RETRY_SECONDS = MINUTE
-_RELEASED = Note("Released", f"No runs are created while the {RELEASED_ANNOTATION} annotation is set.")
+_RELEASED = ReasonMessage("Released", f"No runs are created while the {RELEASED_ANNOTATION} annotation is set.")
 
 
 class _Outlook(NamedTuple):
@@ -87,7 +87,7 @@ class CronJobs:
         try:
             spec = CronJobSpec.parse(cron.get("spec"))
         except LacsError as error:
-            return _Outlook(cron, now, None, runs, Turn(Note(error.reason, error.message), ready=False))
+            return _Outlook(cron, now, None, runs, Turn(ReasonMessage(error.reason, error.message), ready=False))
         if is_released(cron):
             return _Outlook(cron, now, spec, runs, Turn(_RELEASED))
         created = clock.timeline.at(parse_time(cron["metadata"]["creationTimestamp"]))
@@ -118,7 +118,9 @@ class CronJobs:
             if error.transient and not taken:
                 raise
             remedy = "Delete that object, or rename the schedule." if taken else "It is tried again every minute."
-            note = Note("RunRefused", f"Cannot create the run due at {format_time(due)}: {error.message} {remedy}")
+            note = ReasonMessage(
+                "RunRefused", f"Cannot create the run due at {format_time(due)}: {error.message} {remedy}"
+            )
             return outlook._replace(turn=turn._replace(note=note, ready=False, retry=outlook.now + RETRY_SECONDS))
         self._context.cache.put(job)
         await events.emit(cron, "RunCreated", f"Created {Ref.of(job)}, due to finish by {job['spec']['deadline']}.")

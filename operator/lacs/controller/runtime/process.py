@@ -8,11 +8,11 @@ from collections.abc import Iterator
 from contextlib import AsyncExitStack
 from dataclasses import replace
 
-from lacs.controller.clock import Clock
 from lacs.controller.context import Options
-from lacs.controller.election import Election
-from lacs.controller.server import serve
-from lacs.controller.steering import Steering
+from lacs.controller.runtime.clock import Clock
+from lacs.controller.runtime.election import Election
+from lacs.controller.runtime.manager import Manager
+from lacs.controller.runtime.server import serve
 from lacs.kube.client import Kube
 from lacs.metrics.export import Metrics
 from lacs.model.clock import Timeline
@@ -31,20 +31,20 @@ async def run_operator(options: Options, address: tuple[str | None, int], elect:
         leading = kube.may_write = election.leading if election else lambda: True
         clock, metrics = Clock(timeline), Metrics()
         metrics.leader.set_function(leading)
-        steering = Steering(kube, clock, metrics, options)
+        manager = Manager(kube, clock, metrics, options)
 
         def page(scraper: str | None) -> Iterator[bytes]:
             # Only the leader speaks for the jobs, so that a sum over both replicas is not doubled.
-            jobs, signals = (steering.cache.samples(), steering.signals.readings()) if leading() else ((), ())
+            jobs, signals = (manager.cache.samples(), manager.signals.readings()) if leading() else ((), ())
             return metrics.page(jobs, signals, clock.now(), scraper)
 
         def unready() -> str | None:
             standing_by = election is not None and not leading()
-            return None if steering.started or standing_by else "Our resources have not been listed yet."
+            return None if manager.started or standing_by else "Our resources have not been listed yet."
 
-        runner = await serve(*address, page, steering.fault, unready)
+        runner = await serve(*address, page, manager.fault, unready)
         stack.push_async_callback(runner.cleanup)
-        tasks = asyncio.create_task(_lead(steering, election)), asyncio.create_task(stop.wait())
+        tasks = asyncio.create_task(_lead(manager, election)), asyncio.create_task(stop.wait())
         await _first_of(*tasks)
         return 0 if stop.is_set() else 1
 
@@ -57,12 +57,12 @@ async def _election(stack: AsyncExitStack, namespace: str) -> Election:
     return election
 
 
-async def _lead(steering: Steering, election: Election | None) -> None:
+async def _lead(manager: Manager, election: Election | None) -> None:
     if election is None:
-        await steering.run()
+        await manager.run()
     else:
         await election.acquire()
-        await _first_of(asyncio.create_task(election.hold()), asyncio.create_task(steering.run()))
+        await _first_of(asyncio.create_task(election.hold()), asyncio.create_task(manager.run()))
 
 
 async def _first_of(*tasks: asyncio.Task[object]) -> None:

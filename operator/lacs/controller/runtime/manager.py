@@ -3,16 +3,16 @@
 import asyncio
 import logging
 
-from lacs.controller.cache import Cache
-from lacs.controller.clock import Clock
 from lacs.controller.context import Context, Options
-from lacs.controller.cron import CronJobs
+from lacs.controller.cronjobs.reconciler import CronJobs
 from lacs.controller.events import Events
 from lacs.controller.jobs import Jobs
 from lacs.controller.power import MeasuredPower
-from lacs.controller.queue import WorkQueue
+from lacs.controller.runtime.clock import Clock
+from lacs.controller.runtime.queue import WorkQueue
 from lacs.controller.signals import Signals
-from lacs.controller.sync import Sync
+from lacs.controller.watch.cache import Cache
+from lacs.controller.watch.sync import Sync
 from lacs.kube.client import Kube
 from lacs.metrics.export import Metrics
 from lacs.model.manifest import SCALED_JOB, Ref
@@ -21,7 +21,7 @@ from lacs.model.times import Instant
 log = logging.getLogger(__name__)
 
 
-class Steering:
+class Manager:
     def __init__(self, kube: Kube, clock: Clock, metrics: Metrics, options: Options) -> None:
         self.started = False
         """The cache has been filled."""

@@ -6,9 +6,9 @@ from lacs.api import past_lengths
 from lacs.api.cron_job import MAX_ACTIVE_SHOWN, ActiveRun, ConcurrencyPolicy, CronJobSpec, CronJobStatus, MeasuredRun
 from lacs.api.durations import parse_duration, write_duration
 from lacs.api.schedule import Schedule
-from lacs.controller.cron_runs import Run, learned_prediction
+from lacs.controller.cronjobs.runs import Run, learned_prediction
 from lacs.model.errors import LacsError
-from lacs.model.reasons import Note
+from lacs.model.reasons import ReasonMessage
 from lacs.model.times import Instant, format_time, parse_time
 
 _RUNS_JUDGED = 5
@@ -20,7 +20,7 @@ _SHORTEST_MEASURED_SECONDS = 0.001
 class Turn(NamedTuple):
     """`note` is for the Ready condition."""
 
-    note: Note
+    note: ReasonMessage
     ready: bool = True
     upcoming: Instant | None = None
     start: Instant | None = None
@@ -39,10 +39,10 @@ def take_turn(spec: CronJobSpec, status: CronJobStatus, runs: list[Run], created
         schedule = Schedule.parse(spec.schedule, spec.time_zone)
         due, upcoming = schedule.latest(last, now), schedule.next_after(max(last, now))
     except LacsError as error:
-        return Turn(Note(error.reason, error.message), ready=False)
+        return Turn(ReasonMessage(error.reason, error.message), ready=False)
     if spec.suspend:
-        return Turn(Note("Suspended", "No runs are created while spec.suspend is true."))
-    idle = Turn(Note("Scheduled", f"The next run is due at {format_time(upcoming)}."), upcoming=upcoming)
+        return Turn(ReasonMessage("Suspended", "No runs are created while spec.suspend is true."))
+    idle = Turn(ReasonMessage("Scheduled", f"The next run is due at {format_time(upcoming)}."), upcoming=upcoming)
     if due is None:
         return idle
     if spec.starting_deadline_seconds is not None and int(now - due) > spec.starting_deadline_seconds:
@@ -50,7 +50,7 @@ def take_turn(spec: CronJobSpec, status: CronJobStatus, runs: list[Run], created
     active = tuple(run for run in runs if run.finished is None)
     if active and spec.concurrency_policy is ConcurrencyPolicy.FORBID:
         message = f"The run due at {format_time(due)} waits for {active[-1].ref.name}, as concurrencyPolicy is Forbid."
-        return idle._replace(note=Note("WaitingForRun", message))
+        return idle._replace(note=ReasonMessage("WaitingForRun", message))
     return idle._replace(start=due, replaced=active if spec.concurrency_policy is ConcurrencyPolicy.REPLACE else ())
 
 
@@ -98,23 +98,23 @@ def removals(spec: CronJobSpec, runs: list[Run]) -> dict[Run, Instant]:
     return times
 
 
-def judge_lengths(spec: CronJobSpec, status: CronJobStatus) -> tuple[bool, Note]:
+def judge_lengths(spec: CronJobSpec, status: CronJobStatus) -> tuple[bool, ReasonMessage]:
     """The LengthOutOfRange condition, in the units that the user wrote."""
     run_spec = spec.template.spec
     lengths = [run.work_seconds / run_spec.reference_speed for run in status.recent_runs[-_RUNS_JUDGED:]]
     if not lengths:
-        return False, Note("NoRunsMeasured", "No run has succeeded yet.")
+        return False, ReasonMessage("NoRunsMeasured", "No run has succeeded yet.")
     size = "1 replica" if run_spec.reference_replicas == 1 else f"{run_spec.reference_replicas} replicas"
     if max(lengths) > parse_duration(run_spec.cmax) * (1 + _RANGE_TOLERANCE):
-        return True, Note(
+        return True, ReasonMessage(
             "LongerThanCmax",
             f"A recent run needed {write_duration(max(lengths))} on {size}, above cmax ({run_spec.cmax}). "
             "Raise spec.template.spec.cmax, or runs may miss their deadlines.",
         )
     if min(lengths) < parse_duration(run_spec.cmin) * (1 - _RANGE_TOLERANCE):
-        return True, Note(
+        return True, ReasonMessage(
             "ShorterThanCmin",
             f"A recent run needed {write_duration(min(lengths))} on {size}, below cmin ({run_spec.cmin}). "
             "Lower spec.template.spec.cmin, so that runs can wait for cleaner hours.",
         )
-    return False, Note("WithinRange", "Recent runs were between cmin and cmax.")
+    return False, ReasonMessage("WithinRange", "Recent runs were between cmin and cmax.")

@@ -10,7 +10,7 @@ from contextlib import suppress
 
 from lacs.controller.context import Context
 from lacs.controller.signals import Signals
-from lacs.controller.watch import start_watch
+from lacs.controller.watch.kopf_watch import start_watch
 from lacs.kube.informer import MAX_BACKOFF_SECONDS, Change
 from lacs.model.errors import LacsError
 from lacs.model.manifest import SCALED_CRON_JOB, SCALED_JOB, SIGNAL, Kind, Manifest, Ref

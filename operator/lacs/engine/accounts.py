@@ -1,11 +1,11 @@
 """The first half of a step: brings the accounts, the progress and the pace up to the present."""
 
-from lacs.accounting.ledger import charge
+from lacs.accounting.charge import charge
 from lacs.engine.progress import first_progress, follow
 from lacs.engine.sizes import legal_sizes
 from lacs.model.job import JobSpec
 from lacs.model.observation import Observation
-from lacs.model.reasons import Note
+from lacs.model.reasons import ReasonMessage
 from lacs.model.signal import SignalView
 from lacs.model.state import JobState, Pace, Progress
 from lacs.model.times import MINUTE
@@ -22,12 +22,12 @@ def adopt(spec: JobSpec, state: JobState, workload: WorkloadState) -> JobState:
         full_replicas=full_replicas(spec, workload),
         accounts=state.accounts,
         progress=first_progress(spec, workload, state.accounts.work_done_seconds),
-        prices=state.prices,
+        expected=state.expected,
         last_g_per_kwh=state.last_g_per_kwh,
     )
 
 
-def settle(spec: JobSpec, state: JobState, seen: Observation) -> tuple[JobState, Note | None]:
+def update_accounts(spec: JobSpec, state: JobState, seen: Observation) -> tuple[JobState, ReasonMessage | None]:
     """The note says why a report of progress was ignored."""
     if not state.full_replicas:
         state = adopt(spec, state, seen.workload)

@@ -1,0 +1,1 @@
+"""CarbonScaledCronJob: observe, plan, apply."""

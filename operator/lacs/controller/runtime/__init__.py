@@ -1,0 +1,1 @@
+"""The process: its election, queue, clock and HTTP endpoints."""

@@ -1,0 +1,1 @@
+"""Watches our own resources, and caches them."""
