@@ -1,0 +1,117 @@
+"""Lookahead for a run that may not be interrupted: the start with the least expected emissions over the whole run."""
+
+import math
+
+import numpy as np
+
+from lacs.algorithm.forecast import forecast
+from lacs.engine.policies.situation import Choice, Situation
+from lacs.model.plan import Planned
+from lacs.model.reasons import Reason
+from lacs.model.series import Floats, Series
+from lacs.model.times import DAY, HOUR, MINUTE, Instant, format_time
+from lacs.model.usual_day import usual_day
+
+HORIZON_SECONDS = 7 * DAY
+"""Neither starts nor the length of a run are weighed beyond this."""
+MOST_STARTS = 200
+UNKNOWN_RUN_SECONDS = HOUR
+"""The length to weigh starts by when nothing is known of it."""
+WORTH_WAITING = 0.002
+"""The share of its emissions that a run must expect to save before it waits."""
+
+_SHARES = (np.arange(8) + 0.5) / 8
+
+
+def decide(situation: Situation) -> Choice:
+    """`cmax_seconds` may be 0 or infinite for a run of unknown length, which only `spec.start_by` then limits."""
+    starts, lengths = _starts(situation), _run_seconds(situation)
+    if len(starts) == 1:
+        return _start(situation, Reason.DEADLINE_NEAR, "Starting now, as there is no time left to wait")
+    ahead = _expected_grid(situation, float(starts[-1] + lengths.max()))
+    if ahead is None:
+        return _without_history(situation)
+    means = _mean_intensities(ahead, starts, lengths)
+    best = int((means <= means.min() * (1 + WORTH_WAITING)).argmax())
+    if best == 0:
+        message = f"Starting now: no later start is expected to beat {means[0]:.0f} g/kWh over the run"
+        return _start(situation, Reason.CARBON_LOW, message)
+    then = Planned(float(starts[best]), situation.sizes.full, float(means[best]))
+    message = (
+        f"Waiting for cleaner power until about {format_time(then.start)}: "
+        f"expecting {means[best]:.0f} g/kWh over the run, against {means[0]:.0f} if it started now"
+    )
+    return _wait(situation, message, then)
+
+
+def _starts(situation: Situation) -> Floats:
+    """Now, and the later times at which the policy is asked and the run may still start."""
+    spec, now = situation.spec, situation.now
+    latest = min(math.inf if spec.start_by is None else spec.start_by, now + HORIZON_SECONDS)
+    if math.isfinite(situation.cmax_seconds):
+        left = situation.cmax_seconds - situation.done_seconds
+        latest = min(latest, situation.finish_by - left / situation.sizes.speeds[-1])
+    if latest < situation.slot_end:
+        return np.array([now])
+    intervals = (latest - situation.slot_end) // spec.interval_seconds + 1
+    stride = math.ceil(intervals / MOST_STARTS)
+    return np.append(now, situation.slot_end + spec.interval_seconds * np.arange(0.0, intervals, stride))
+
+
+def _run_seconds(situation: Situation) -> Floats:
+    """Equally likely times that the run takes at full size."""
+    spec, cmax = situation.spec, situation.cmax_seconds
+    known = 0 < cmax < math.inf
+    if spec.past_lengths_seconds:
+        work = np.minimum(spec.past_lengths_seconds, cmax if known else math.inf)
+    elif situation.prediction_seconds:
+        work = np.array([situation.prediction_seconds])
+    elif known:
+        cmin = min(spec.cmin_seconds, cmax)
+        work = cmin + (cmax - cmin) * _SHARES
+    else:
+        return np.array([UNKNOWN_RUN_SECONDS])
+    seconds: Floats = ((work - situation.done_seconds) / situation.sizes.speeds[-1]).clip(MINUTE, HORIZON_SECONDS)
+    return seconds
+
+
+def _expected_grid(situation: Situation, until: Instant) -> Series | None:
+    """The forecast or, with only a day of history, that day over again."""
+    now = situation.now
+    if ahead := forecast(situation.signal, now, until):
+        return ahead
+    if day := usual_day(situation.signal.history):
+        first = int(now // HOUR)
+        later = (day[hour % 24] for hour in range(first + 1, int(until // HOUR) + 1))
+        return Series.regular(first * HOUR, HOUR, (situation.g_per_kwh, *later))
+    return None
+
+
+def _mean_intensities(ahead: Series, starts: Floats, lengths: Floats) -> Floats:
+    """For each start, expected emissions over expected energy. `ahead` has no gaps."""
+    edges = np.append(ahead.starts[0], ahead.ends)
+    totals = np.append(0.0, np.cumsum(ahead.g_per_kwh * (ahead.ends - ahead.starts)))
+    at_ends = np.interp(starts[:, None] + lengths, edges, totals).mean(axis=1)
+    means: Floats = (at_ends - np.interp(starts, edges, totals)) / lengths.mean()
+    return means
+
+
+def _without_history(situation: Situation) -> Choice:
+    """Takes the first reading that is no worse than average."""
+    reading, mean = situation.g_per_kwh, situation.mean_g_per_kwh
+    cause = "with under a day of history to plan on"
+    if reading <= mean * (1 + WORTH_WAITING):
+        message = f"Starting now, {cause}: {reading:.0f} g/kWh is no more than the average so far"
+        return _start(situation, Reason.CARBON_LOW, message)
+    message = f"Waiting for cleaner power, {cause}: {reading:.1f} g/kWh now, and it starts at {mean:.1f} or less"
+    return _wait(situation, message)
+
+
+def _start(situation: Situation, reason: Reason, message: str) -> Choice:
+    full = situation.sizes.full
+    return Choice(full, reason, message, (Planned(situation.now, full, situation.g_per_kwh),))
+
+
+def _wait(situation: Situation, message: str, *later: Planned) -> Choice:
+    least = situation.sizes.least
+    return Choice(least, Reason.CARBON_HIGH, message, (Planned(situation.now, least, situation.g_per_kwh), *later))
