@@ -4,7 +4,7 @@ import pytest
 
 from lacs.api.cron_job import CronJobSpec, CronJobStatus
 from lacs.api.job import read_job
-from lacs.controller.cronjobs.plan import judge_lengths, record, removals, take_turn
+from lacs.controller.cronjobs.decisions import decide, judge_lengths, record, removals
 from lacs.controller.cronjobs.runs import new_run, runs_of
 from lacs.model.times import DAY, HOUR, format_time, parse_time
 from tests.api.cases import cron_job
@@ -37,7 +37,7 @@ class Nightly:
         return job
 
     def turn(self, now):
-        return take_turn(self.spec, record(self.spec, self.status, self.runs, now), self.runs, CREATED, now)
+        return decide(self.spec, record(self.spec, self.status, self.runs, now), self.runs, CREATED, now)
 
 
 def test_nothing_starts_before_the_first_time_after_creation():
@@ -83,12 +83,12 @@ def test_a_clock_that_steps_back_repeats_no_run():
 
 def test_a_suspended_schedule_starts_nothing():
     turn = Nightly(suspend=True).turn(FIRST)
-    assert (turn.start, turn.upcoming, turn.note.reason) == (None, None, "Suspended")
+    assert (turn.start, turn.upcoming, turn.why.reason) == (None, None, "Suspended")
 
 
 def test_a_bad_line_is_not_ready_and_names_the_field():
     turn = Nightly(schedule="0 25 * * *").turn(FIRST)
-    assert not turn.ready and turn.note.message.startswith("spec.schedule: ")
+    assert not turn.ready and turn.why.message.startswith("spec.schedule: ")
 
 
 @pytest.mark.parametrize(("policy", "starts", "replaced"), [("Allow", 1, 0), ("Forbid", 0, 0), ("Replace", 1, 1)])

@@ -73,6 +73,18 @@ def test_what_was_deleted_while_it_was_away_is_dealt_with(jobs, start_operator):
     jobs.wait("replaced", originalReplicas=2)
 
 
+def test_a_job_that_was_orphaned_while_it_was_away_runs_on(jobs, start_operator):
+    operator = start_operator()
+    jobs.apply()
+    jobs.wait(phase="Waiting")
+    operator.kill()
+    jobs.kube.delete(KIND, "work", "Orphan")
+    wait_for(lambda: not jobs.kube.get("Job", "work")["metadata"].get("ownerReferences"))
+    operator.start()
+    jobs.wait_size(4)
+    wait_for(lambda: jobs.kube.get(KIND, "work") is None)
+
+
 def test_a_target_that_appeared_while_it_was_away_is_charged_from_its_start(jobs, start_operator):
     operator, workload = start_operator(), batch_job("work", 2)
     jobs.apply(targetRef=target_ref(workload))

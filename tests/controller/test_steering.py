@@ -27,7 +27,7 @@ def test_a_job_waits_while_the_grid_is_dirty_and_runs_when_it_is_clean(jobs, nod
     jobs.apply(**LONG, powerWatts=3600, pue=1.5)
     status = jobs.wait(phase="Waiting", desiredReplicas=0, reason="CarbonHigh", intensity=DIRTY)
     assert status["bounds"] == {"lower": 100, "upper": 400}
-    assert "400 g/kWh is above this job's threshold" in status["message"]
+    assert "Waiting for cleaner power: 400.0 g/kWh now" in status["message"]
     assert (jobs.size(), node.lifetimes(jobs.kube.namespace)) == (0, [])
 
     jobs.set_signal(CLEAN)

@@ -142,7 +142,8 @@ def test_a_deployment_is_done_when_its_progress_is_and_each_run_starts_afresh(jo
 
 
 def test_a_dry_run_hands_the_size_back_and_steering_resumes_after_it(jobs):
-    jobs.steer(batch_job("work", 3))
+    # Pods that start before the first pause draw power while they stop, which is a real loss.
+    jobs.steer(batch_job("work", 3, pod={"pending": True}))
     jobs.wait_size(0)
     jobs.edit(dryRun=True)
     status = jobs.wait(reason="DryRun", desiredReplicas=3)

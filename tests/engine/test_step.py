@@ -75,6 +75,13 @@ def test_the_size(given, replicas, reason):
     assert decide(**given)[:2] == (replicas, reason)
 
 
+@pytest.mark.parametrize(("least", "allowed", "left_at"), [(1, (2, 4), 2), (0, (2, 4), 0), (3, (), 3)])
+def test_a_finished_deployment_is_left_at_a_size_that_the_spec_allows(least, allowed, left_at):
+    workload, usage = WorkloadState(4, endless=True), Usage((ran(0, 6, 4),), 4)
+    decision = decide(6, workload=workload, usage=usage, min_replicas=least, allowed_replicas=allowed)
+    assert decision[:2] == (left_at, Reason.SUCCEEDED)
+
+
 def test_min_dwell_holds_a_size_against_the_policy_but_not_against_the_deadline():
     waiting = decide(min_dwell_seconds=DAY).state
     assert decide(1, 100, waiting, min_dwell_seconds=DAY)[:2] == (0, Reason.MIN_DWELL)

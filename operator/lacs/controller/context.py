@@ -6,6 +6,7 @@ from lacs.controller.events import Events
 from lacs.controller.runtime.clock import Clock
 from lacs.controller.watch.cache import Cache
 from lacs.kube.client import Kube
+from lacs.kube.supervisor import Supervisor
 from lacs.metrics.export import Metrics
 
 
@@ -31,6 +32,7 @@ class Context:
     events: Events
     metrics: Metrics
     options: Options
+    watches: Supervisor
 
 
 class NotYet(Exception):

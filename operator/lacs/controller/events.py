@@ -2,6 +2,7 @@
 
 import logging
 import time
+from typing import NamedTuple
 
 from lacs.kube.client import FIELD_MANAGER, Kube
 from lacs.model.errors import LacsError
@@ -9,6 +10,12 @@ from lacs.model.manifest import Manifest
 from lacs.model.times import format_time
 
 log = logging.getLogger(__name__)
+
+
+class Event(NamedTuple):
+    reason: str
+    message: str
+    warning: bool = False
 
 
 class Events:

@@ -3,13 +3,15 @@
 import time
 
 from lacs.api.job_status import JobStatus
+from lacs.controller.conditions import set_conditions
+from lacs.controller.jobs.ownership import Leave, ownership_of
+from lacs.controller.jobs.status import NOT_STEERING
 from lacs.controller.patches import set_finalizer
-from lacs.controller.restore import TRIES, Leave, full_size, hand_back, read_target
-from lacs.controller.status import replace_status, set_conditions
+from lacs.controller.restore import TRIES, read_target, restore_size
+from lacs.controller.status import replace_status
 from lacs.kube.client import Kube
 from lacs.kube.errors import ApiError
 from lacs.model.manifest import (
-    BATCH_JOB,
     RELEASED_ANNOTATION,
     Manifest,
     Ref,
@@ -20,8 +22,6 @@ from lacs.model.manifest import (
 )
 from lacs.model.reasons import Reason, ReasonMessage
 from lacs.workloads.contract import Target
-from lacs.workloads.job_template import job_from_template, template_replicas
-from lacs.workloads.registry import adapter_for
 
 _RELEASED = ReasonMessage(Reason.RELEASED, "It was released, so its workload runs on unsteered. It can be deleted.")
 
@@ -38,11 +38,12 @@ async def release_job(kube: Kube, job: Manifest, *, again: bool = False) -> str:
                 outcome += await _start_unstarted(kube, job)
                 marked = {"uid": job["metadata"]["uid"], "annotations": {RELEASED_ANNOTATION: "true"}}
                 job = await kube.patch(Ref.of(job), {"metadata": marked})
-            if await hand_back(kube, job, Leave.ORPHANED):
-                outcome += f"; {target_of(job)} " + ("runs on by itself" if _owns(job) else "has its size back")
+            if await restore_size(kube, job, Leave.RELEASED):
+                effect = "has its size back" if ownership_of(job).has_original else "runs on by itself"
+                outcome += f"; {target_of(job)} {effect}"
             if has_finalizer(job):
                 job = await set_finalizer(kube, job, present=False)
-            await _say_so(kube, job)
+            await _write_released_status(kube, job)
             break
         except ApiError as error:
             if error.status not in (404, 409) or not tries_left:
@@ -59,16 +60,13 @@ def is_fully_released(job: Manifest) -> bool:
     return is_released(job) and not has_finalizer(job) and any(c["reason"] == Reason.RELEASED for c in conditions)
 
 
-def _owns(job: Manifest) -> bool:
-    return "jobTemplate" in job["spec"]
-
-
 async def _start_unstarted(kube: Kube, job: Manifest) -> str:
     """A Job that was applied while the operator was down would otherwise never run."""
-    if not _owns(job) or dig(job, "status", "target") or await read_target(kube, job):
+    ownership = ownership_of(job)
+    if not (manifest := ownership.to_create()) or await read_target(kube, job):
         return ""
-    size = full_size(job, adapter_for(BATCH_JOB).read(Target(job_from_template(job, 0))))
-    manifest = job_from_template(job, template_replicas(job) if job["spec"].get("dryRun") else size)
+    if not job["spec"].get("dryRun"):
+        manifest["spec"]["parallelism"] = ownership.full_size(ownership.adapter.read(Target(manifest)))
     del manifest["metadata"]["ownerReferences"]
     try:
         await kube.create(manifest)
@@ -81,18 +79,16 @@ async def _start_unstarted(kube: Kube, job: Manifest) -> str:
     return f"; {target_of(job)} was created, and runs by itself"
 
 
-async def _say_so(kube: Kube, job: Manifest) -> None:
+async def _write_released_status(kube: Kube, job: Manifest) -> None:
     if "deletionTimestamp" in job["metadata"] or is_fully_released(job):
         return
     status = JobStatus.parse(job.get("status") or {}, "status")
-    calm = dict.fromkeys(("Ready", "DeadlineAtRisk", "ScalingLimited", "Contested"), (False, _RELEASED))
+    cleared = dict.fromkeys(("Ready", "DeadlineAtRisk", "ScalingLimited", "Contested"), (False, _RELEASED))
     update: Manifest = {
-        "conditions": set_conditions(status.conditions, calm, job["metadata"]["generation"], time.time())
+        "conditions": set_conditions(status.conditions, cleared, job["metadata"]["generation"], time.time())
     }
     if not status.finished:
-        update |= _RELEASED._asdict() | dict.fromkeys(
-            ("desired_replicas", "ready_replicas", "plan", "latest_start_time")
-        )
+        update |= _RELEASED._asdict() | NOT_STEERING
         update["phase"] = "Running" if status.phase == "Waiting" else status.phase
     try:
         await replace_status(kube, job, status.model_copy(update=update).dump())

@@ -1,35 +1,11 @@
-"""The only place that sets a job's or a schedule's conditions, and writes its status."""
+"""Writes to our own resources."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Awaitable
 
-from lacs.api.base import Condition
 from lacs.controller.context import Context
 from lacs.kube.client import Kube
 from lacs.kube.errors import ApiError
 from lacs.model.manifest import Manifest, Ref
-from lacs.model.reasons import ReasonMessage
-from lacs.model.times import Instant, format_time
-
-MESSAGE_LIMIT = 2000
-
-
-def set_conditions(
-    old: Sequence[Condition], new: Mapping[str, tuple[bool, ReasonMessage]], generation: int, now: Instant
-) -> list[Condition]:
-    """Conditions left out of `new` stay as they are. A new reason or message keeps the transition time."""
-    conditions = {condition.type: condition for condition in old}
-    for name, (holds, note) in new.items():
-        before = conditions.get(name)
-        unchanged = before is not None and (before.status == "True") == holds
-        conditions[name] = Condition(
-            type=name,
-            status="True" if holds else "False",
-            reason=note.reason,
-            message=note.message[:MESSAGE_LIMIT],
-            last_transition_time=before.last_transition_time if before and unchanged else format_time(now),
-            observed_generation=generation,
-        )
-    return list(conditions.values())
 
 
 async def replace_status(kube: Kube, manifest: Manifest, status: Manifest) -> Manifest:
@@ -41,20 +17,18 @@ async def replace_status(kube: Kube, manifest: Manifest, status: Manifest) -> Ma
     return await kube.patch(Ref.of(manifest), operations, "status")
 
 
-async def write_status(context: Context, manifest: Manifest, status: Manifest) -> Manifest:
+async def write_through_cache(context: Context, manifest: Manifest, write: Awaitable[Manifest]) -> Manifest:
+    """Caches the answer. After a conflict it reads the object again, so that the retry need not wait for the watch."""
+    cache, ref = context.cache, Ref.of(manifest)
     try:
-        written = await replace_status(context.kube, manifest, status)
+        written = await write
     except ApiError as error:
         if error.status in (404, 409):
-            await refresh(context, manifest)
+            asked = cache.versions.tick()
+            if fresh := await context.kube.get(ref):
+                cache.put(fresh, asked)
+            else:
+                cache.remove(ref, manifest["metadata"]["uid"])
         raise
-    context.cache.put(written)
+    cache.put(written)
     return written
-
-
-async def refresh(context: Context, stale: Manifest) -> None:
-    """Reads an object again, so that a retry need not wait for the watch."""
-    if fresh := await context.kube.get(Ref.of(stale)):
-        context.cache.put(fresh)
-    else:
-        context.cache.remove(Ref.of(stale), stale["metadata"]["uid"])

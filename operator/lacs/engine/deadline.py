@@ -14,7 +14,8 @@ from lacs.model.workload import Items
 TOLERANCE_SECONDS = 1e-4
 ESTIMATE_HEADROOM = 1.1
 """On the work left, when progress says that there is more than `cmax`."""
-# Until a job has shown its speed and its start-up time, time is kept for it to be this slow in either.
+# Until its first pod finishes, a job starts early in case its pods are slow: early enough to run at 60% of its
+# declared speed, or to spend 10% of the time allowed on starting. That takes at most half of its spare time.
 UNPROVEN_SPEED = 0.6
 UNPROVEN_STARTUP_SHARE = 0.1
 LEAST_DUTY = 0.05

@@ -1,4 +1,4 @@
-"""Runs `step` on replicas that exist only in thought: ready at once, and exactly as fast as declared."""
+"""Runs `step` on simulated replicas, which are ready at once and exactly as fast as declared."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
@@ -66,8 +66,8 @@ def play(
         replicas, state = decision.replicas, decision.state
         assert state.interval_decision
         end = min(state.interval_decision.until, until)
-        if spec.override and now < spec.override.until:
-            end = min(end, spec.override.until)
+        if override := spec.override_at(now):
+            end = min(end, override.until)
         finish = now + left / spec.scaling.speed(replicas) if replicas else float("inf")
         end = min(end, finish)
         slot, now, signal = (

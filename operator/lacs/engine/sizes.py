@@ -20,6 +20,13 @@ def legal_sizes(spec: JobSpec, workload: WorkloadState) -> Legal:
     return _legal(spec.min_replicas, spec.max_replicas, spec.allowed_replicas, spec.scaling, workload.limits, items)
 
 
+def resting_size(spec: JobSpec, workload: WorkloadState) -> int:
+    """For a workload with no end of its own, once its work is done: 0, or the smallest legal size from minReplicas."""
+    if spec.min_replicas == 0 and workload.limits.can_pause:
+        return 0
+    return legal_sizes(spec, workload).sizes.least
+
+
 def survivable(replicas: int, limits: Limits) -> int:
     """The nearest size that the workload survives."""
     if replicas == 0 and limits.can_pause:

@@ -2,6 +2,7 @@
 
 from lacs.model.errors import LacsError
 
+WATCH_FAILED = "WatchFailed"
 _REASONS = {
     0: "ApiUnreachable",
     401: "Unauthorized",
@@ -30,3 +31,8 @@ class UnknownKind(ApiError):
     def __init__(self, message: str) -> None:
         super().__init__(404, message)
         self.reason = "UnknownKind"
+
+
+def is_retried(error: LacsError) -> bool:
+    """A caller should back off and try again, rather than report it: it is passing, or the object has just gone."""
+    return error.reason in ("NotFound", WATCH_FAILED) or (isinstance(error, ApiError) and error.transient)

@@ -1,20 +1,15 @@
-"""Lists a collection, then follows its changes for as long as it runs."""
+"""Lists a collection, then follows its changes."""
 
 import asyncio
 import logging
-import random
 from collections.abc import Callable
 from enum import Enum, auto
 
 from lacs.kube.client import Kube
-from lacs.kube.errors import ApiError, UnknownKind
 from lacs.model.errors import LacsError
 from lacs.model.manifest import Kind, Manifest
 
 log = logging.getLogger(__name__)
-
-MAX_BACKOFF_SECONDS = 5.0
-MAX_REFUSED_BACKOFF_SECONDS = 15.0
 
 
 class Change(Enum):
@@ -46,28 +41,19 @@ class Informer:
         """Set once the first list is in."""
         self.error: LacsError | None = None
         """Why `objects` may be out of date."""
+        self.name = kind.name
         self._kube, self._kind, self._namespace = kube, kind, namespace
         self._selectors = labels, fields
         self._on_event, self._trim, self._on_state = on_event, trim, on_state
 
     async def run(self) -> None:
-        failures = 0
+        """Ends only by raising. Call `fail`, and then this again."""
+        version = await self._list()
+        self.error = None
+        self.synced.set()
+        self._on_state()
         while True:
-            try:
-                version = await self._list()
-                self.error, failures = None, 0
-                self.synced.set()
-                self._on_state()
-                while True:
-                    version = await self._follow(version)
-            except LacsError as error:
-                # 410 only means that the server no longer remembers our version.
-                if not (isinstance(error, ApiError) and error.status == 410):
-                    self._fail(error)
-                transient = isinstance(error, ApiError) and error.transient
-            failures += 1
-            cap = MAX_BACKOFF_SECONDS if transient else MAX_REFUSED_BACKOFF_SECONDS
-            await asyncio.sleep(min(0.1 * 2 ** min(failures, 10), cap) * random.uniform(0.5, 1))
+            version = await self._follow(version)
 
     def remember(self, manifest: Manifest) -> None:
         """Takes in the answer to a request, so that a reader need not wait for the watch to bring it."""
@@ -76,12 +62,11 @@ class Informer:
         if known and not is_newer(_version(known), _version(manifest)):
             self.objects[_key(manifest)] = self._trim(manifest)
 
-    def _fail(self, error: LacsError) -> None:
+    def fail(self, error: LacsError) -> bool:
         before, self.error = self.error, error
-        if not before or before.reason != error.reason:
-            level = logging.DEBUG if isinstance(error, UnknownKind) else logging.WARNING
-            log.log(level, "Cannot watch %s: %s", self._kind.name, error)
+        if is_news := not before or before.reason != error.reason:
             self._on_state()
+        return is_news
 
     async def _list(self) -> str:
         missing = set(self.objects)

@@ -70,3 +70,6 @@ class JobSpec:
     signal_name: str = "default"
     revision: int = 0
     """Changes with each edit."""
+
+    def override_at(self, now: Instant) -> Override | None:
+        return self.override if self.override and now < self.override.until else None

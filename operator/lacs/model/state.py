@@ -80,6 +80,9 @@ class IntervalDecision(NamedTuple):
     g_per_kwh: float | None = None
     plan: tuple[Planned, ...] = ()
 
+    def corrected(self, replicas: int, reason: Reason, message: str) -> "IntervalDecision":
+        return self._replace(replicas=replicas, reason=reason, message=message)
+
 
 class JobState(NamedTuple):
     at: Instant | None = None

@@ -36,13 +36,15 @@ def choose(g_per_kwh, *, bounds=(100, 400), legal=range(9), replicas=0, done=0.0
 
 
 def threshold_in(choice):
-    return float(re.search(r"threshold of ([\d.]+)", choice.message)[1])
+    return float(re.search(r"at ([\d.]+) or less", choice.message)[1])
 
 
 def test_a_job_waits_on_a_dirty_grid_and_says_what_it_waits_for():
     choice = choose(312)
     assert (choice.replicas, choice.reason) == (0, Reason.CARBON_HIGH)
-    assert re.fullmatch(r"312 g/kWh is above this job's threshold of 2\d\d", choice.message)
+    assert re.fullmatch(
+        r"Waiting for cleaner power: 312.0 g/kWh now, and it starts at 2\d\d.\d or less", choice.message
+    )
 
 
 @pytest.mark.parametrize("done", [0, 5 * HOUR, 13 * HOUR])
@@ -96,7 +98,7 @@ def test_one_replica_runs_on_at_the_lowest_intensity_after_the_prediction():
 def test_a_job_that_never_pauses_holds_its_minimum_on_a_dirty_grid():
     choice = choose(400, legal=range(2, 9))
     assert (choice.replicas, choice.reason) == (2, Reason.MIN_REPLICAS)
-    assert choice.message.endswith("for more than 2 replicas")
+    assert choice.message.startswith("Staying at 2 until power is cleaner")
 
 
 def test_a_job_whose_smallest_size_is_inefficient_still_runs_on_a_clean_grid():
@@ -132,6 +134,6 @@ def test_any_situation_gets_a_legal_size_and_a_message_that_agrees(
         prediction_trust=trust,
     )
     assert choice.replicas in legal
-    if "threshold" in choice.message:
-        reading = float(choice.message.split()[0])
+    if "or less" in choice.message:
+        reading = float(re.search(r"([\d.]+) g/kWh now", choice.message)[1])
         assert reading <= threshold_in(choice) if choice.replicas > min(legal) else reading >= threshold_in(choice)

@@ -1,120 +1,76 @@
-"""What a CarbonScaledCronJob should do now, and what it has learned. Nothing here reads a clock or sends a request."""
+"""Step 2 for a CarbonScaledCronJob. It reads no clock and sends no request.
+
+A crash between writes is harmless. A run is created under a name that only its time decides, then recorded in
+status, and deleted only once it is recorded.
+"""
 
 from typing import NamedTuple
 
-from lacs.api import past_lengths
-from lacs.api.cron_job import MAX_ACTIVE_SHOWN, ActiveRun, ConcurrencyPolicy, CronJobSpec, CronJobStatus, MeasuredRun
-from lacs.api.durations import parse_duration, write_duration
-from lacs.api.schedule import Schedule
-from lacs.controller.cronjobs.runs import Run, learned_prediction
+from lacs.api.cron_job import CronJobSpec, CronJobStatus
+from lacs.controller.conditions import new_warnings, set_conditions
+from lacs.controller.cronjobs.decisions import CronDecision, decide, judge_lengths, record, removals
+from lacs.controller.cronjobs.observe import Snapshot
+from lacs.controller.cronjobs.runs import Run, new_run, runs_of
+from lacs.controller.events import Event
 from lacs.model.errors import LacsError
+from lacs.model.manifest import RELEASED_ANNOTATION, Manifest, is_released
 from lacs.model.reasons import ReasonMessage
-from lacs.model.times import Instant, format_time, parse_time
+from lacs.model.times import MINUTE, Instant, format_time
 
-_RUNS_JUDGED = 5
-# A measured length includes the delay in seeing pods end, so a run of exactly cmax reads a little over.
-_RANGE_TOLERANCE = 0.02
-_SHORTEST_MEASURED_SECONDS = 0.001
+RETRY_SECONDS = MINUTE
+_RELEASED = ReasonMessage("Released", f"No runs are created while the {RELEASED_ANNOTATION} annotation is set.")
 
 
-class Turn(NamedTuple):
-    """`note` is for the Ready condition."""
+class Plan(NamedTuple):
+    """Applied in the order of its fields. A plan that creates a run holds nothing later: the next plan records it."""
 
-    note: ReasonMessage
-    ready: bool = True
-    upcoming: Instant | None = None
-    start: Instant | None = None
-    """The scheduled time of a run to create now."""
-    replaced: tuple[Run, ...] = ()
-    """Runs to delete first."""
-    missed: Instant | None = None
-    retry: Instant | None = None
-    """When to try again, after the API server has refused the run."""
+    replace: tuple[Run, ...] = ()
+    create: Manifest | None = None
+    status: CronJobStatus | None = None
+    events: tuple[Event, ...] = ()
+    expired: tuple[Run, ...] = ()
+    wake_at: Instant | None = None
+
+    @property
+    def writes(self) -> bool:
+        return bool(self.create or self.status or self.expired)
 
 
-def take_turn(spec: CronJobSpec, status: CronJobStatus, runs: list[Run], created: Instant, now: Instant) -> Turn:
-    """`status` has been through `record`, so it knows of a run that was created just before a crash."""
-    last = parse_time(status.last_schedule_time) if status.last_schedule_time else created
+def plan_cron_job(snapshot: Snapshot) -> Plan:
+    cron, now, runs = snapshot.cron, snapshot.now, runs_of(snapshot.cron, snapshot.jobs)
+    old = status = CronJobStatus.parse(cron.get("status") or {}, "status")
+    verdicts, remove_at = {}, {}
     try:
-        schedule = Schedule.parse(spec.schedule, spec.time_zone)
-        due, upcoming = schedule.latest(last, now), schedule.next_after(max(last, now))
+        spec = CronJobSpec.parse(cron.get("spec"))
     except LacsError as error:
-        return Turn(ReasonMessage(error.reason, error.message), ready=False)
-    if spec.suspend:
-        return Turn(ReasonMessage("Suspended", "No runs are created while spec.suspend is true."))
-    idle = Turn(ReasonMessage("Scheduled", f"The next run is due at {format_time(upcoming)}."), upcoming=upcoming)
-    if due is None:
-        return idle
-    if spec.starting_deadline_seconds is not None and int(now - due) > spec.starting_deadline_seconds:
-        return idle._replace(missed=due)
-    active = tuple(run for run in runs if run.finished is None)
-    if active and spec.concurrency_policy is ConcurrencyPolicy.FORBID:
-        message = f"The run due at {format_time(due)} waits for {active[-1].ref.name}, as concurrencyPolicy is Forbid."
-        return idle._replace(note=ReasonMessage("WaitingForRun", message))
-    return idle._replace(start=due, replaced=active if spec.concurrency_policy is ConcurrencyPolicy.REPLACE else ())
+        decision = CronDecision(ReasonMessage(error.reason, error.message), ready=False)
+    else:
+        status, remove_at = record(spec, old, runs, now), removals(spec, runs)
+        verdicts["LengthOutOfRange"] = judge_lengths(spec, status)
+        decision = CronDecision(_RELEASED) if is_released(cron) else decide(spec, status, runs, snapshot.created, now)
+        if decision.start and snapshot.run_refused:
+            decision = decision._replace(why=snapshot.run_refused, ready=False)
+        elif decision.start:
+            run = new_run(cron, spec, decision.start, [each.work_seconds for each in status.recent_runs])
+            return Plan(tuple(each for each in decision.replaced if not each.leaving), run)
 
-
-def record(spec: CronJobSpec, status: CronJobStatus, runs: list[Run], now: Instant) -> CronJobStatus:
-    """`status` with all that `runs` show. Recording a run again changes nothing."""
-    measured = {run.scheduled_time: run for run in status.recent_runs}
-    for run in runs:
-        if run.succeeded and run.work_seconds >= _SHORTEST_MEASURED_SECONDS:
-            time = format_time(run.scheduled)
-            measured[time] = MeasuredRun(scheduled_time=time, work_seconds=round(run.work_seconds, 3))
-    recent = [measured[time] for time in sorted(measured)[-past_lengths.KEPT :]]
-    active = [ActiveRun(name=run.ref.name) for run in runs if run.finished is None]
-    scheduled = [run.scheduled for run in runs if run.scheduled <= now]
-    successes = [run.finished for run in runs if run.succeeded and run.finished]
-    return status.model_copy(
+    generation, verdicts = cron["metadata"]["generation"], {"Ready": (decision.ready, decision.why)} | verdicts
+    status = status.model_copy(
         update={
-            "active": active[-MAX_ACTIVE_SHOWN:],
-            "active_count": len(active),
-            "last_schedule_time": _latest(status.last_schedule_time, scheduled),
-            "last_successful_time": _latest(status.last_successful_time, successes),
-            "recent_runs": recent,
-            "prediction": learned_prediction(spec, [run.work_seconds for run in recent]),
+            "conditions": set_conditions(old.conditions, verdicts, generation, now),
+            "observed_generation": generation,
+            "next_schedule_time": decision.upcoming and format_time(decision.upcoming),
+            "last_missed_time": format_time(decision.missed) if decision.missed else old.last_missed_time,
         }
     )
-
-
-def _latest(stored: str | None, seen: list[Instant]) -> str | None:
-    times = [*seen, parse_time(stored)] if stored else seen
-    return format_time(max(times)) if times else None
-
-
-def removals(spec: CronJobSpec, runs: list[Run]) -> dict[Run, Instant]:
-    """When each finished run is to be deleted: at once beyond a history limit, or else after its time to live."""
-    ttl_seconds = spec.template.spec.ttl_seconds_after_finished
-    room = {True: spec.successful_jobs_history_limit, False: spec.failed_jobs_history_limit}
-    times = {}
-    for run in reversed(runs):
-        if run.finished is None or run.leaving:
-            continue
-        room[run.succeeded] -= 1
-        if room[run.succeeded] < 0:
-            times[run] = 0.0
-        elif ttl_seconds is not None:
-            times[run] = run.finished + ttl_seconds
-    return times
-
-
-def judge_lengths(spec: CronJobSpec, status: CronJobStatus) -> tuple[bool, ReasonMessage]:
-    """The LengthOutOfRange condition, in the units that the user wrote."""
-    run_spec = spec.template.spec
-    lengths = [run.work_seconds / run_spec.reference_speed for run in status.recent_runs[-_RUNS_JUDGED:]]
-    if not lengths:
-        return False, ReasonMessage("NoRunsMeasured", "No run has succeeded yet.")
-    size = "1 replica" if run_spec.reference_replicas == 1 else f"{run_spec.reference_replicas} replicas"
-    if max(lengths) > parse_duration(run_spec.cmax) * (1 + _RANGE_TOLERANCE):
-        return True, ReasonMessage(
-            "LongerThanCmax",
-            f"A recent run needed {write_duration(max(lengths))} on {size}, above cmax ({run_spec.cmax}). "
-            "Raise spec.template.spec.cmax, or runs may miss their deadlines.",
-        )
-    if min(lengths) < parse_duration(run_spec.cmin) * (1 - _RANGE_TOLERANCE):
-        return True, ReasonMessage(
-            "ShorterThanCmin",
-            f"A recent run needed {write_duration(min(lengths))} on {size}, below cmin ({run_spec.cmin}). "
-            "Lower spec.template.spec.cmin, so that runs can wait for cleaner hours.",
-        )
-    return False, ReasonMessage("WithinRange", "Recent runs were between cmin and cmax.")
+    events = list(new_warnings(old.conditions, status.conditions))
+    if status.last_missed_time != old.last_missed_time:
+        message = f"Skipped the run due at {status.last_missed_time}: startingDeadlineSeconds had passed."
+        events.append(Event("RunMissed", message, warning=True))
+    times = (decision.upcoming, snapshot.run_refused and now + RETRY_SECONDS, *remove_at.values())
+    return Plan(
+        status=None if status == old else status,
+        events=tuple(events),
+        expired=tuple(run for run, at in remove_at.items() if at <= now),
+        wake_at=min((at for at in times if at and at > now), default=None),
+    )

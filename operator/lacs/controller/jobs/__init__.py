@@ -1,5 +1,1 @@
-"""CarbonScaledJob: observe, step, patch, report."""
-
-from lacs.controller.jobs.reconciler import Jobs
-
-__all__ = ["Jobs"]
+"""CarbonScaledJob: observe.py reads a snapshot, plan.py turns it into a plan, and apply.py carries that out."""

@@ -1,115 +1,69 @@
-"""Takes each CarbonScaledJob through its life: steered, finished, released or deleted."""
+"""Runs the three steps for a CarbonScaledJob, and keeps its memo between reconciles."""
 
-import time
 from collections.abc import Callable
 
 from lacs.controller.context import Context
-from lacs.controller.jobs import report, siblings
-from lacs.controller.jobs.autoscalers import Autoscalers
-from lacs.controller.jobs.books import Books
-from lacs.controller.jobs.finished import Finished
-from lacs.controller.jobs.job import Job, Memory
-from lacs.controller.jobs.live import RETRY_WALL_SECONDS, Live
-from lacs.controller.jobs.meter import Meter
-from lacs.controller.jobs.targets import Targets
-from lacs.controller.jobs.writer import Writer
-from lacs.controller.pods.watch import PodWatch
-from lacs.controller.power import MeasuredPower
-from lacs.controller.release import release_job
-from lacs.controller.restore import Leave, hand_back
+from lacs.controller.jobs.apply import Applier
+from lacs.controller.jobs.observe import Observer
+from lacs.controller.jobs.plan import plan_error, plan_job
+from lacs.controller.jobs.snapshot import Memo
+from lacs.controller.jobs.status import first_memo
+from lacs.controller.jobs.totals import Totals
 from lacs.controller.signals import Signals
-from lacs.kube.errors import ApiError
+from lacs.kube.errors import is_retried
 from lacs.model.errors import LacsError
-from lacs.model.manifest import Ref, has_finalizer, is_released
+from lacs.model.manifest import Ref
 from lacs.model.reasons import ReasonMessage
 from lacs.model.times import Instant
+from lacs.providers.power import MeasuredPower
 
-GATHER_WALL_SECONDS = 0.25
+BATCH_WALL_SECONDS = 0.25
 """One resize changes many pods, and they should share a reconcile."""
-RELEASE_RACE_WALL_SECONDS = 30.0
 
 
-class Jobs:
+class JobReconciler:
     def __init__(
         self, context: Context, signals: Signals, power: MeasuredPower | None, enqueue: Callable[[Ref, float], None]
     ) -> None:
         self._context, self._enqueue = context, enqueue
-        self._memories: dict[Ref, Memory] = {}
-        self._targets = Targets(context, self._soon, self._at_once)
-        self._autoscalers = Autoscalers(context, self._at_once)
-        self._meter = Meter(context, PodWatch(context, self._soon, self._at_once), power)
-        self._books = Books(context, signals)
-        writer = Writer(context, self._targets)
-        self._live = Live(context, signals, self._targets, self._autoscalers, self._meter, self._books, writer)
-        self._finished = Finished(context, signals, self._targets, self._books, writer)
+        self._observer = Observer(context, signals, power, self._on_change, lambda ref: enqueue(ref, 0.0))
+        self._totals = Totals(context.metrics)
+        self._memos: dict[Ref, Memo] = {}
 
     async def reconcile(self, ref: Ref) -> Instant | None:
         """Returns when to be called again, if nothing changes first."""
-        await self._free_orphan(ref)
-        manifest, memory = self._context.cache.get(ref), self._memories.get(ref)
-        if memory and (manifest is None or manifest["metadata"]["uid"] != memory.uid):
+        manifest, memo = self._context.cache.get(ref), self._memos.get(ref)
+        if manifest is None or (memo and memo.uid != manifest["metadata"]["uid"]):
             self._forget(ref)
         if manifest is None:
             return None
-        job = Job(self._context, manifest, self._memories.get(ref))
-        self._memories[ref] = job.memory
-        self._books.take_in(job)
+        snapshot = await self._observer.observe(manifest)
+        self._totals.count(snapshot.job, snapshot.job.status)
+        memo = self._memos.get(ref) or first_memo(snapshot)
+        applier = Applier(self._context, self._observer, self._totals, snapshot, memo)
         try:
-            return await self._advance(job)
+            plan = plan_job(snapshot, memo)
+            wake_at = await applier.apply(plan)
         except LacsError as error:
-            if isinstance(error, ApiError) and (error.transient or error.reason == "NotFound"):
+            if is_retried(error):
                 raise
-            await self._books.save(job, report.trouble_status(job, ReasonMessage(error.reason, error.message)))
-            return self._context.clock.after(RETRY_WALL_SECONDS)
+            return await applier.apply(plan_error(snapshot, applier.memo, ReasonMessage(error.reason, error.message)))
+        finally:
+            self._memos[ref] = applier.memo
+        if plan.memo is None:
+            self._forget(ref)
+        elif snapshot.job.status.finished or not (snapshot.workload or snapshot.error):
+            self._observer.usage.stop(ref)
+        return wake_at
 
     def awaits_reading(self, ref: Ref) -> bool:
-        return ref in self._memories and self._memories[ref].awaits_reading
-
-    def close(self) -> None:
-        self._targets.close()
-        self._autoscalers.close()
-        for memory in self._memories.values():
-            self._meter.stop(memory)
-
-    async def _advance(self, job: Job) -> Instant | None:
-        if is_released(job.manifest):
-            raced = time.monotonic() - job.memory.patched_wall < RELEASE_RACE_WALL_SECONDS
-            await release_job(self._context.kube, job.manifest, again=raced)
-        elif "deletionTimestamp" in job.manifest["metadata"]:
-            await self._let_go(job)
-        elif not job.status.finished:
-            return await self._live.reconcile(job)
-        else:
-            self._meter.stop(job.memory)
-            wake, at_rest = await self._finished.reconcile(job)
-            if at_rest:
-                self._forget(job.ref)
-            return wake
-        self._forget(job.ref)
-        return None
-
-    async def _let_go(self, job: Job) -> None:
-        if has_finalizer(job.manifest):
-            if not siblings.has_successor(job.manifest, self._context.cache.siblings(job.manifest)):
-                await hand_back(self._context.kube, job.manifest, Leave.AS_FOUND)
-            await self._books.set_finalizer(job, present=False)
-
-    async def _free_orphan(self, ref: Ref) -> None:
-        """After `kubectl delete --cascade=orphan` the Job lives on, and must not do so at 0."""
-        if last := self._context.cache.orphaning(ref):
-            await hand_back(self._context.kube, last, Leave.RUNNING)
-            self._context.cache.orphaned(ref)
+        return ref in self._memos and self._memos[ref].awaits_reading
 
     def _forget(self, ref: Ref) -> None:
-        memory = self._memories.pop(ref)
-        self._books.close(ref, memory)
-        self._meter.stop(memory)
-        self._targets.forget(ref)
-        self._autoscalers.forget(ref)
+        self._memos.pop(ref, None)
+        self._totals.forget(ref)
+        self._observer.forget(ref)
 
-    def _soon(self, ref: Ref) -> None:
-        memory = self._memories.get(ref)
-        self._enqueue(ref, 0.0 if memory and memory.eager else GATHER_WALL_SECONDS)
-
-    def _at_once(self, ref: Ref) -> None:
-        self._enqueue(ref, 0.0)
+    def _on_change(self, ref: Ref) -> None:
+        memo = self._memos.get(ref)
+        self._enqueue(ref, 0.0 if memo and memo.awaits_pods else BATCH_WALL_SECONDS)

@@ -1,40 +1,46 @@
 """Which of several CarbonScaledJobs on one workload steers it."""
 
-from lacs.model.manifest import Manifest, Ref, dig, has_finalizer, is_released, target_of
+from lacs.controller.jobs.ownership import ownership_of
+from lacs.controller.jobs.snapshot import Snapshot
+from lacs.model.manifest import Manifest, Ref, dig, has_finalizer, is_released
 from lacs.model.reasons import ReasonMessage
 
 
-def rival(job: Manifest, siblings: list[Manifest]) -> ReasonMessage | None:
-    """Why `job` must leave the workload alone: an elder steers it, or another has yet to hand it back."""
-    if "jobTemplate" in job["spec"]:
+def rival(snapshot: Snapshot) -> ReasonMessage | None:
+    """Why this job must leave the workload alone: an older one steers it, or another has yet to restore its size."""
+    job, ownership = snapshot.job.manifest, snapshot.job.ownership
+    if snapshot.job.dry_run or ownership.steered_from_creation:
         return None
-    for other in sorted(siblings, key=_rank):
+    for other in sorted(snapshot.siblings, key=_rank):
         if (_wants(other) and _rank(other) < _rank(job)) or (_holds(other) and not _holds(job)):
             return ReasonMessage(
                 "OtherCarbonScaledJob",
-                f"{Ref.of(other)} already steers {target_of(job)}. Delete one of the two, or wait for it to finish.",
+                f"{Ref.of(other)} already steers {ownership.ref}. Delete one of the two, or wait for it to finish.",
             )
     return None
 
 
-def inherited_original(siblings: list[Manifest], uid: str, replicas: int) -> int | None:
+def inherited_original(snapshot: Snapshot) -> int | None:
     """An earlier run leaves a Deployment at `minReplicas`, which is not the size that its owner gave it."""
-    earlier = [other for other in siblings if _is_finished(other) and _can_restore(other, uid)]
+    assert snapshot.target and snapshot.workload
+    uid = snapshot.target.manifest["metadata"]["uid"]
+    earlier = [other for other in snapshot.siblings if _is_finished(other) and _can_restore(other, uid)]
     last = dig(max(earlier, key=_rank, default=None), "status")
-    original: int | None = last["originalReplicas"] if dig(last, "state", "replicas") == replicas else None
-    return original
+    return int(last["originalReplicas"]) if dig(last, "state", "replicas") == snapshot.workload.replicas else None
 
 
-def has_successor(job: Manifest, siblings: list[Manifest]) -> bool:
-    """Another has taken over a finished job's duty to give the size back."""
+def has_successor(snapshot: Snapshot) -> bool:
+    """A later job on the same workload will restore its size, so this finished one need not."""
+    job = snapshot.job.manifest
     uid = dig(job, "status", "target", "uid")
-    others = (other for other in siblings if _can_restore(other, uid) and "deletionTimestamp" not in other["metadata"])
+    staying = (other for other in snapshot.siblings if "deletionTimestamp" not in other["metadata"])
+    others = (other for other in staying if _can_restore(other, uid))
     return _is_finished(job) and any(not _is_finished(other) or _rank(other) > _rank(job) for other in others)
 
 
 def _rank(job: Manifest) -> tuple[bool, str, bool, str]:
     metadata = job["metadata"]
-    return "jobTemplate" not in job["spec"], metadata["creationTimestamp"], not _holds(job), metadata["name"]
+    return not ownership_of(job).steered_from_creation, metadata["creationTimestamp"], not _holds(job), metadata["name"]
 
 
 def _is_finished(job: Manifest) -> bool:
@@ -42,7 +48,7 @@ def _is_finished(job: Manifest) -> bool:
 
 
 def _wants(job: Manifest) -> bool:
-    if "jobTemplate" in job["spec"] and not dig(job, "status", "target"):
+    if ownership_of(job).steered_from_creation and not dig(job, "status", "target"):
         return False
     leaving = is_released(job) or "deletionTimestamp" in job["metadata"]
     return not (leaving or _is_finished(job) or job["spec"].get("dryRun"))
@@ -50,7 +56,8 @@ def _wants(job: Manifest) -> bool:
 
 def _holds(job: Manifest) -> bool:
     applies = dig(job, "status", "target", "appliedReplicas") is not None
-    return has_finalizer(job) and (applies or not _is_finished(job))
+    has_begun = ownership_of(job).has_original or dig(job, "status", "target") is not None
+    return has_finalizer(job) and has_begun and (applies or not _is_finished(job))
 
 
 def _can_restore(job: Manifest, uid: str) -> bool:

@@ -1,4 +1,4 @@
-"""When each of a workload's pods ran and was ready, kept until the job's status has booked it.
+"""When each of a workload's pods ran and was ready, kept until the job's status holds it.
 
 Times are on `Clock.steady`.
 """
@@ -8,12 +8,12 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import groupby
 
-from lacs.controller.pods.facts import PodFacts
 from lacs.controller.runtime.clock import Clock
 from lacs.model.observation import Span, Usage
+from lacs.workloads.pod_facts import PodFacts
 
 _FRESH_SECONDS = 1.5
-"""News this soon after a stamp dates the change better than the stamp, which is cut to the second."""
+"""A watch event this soon after a timestamp dates the change better, as timestamps are whole seconds."""
 
 
 @dataclass(slots=True)
@@ -39,19 +39,19 @@ class _Life:
 class PodLog:
     def __init__(self, clock: Clock, since: float, usual_startup_seconds: float, per_replica: int) -> None:
         self.since = since
-        """Everything before this is booked."""
+        """Status holds everything before this."""
         self._clock, self._usual_startup, self._per_replica = clock, usual_startup_seconds, per_replica
         self._lives: dict[str, _Life] = {}
         self.changed = float("-inf")
         """When a pod last came or went."""
-        self._booked: set[str] = set()
+        self._dropped: set[str] = set()
         """Finished pods that still exist, which the next list would otherwise bring back."""
 
     def observe(self, pod: PodFacts, deleted: bool) -> bool:
         """Says whether anything that we count has changed."""
-        if pod.uid in self._booked:
+        if pod.uid in self._dropped:
             if deleted:
-                self._booked.remove(pod.uid)
+                self._dropped.remove(pod.uid)
             return False
         now, wall, speed = self._clock.steady(), time.time(), self._clock.timeline.speed
 
@@ -120,13 +120,13 @@ class PodLog:
             for life in self._lives.values()
         )
 
-    def book(self, until: float) -> None:
+    def drop_until(self, until: float) -> None:
         self.since = until
         for uid, life in list(self._lives.items()):
             if life.ended is not None and max(life.ended, life.given_up or life.ended) <= until:
                 del self._lives[uid]
                 if not life.deleted:
-                    self._booked.add(uid)
+                    self._dropped.add(uid)
             while len(life.readiness) > 2 and life.readiness[2] <= until:
                 life.readiness = life.readiness[2:]
 

@@ -25,7 +25,7 @@ class ReportedLog:
     def running(self) -> list[str]:
         return []
 
-    def book(self, until: float) -> None:
+    def drop_until(self, until: float) -> None:
         self.since = until
         current = next((ready for at, ready in reversed(self._counts) if at <= until), self._counts[0][1])
         self._counts = [(until, current), *(count for count in self._counts if count[0] > until)]

@@ -7,13 +7,13 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from lacs.controller.context import Context
-from lacs.controller.pods.facts import pod_facts
 from lacs.controller.pods.log import PodLog
 from lacs.kube.informer import Change, Informer
 from lacs.kube.packing import identity
 from lacs.model.errors import LacsError
 from lacs.model.manifest import POD, Manifest, Ref
 from lacs.workloads.contract import Pods
+from lacs.workloads.pod_facts import pod_facts
 from lacs.workloads.selectors import belongs_to
 
 VALUES_PER_WATCH = 100
@@ -109,7 +109,7 @@ class PodWatch:
         )
         if shard.informer:
             informer.objects, informer.error = shard.informer.objects, shard.informer.error
-        shard.informer, shard.task = informer, asyncio.create_task(informer.run())
+        shard.informer, shard.task = informer, self._context.watches.start(informer)
 
     def _on_listed(self, informer: Informer, covered: list[Follower]) -> None:
         for follower in covered:

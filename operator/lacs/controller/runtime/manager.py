@@ -4,19 +4,20 @@ import asyncio
 import logging
 
 from lacs.controller.context import Context, Options
-from lacs.controller.cronjobs.reconciler import CronJobs
+from lacs.controller.cronjobs.apply import reconcile_cron_job
 from lacs.controller.events import Events
-from lacs.controller.jobs import Jobs
-from lacs.controller.power import MeasuredPower
+from lacs.controller.jobs.reconciler import JobReconciler
 from lacs.controller.runtime.clock import Clock
 from lacs.controller.runtime.queue import WorkQueue
 from lacs.controller.signals import Signals
 from lacs.controller.watch.cache import Cache
-from lacs.controller.watch.sync import Sync
+from lacs.controller.watch.own_resources import OwnResources
 from lacs.kube.client import Kube
+from lacs.kube.supervisor import Supervisor
 from lacs.metrics.export import Metrics
 from lacs.model.manifest import SCALED_JOB, Ref
 from lacs.model.times import Instant
+from lacs.providers.power import MeasuredPower
 
 log = logging.getLogger(__name__)
 
@@ -28,34 +29,31 @@ class Manager:
         self._queue = WorkQueue(clock.timeline, metrics)
         self.cache = Cache(self._queue.add, options.dry_run)
         self.signals = Signals(kube, clock.timeline, options.operator_namespace, self._on_signal)
-        context = Context(kube, clock, self.cache, Events(kube), metrics, options)
+        self._context = context = Context(kube, clock, self.cache, Events(kube), metrics, options, Supervisor())
         url = options.power_prometheus_url
         self._power = MeasuredPower(url, clock.timeline) if url else None
-        self._sync = Sync(context, self.signals)
-        self._jobs = Jobs(context, self.signals, self._power, self._queue.add)
-        self._schedules = CronJobs(context)
+        self._resources = OwnResources(context, self.signals)
+        self._jobs = JobReconciler(context, self.signals, self._power, self._queue.add)
 
     def fault(self) -> str | None:
-        if self._queue.stalled():
-            return "A reconcile has not returned."
-        return "The watch on our resources brings no changes." if self._sync.stalled() else None
+        return "A reconcile has not returned." if self._queue.stalled() else self._context.watches.fault()
 
     async def run(self) -> None:
         try:
-            await self._sync.start()
+            self._context.watches.start(self._resources)
+            await self._resources.synced.wait()
             self.started = True
             log.info("Steering. There are %d jobs and schedules.", len(self.cache))
             async with asyncio.TaskGroup() as tasks:
-                tasks.create_task(self._sync.run())
                 if self._power:
                     tasks.create_task(self._power.run())
                 await self._queue.run(self._reconcile)
         finally:
-            self._jobs.close()
+            self._context.watches.close()
             await self.signals.close()
 
     async def _reconcile(self, ref: Ref) -> Instant | None:
-        return await (self._jobs if ref.kind == SCALED_JOB else self._schedules).reconcile(ref)
+        return await (self._jobs.reconcile(ref) if ref.kind == SCALED_JOB else reconcile_cron_job(self._context, ref))
 
     def _on_signal(self, name: str, only_a_reading: bool) -> None:
         """A source may give a reading every minute, and a job that has decided on its interval has no use for it."""

@@ -13,6 +13,7 @@ from lacs.controller.runtime.clock import Clock
 from lacs.controller.runtime.election import Election
 from lacs.controller.runtime.manager import Manager
 from lacs.controller.runtime.server import serve
+from lacs.controller.runtime.tasks import first_of
 from lacs.kube.client import Kube
 from lacs.metrics.export import Metrics
 from lacs.model.clock import Timeline
@@ -45,7 +46,7 @@ async def run_operator(options: Options, address: tuple[str | None, int], elect:
         runner = await serve(*address, page, manager.fault, unready)
         stack.push_async_callback(runner.cleanup)
         tasks = asyncio.create_task(_lead(manager, election)), asyncio.create_task(stop.wait())
-        await _first_of(*tasks)
+        await first_of(*tasks)
         return 0 if stop.is_set() else 1
 
 
@@ -62,16 +63,4 @@ async def _lead(manager: Manager, election: Election | None) -> None:
         await manager.run()
     else:
         await election.acquire()
-        await _first_of(asyncio.create_task(election.hold()), asyncio.create_task(manager.run()))
-
-
-async def _first_of(*tasks: asyncio.Task[object]) -> None:
-    """Waits for one task to end, stops the others, and raises its error if it had one."""
-    try:
-        done, _ = await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
-    finally:
-        for task in tasks:
-            task.cancel()
-        await asyncio.wait(tasks)
-    for task in done:
-        task.result()
+        await first_of(asyncio.create_task(election.hold()), asyncio.create_task(manager.run()))

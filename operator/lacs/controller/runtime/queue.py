@@ -3,12 +3,12 @@
 import asyncio
 import heapq
 import logging
-import random
 import time
 from collections.abc import Awaitable, Callable
 from contextlib import suppress
 
 from lacs.controller.context import NotYet
+from lacs.kube.backoff import backoff_seconds
 from lacs.kube.errors import ApiError
 from lacs.metrics.export import Metrics
 from lacs.model.clock import Timeline
@@ -103,9 +103,8 @@ class WorkQueue:
             if failures & (failures - 1) == 0:
                 trace = None if isinstance(error, LacsError) else error
                 log.warning("%s: will try again: %s", about, error, exc_info=trace)
-        seconds: float = min(FIRST_RETRY_SECONDS * 2 ** min(failures - 1, 16), LONGEST_RETRY_SECONDS)
         asked = min(error.retry_after_seconds, 60.0) if isinstance(error, ApiError) else 0.0
-        return max(seconds * random.uniform(0.5, 1), asked)
+        return max(backoff_seconds(failures, FIRST_RETRY_SECONDS, LONGEST_RETRY_SECONDS), asked)
 
     def _set_timer(self, ref: Ref, at: float) -> None:
         if at >= self._timers.get(ref, float("inf")):

@@ -10,6 +10,7 @@ from dataclasses import replace
 from functools import partial
 
 from lacs.api.signal import SignalSpec, SignalStatus
+from lacs.controller.conditions import set_conditions
 from lacs.controller.signals import status
 from lacs.controller.signals.poller import Poller
 from lacs.controller.signals.record import Record
@@ -178,7 +179,7 @@ class Feed:
                 "source": self._source_name,
                 "basis": self._source and self._source.basis,
                 "provider_unit": self._source and self._source.unit,
-                "conditions": status.conditions(verdicts, self._written.conditions, self.generation, now),
+                "conditions": set_conditions(self._written.conditions, verdicts, self.generation, now),
                 "observed_generation": self.generation,
             }
         )

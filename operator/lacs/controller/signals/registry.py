@@ -38,7 +38,7 @@ class Signals:
     def observe(self, manifest: Manifest) -> None:
         metadata = manifest["metadata"]
         before = self._feeds.get(metadata["name"])
-        if before and before.uid == metadata["uid"] and before.generation >= metadata["generation"]:
+        if before and before.uid == metadata["uid"] and before.generation == metadata["generation"]:
             if not manifest.get("status"):
                 before.status_was_erased()
             return

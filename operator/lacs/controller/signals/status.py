@@ -1,16 +1,12 @@
 """A CarbonSignal's status."""
 
-from collections.abc import Iterator
-
-from lacs.api.base import Condition
 from lacs.api.signal import SignalBounds, SignalStatus
+from lacs.controller.conditions import Verdicts
 from lacs.controller.signals.state import State
 from lacs.model.manifest import Manifest
 from lacs.model.reasons import ReasonMessage
 from lacs.model.signal import HISTORY_SECONDS, SignalView
 from lacs.model.times import DAY, Instant, format_time
-
-Verdict = tuple[str, bool, ReasonMessage]
 
 
 def measures(state: State, view: SignalView, now: Instant) -> SignalStatus:
@@ -29,37 +25,17 @@ def measures(state: State, view: SignalView, now: Instant) -> SignalStatus:
     )
 
 
-def verdicts(state: State, view: SignalView, unstored: ReasonMessage | None) -> Iterator[Verdict]:
-    if view.problem:
-        yield "Ready", False, view.problem
-    elif view.warming_up:
+def verdicts(state: State, view: SignalView, unstored: ReasonMessage | None) -> Verdicts:
+    ready = ReasonMessage("ReadingAvailable", "Jobs follow this signal.")
+    if view.warming_up:
         message = "There is a reading, but under a day of history, so bounds are provisional. spec.bounds pins them."
-        yield "Ready", True, ReasonMessage("WarmingUp", message)
-    else:
-        yield "Ready", True, ReasonMessage("ReadingAvailable", "Jobs follow this signal.")
-    yield (
-        "Refreshed",
-        not state.failure,
-        state.failure or ReasonMessage("Answered", "The source gave a reading when last asked."),
-    )
-    yield "HistoryStored", not unstored, unstored or ReasonMessage("Stored", "The history will survive a restart.")
-
-
-def conditions(judged: Iterator[Verdict], old: list[Condition], generation: int, now: Instant) -> list[Condition]:
-    since: dict[tuple[str, str], str] = {
-        (condition.type, condition.status): condition.last_transition_time for condition in old
+        ready = ReasonMessage("WarmingUp", message)
+    answered = ReasonMessage("Answered", "The source gave a reading when last asked.")
+    return {
+        "Ready": (not view.problem, view.problem or ready),
+        "Refreshed": (not state.failure, state.failure or answered),
+        "HistoryStored": (not unstored, unstored or ReasonMessage("Stored", "The history will survive a restart.")),
     }
-    return [
-        Condition(
-            type=name,
-            status="True" if holds else "False",
-            reason=note.reason,
-            message=note.message[:2048],
-            last_transition_time=since.get((name, str(holds)), format_time(now)),
-            observed_generation=generation,
-        )
-        for name, holds, note in judged
-    ]
 
 
 def as_patch(status: SignalStatus, uid: str) -> Manifest:

@@ -5,32 +5,28 @@ loop to itself, where it can be started again without disturbing anything else.
 """
 
 import asyncio
-import logging
-import random
 import threading
-import time
 from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Future
+from itertools import count
 from typing import Any
 
 import kopf
 
+from lacs.kube.backoff import backoff_seconds
 from lacs.kube.client import PAGE_SIZE, REQUEST_SECONDS, WATCH_SECONDS
-from lacs.kube.informer import MAX_BACKOFF_SECONDS, Change
+from lacs.kube.informer import Change
 from lacs.kube.login import log_in
 from lacs.model.manifest import API_VERSION, SCALED_CRON_JOB, SCALED_JOB, SIGNAL, Manifest
 
-log = logging.getLogger(__name__)
-
+KINDS = (SIGNAL, SCALED_JOB, SCALED_CRON_JOB)
 _CHANGES = {None: Change.LISTED, "DELETED": Change.DELETED}
 _BACKLOG = 500
 
 
 class _EndlessBackoff:
     def __iter__(self) -> Iterator[float]:
-        seconds = 0.2
-        while True:
-            yield seconds * random.uniform(0.5, 1)
-            seconds = min(2 * seconds, MAX_BACKOFF_SECONDS)
+        return (backoff_seconds(failures, 0.2, 5.0) for failures in count(1))
 
 
 class _NoDiffs(kopf.DiffBaseStorage):
@@ -46,43 +42,41 @@ class _NoDiffs(kopf.DiffBaseStorage):
         return None
 
 
-def start_watch(namespaces: Sequence[str], on_event: Callable[[Change, Manifest], None]) -> None:
-    """Calls `on_event` on the running loop, for as long as the process lives."""
+async def kopf_watch(namespaces: Sequence[str], on_event: Callable[[Change, Manifest], None]) -> None:
+    """Calls `on_event` on the running loop, until kopf stops or this is cancelled."""
     loop = asyncio.get_running_loop()
-    backlog = threading.Semaphore(_BACKLOG)
+    backlog, stop = threading.Semaphore(_BACKLOG), threading.Event()
+    ended: Future[None] = Future()
     registry = kopf.OperatorRegistry()
 
     def deliver(change: Change, manifest: Manifest) -> None:
         backlog.release()
-        on_event(change, manifest)
+        if not stop.is_set():
+            on_event(change, manifest)
 
     async def forward(event: kopf.RawEvent, **_: Any) -> None:
         backlog.acquire()
         loop.call_soon_threadsafe(deliver, _CHANGES.get(event["type"], Change.SEEN), dict(event["object"]))
 
-    kopf.on.login(registry=registry, backoff=1)(_login)
-    for kind in (SCALED_JOB, SCALED_CRON_JOB, SIGNAL):
-        kopf.on.event(API_VERSION, f"{kind.name.lower()}s", registry=registry, id=kind.name)(forward)
-    threading.Thread(target=_run_forever, args=(registry, namespaces), name="kopf", daemon=True).start()
-
-
-def _run_forever(registry: kopf.OperatorRegistry, namespaces: Sequence[str]) -> None:
-    for seconds in _EndlessBackoff():
+    def run() -> None:
+        scope: dict[str, Any] = {"clusterwide": not namespaces, "namespaces": namespaces, "identity": "lacs"}
         try:
             asyncio.run(
-                kopf.operator(
-                    registry=registry,
-                    settings=_settings(),
-                    standalone=True,
-                    identity="lacs",  # type: ignore[arg-type]
-                    clusterwide=not namespaces,
-                    namespaces=namespaces,
-                )
+                kopf.operator(registry=registry, settings=_settings(), standalone=True, stop_flag=stop, **scope)
             )
+            ended.set_result(None)
         except Exception as error:
-            # The text of an aiohttp error can hold the request's headers.
-            log.warning("The watch on our resources ended with %s, and starts again.", type(error).__name__)
-        time.sleep(seconds)
+            ended.set_exception(error)
+
+    kopf.on.login(registry=registry, backoff=1)(_login)
+    for kind in KINDS:
+        kopf.on.event(API_VERSION, f"{kind.name.lower()}s", registry=registry, id=kind.name)(forward)
+    ended.set_running_or_notify_cancel()
+    threading.Thread(target=run, name="kopf", daemon=True).start()
+    try:
+        await asyncio.wrap_future(ended)
+    finally:
+        stop.set()
 
 
 def _settings() -> kopf.OperatorSettings:

@@ -32,11 +32,11 @@ def decide(situation: Situation) -> Choice:
     spec, sizes, g_per_kwh = situation.spec, situation.sizes, situation.g_per_kwh
     lower, upper = situation.bounds
     if upper - lower <= LEAST_SPREAD_SHARE * upper:
-        message = f"the signal is flat at {_grams(upper)} g/kWh, so there is nothing to wait for"
+        message = f"Running at full size: the signal is flat at {_grams(upper)} g/kWh, so waiting would save nothing"
         return Choice(sizes.full, Reason.FLAT_SIGNAL, message)
     if len(sizes.replicas) == 1:
         reason = Reason.MIN_REPLICAS if sizes.full else Reason.WORKLOAD_LIMIT
-        return Choice(sizes.full, reason, f"{sizes.full} is the only size open to this job")
+        return Choice(sizes.full, reason, f"Running at {sizes.full}, the only size that this job can take")
 
     # A restart is paid once however often we decide. Spread over a short interval it would outweigh any price.
     beta = situation.mean_g_per_kwh * spec.restart_overhead_seconds / max(spec.interval_seconds, HOUR)
@@ -48,9 +48,7 @@ def decide(situation: Situation) -> Choice:
         index = max(index, 1)
 
     threshold = _threshold(position, prices, (sizes.speeds[0] + sizes.speeds[1]) / 2, not sizes.least)
-    message = _compare(g_per_kwh, threshold, index > 0)
-    if sizes.least:
-        message += f" for more than {sizes.least} replica{'s' if sizes.least > 1 else ''}"
+    message = _explain(g_per_kwh, threshold, sizes.replicas[index], sizes.least)
     reason = Reason.CARBON_LOW if index else Reason.MIN_REPLICAS if sizes.least else Reason.CARBON_HIGH
     return Choice(sizes.replicas[index], reason, message + _clamps(prices, lower, beta))
 
@@ -82,11 +80,15 @@ def _threshold(position: _Position, prices: Prices, speed: float, may_pause: boo
     return low
 
 
-def _compare(g_per_kwh: float, threshold: float, runs: bool) -> str:
-    # The search stops just short of the true threshold, and the message must not contradict the decision.
-    reading, limit = _grams(g_per_kwh), _grams(max(threshold, g_per_kwh) if runs else threshold)
-    relation = "within" if runs else "just above" if reading == limit else "above"
-    return f"{reading} g/kWh is {relation} this job's threshold of {limit}"
+def _explain(g_per_kwh: float, threshold: float, replicas: int, least: int) -> str:
+    now = f"{g_per_kwh:.1f} g/kWh now"
+    if replicas > least:
+        # The search stops just short of the true threshold, and the message must not contradict the decision.
+        rule = f"it {'grows' if least else 'runs'} at {max(threshold, g_per_kwh):.1f} or less"
+        return f"Running at {replicas} on clean power: {now}, and {rule}"
+    if least:
+        return f"Staying at {least} until power is cleaner: {now}, and it grows at {threshold:.1f} or less"
+    return f"Waiting for cleaner power: {now}, and it starts at {threshold:.1f} or less"
 
 
 def _clamps(prices: Prices, lower: float, beta: float) -> str:

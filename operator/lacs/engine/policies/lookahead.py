@@ -83,11 +83,12 @@ def _slots(situation: Situation, edges: Floats, ahead: Series) -> tuple[Floats, 
 
 
 def _explain(situation: Situation, changes: tuple[Planned, ...]) -> Choice:
-    size, reading = changes[0].replicas, f"{situation.g_per_kwh:.0f} g/kWh"
+    size, now = changes[0].replicas, f"{situation.g_per_kwh:.0f} g/kWh now"
     if size > situation.sizes.least:
-        return Choice(size, Reason.CARBON_LOW, f"{reading} is among the best expected before the deadline", changes)
-    if len(changes) == 1:
-        return Choice(size, Reason.CARBON_HIGH, f"{reading} gives no reason to grow yet", changes)
-    then = changes[1]
-    message = f"{reading} now; the plan grows to {then.replicas} at {format_time(then.start)}"
-    return Choice(size, Reason.CARBON_HIGH, f"{message}, expecting {then.g_per_kwh:.0f} g/kWh", changes)
+        message = f"Running at {size} on clean power: {now} is among the lowest expected before the deadline"
+        return Choice(size, Reason.CARBON_LOW, message, changes)
+    message = f"Staying at {size} until power is cleaner: {now}" if size else f"Waiting for cleaner power: {now}"
+    if len(changes) > 1:
+        then = changes[1]
+        message += f". It plans to run {then.replicas} at {format_time(then.start)}, at {then.g_per_kwh:.0f} g/kWh"
+    return Choice(size, Reason.CARBON_HIGH, message, changes)

@@ -1,6 +1,5 @@
 """The HPAs and KEDA ScaledObjects in the cluster, by the workload that each aims at."""
 
-import asyncio
 from collections.abc import Callable
 from functools import partial
 
@@ -21,7 +20,6 @@ class Autoscalers:
     def __init__(self, context: Context, on_change: Callable[[Ref], None]) -> None:
         self._context, self._on_change = context, on_change
         self._informers: dict[str, list[Informer]] = {}
-        self._tasks: list[asyncio.Task[None]] = []
         self._aims: dict[Ref, _Name] = {}
         self._aimed_at: dict[_Name, dict[Ref, Manifest]] = {}
         self._jobs: dict[Ref, _Name] = {}
@@ -43,10 +41,6 @@ class Autoscalers:
             if not self._jobs_on[name]:
                 del self._jobs_on[name]
 
-    def close(self) -> None:
-        for task in self._tasks:
-            task.cancel()
-
     def _watching(self, namespace: str) -> list[Informer]:
         scope = self._context.options.scope(namespace)
         if scope not in self._informers:
@@ -55,7 +49,8 @@ class Autoscalers:
                 Informer(self._context.kube, kind, scope, self._on_event, trim=_trim, on_state=on_state)
                 for kind in (HORIZONTAL_POD_AUTOSCALER, SCALED_OBJECT)
             ]
-            self._tasks += (asyncio.create_task(informer.run()) for informer in self._informers[scope])
+            for informer in self._informers[scope]:
+                self._context.watches.start(informer)
         return self._informers[scope]
 
     def _on_event(self, change: Change, autoscaler: Manifest) -> None:

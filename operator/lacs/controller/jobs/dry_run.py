@@ -1,16 +1,17 @@
-"""A dry run's estimate: the same job steered in thought, on the recorded signal and the work that the real one did.
+"""A dry run's estimate: a simulation of the same job under steering, on the recorded signal and the real job's work.
 
-The shadow can run behind the clock, since it cannot do work that the real job has not yet shown to exist. It can
-also go on after the real job has ended, where steering would have waited for a cleaner hour.
+The simulation can lag the clock, since it cannot do work that the real job has not yet shown to exist. It can also
+go on after the real job has ended, where steering would have waited for a cleaner hour.
 """
 
 from dataclasses import replace
 from itertools import islice
 from typing import NamedTuple
 
+from lacs.controller.jobs.snapshot import Job, Memo, Snapshot
 from lacs.engine.deadline import TOLERANCE_SECONDS
 from lacs.engine.replay import Slot, play
-from lacs.model.job import JobSpec, ProgressSource
+from lacs.model.job import ProgressSource
 from lacs.model.signal import SignalView
 from lacs.model.state import JobState
 from lacs.model.times import Instant
@@ -21,22 +22,23 @@ SLOTS_AT_ONCE = 20
 """So that catching up after a long outage holds no other job up."""
 
 
-class Shadow(NamedTuple):
+class Estimate(NamedTuple):
     state: JobState
     slots: list[Slot]
     wake: Instant | None
     """None when it has done all the work that is known."""
 
 
-def advance(
-    spec: JobSpec,
-    shadow: JobState,
-    real: JobState,
-    workload: WorkloadState | None,
-    signal: SignalView,
-    now: Instant,
-    watts: float,
-) -> Shadow:
+def is_behind(job: Job) -> bool:
+    shadow = job.status.shadow
+    return shadow is not None and job.state.done_seconds - shadow.restore().done_seconds > TOLERANCE_SECONDS
+
+
+def advance(snapshot: Snapshot, memo: Memo, real: JobState, watts: float, first: JobState | None = None) -> Estimate:
+    """`first` is the state to begin from, if status holds no simulation yet."""
+    job, workload, signal, now = snapshot.job, snapshot.workload, snapshot.signal, snapshot.now
+    spec, stored = job.spec, job.status.shadow
+    shadow = stored.restore() if stored else (first or real)._replace(at=snapshot.accounts_begin)
     limits = workload.limits if workload else Limits()
     if limits.note and limits.note.reason == QUEUE_DRAINING:
         limits = Limits()
@@ -52,7 +54,8 @@ def advance(
         return WorkloadState(state.replicas, limits, items=items, progress_annotation=repr(fraction)), ()
 
     def view_at(at: Instant) -> SignalView:
-        return replace(signal.as_of(at), revision=signal.revision)
+        # The time to simulate has passed, so an edit of the signal that we have only just seen came at its end.
+        return replace(signal.as_of(at), revision=memo.signal_revision or signal.revision)
 
     steered = replace(spec, progress=ProgressSource.AUTO)
     steps = list(islice(play(steered, shadow, view_at, real.done_seconds, now, workload_at, watts), SLOTS_AT_ONCE))
@@ -65,4 +68,4 @@ def advance(
         slot_end = (now // spec.interval_seconds + 1) * spec.interval_seconds
         speed = spec.scaling.speed(state.replicas)
         wake = min(slot_end, now + left / speed) if speed else slot_end
-    return Shadow(state, [slot for slot, _ in steps], wake)
+    return Estimate(state, [slot for slot, _ in steps], wake)

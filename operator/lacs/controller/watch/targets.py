@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from functools import partial
 
 from lacs.controller.context import Context, NotYet
-from lacs.kube.errors import ApiError, UnknownKind
+from lacs.kube.errors import UnknownKind, is_retried
 from lacs.kube.informer import Change, Informer, is_newer
 from lacs.kube.packing import identity, pack, unpack
 from lacs.model.errors import LacsError
@@ -26,7 +26,7 @@ class _Watch:
 @dataclass(slots=True)
 class _Interest:
     jobs: set[Ref] = field(default_factory=set)
-    gist: int | None = None
+    digest: int | None = None
     final: str | None = None
     """The packed last state of an object of this name that was deleted."""
     least_version: str | None = None
@@ -40,14 +40,16 @@ class Targets:
         self._interests: dict[Ref, _Interest] = defaultdict(_Interest)
         self._wanted_by: dict[Ref, tuple[Ref, ...]] = {}
 
-    async def find(self, job: Ref, ref: Ref, worker_group: str | None, uid: str | None) -> Target | None:
-        """Where `uid` is known and the cache does not show it, the API server is asked."""
+    async def find(
+        self, job: Ref, ref: Ref, worker_group: str | None, uid: str | None, *, fresh: bool
+    ) -> Target | None:
+        """The API server is asked for a `fresh` copy, and where `uid` is known and the cache does not show it."""
         await self._check_kind(ref)
-        manifest = await self._get(job, ref, uid)
+        manifest = await self._get(job, ref, uid, fresh)
         if manifest is None:
             return None
         place = adapter_for(ref.kind).companion(manifest)
-        return Target(manifest, await self._companion(job, place) if place else None, worker_group)
+        return Target(manifest, await self._companion(job, place, fresh) if place else None, worker_group)
 
     def final_state(self, ref: Ref) -> Manifest | None:
         """A Job with a time to live of 0 shows how it ended only in the event of its deletion."""
@@ -72,10 +74,6 @@ class Targets:
                 if not watch.jobs and watch.informer.error:
                     self._watches.pop(self._key(ref)).task.cancel()
 
-    def close(self) -> None:
-        for watch in self._watches.values():
-            watch.task.cancel()
-
     async def _check_kind(self, ref: Ref) -> None:
         """Before any watch, so that a targetRef cannot make us list Secrets or Nodes."""
         resource = await self._context.kube.resource(ref.kind)
@@ -86,37 +84,37 @@ class Targets:
                 "Point spec.targetRef at a Job or at a workload that `kubectl scale` accepts.",
             )
 
-    async def _companion(self, job: Ref, place: Place) -> Manifest | None:
+    async def _companion(self, job: Ref, place: Place, fresh: bool) -> Manifest | None:
         if place.subresource:
             return await self._context.kube.get(*place)
         try:
             await self._context.kube.resource(place.ref.kind)
         except UnknownKind:
             return None
-        return await self._get(job, place.ref, None)
+        return await self._get(job, place.ref, None, fresh)
 
-    async def _get(self, job: Ref, ref: Ref, uid: str | None) -> Manifest | None:
+    async def _get(self, job: Ref, ref: Ref, uid: str | None, fresh: bool) -> Manifest | None:
         informer, interest = self._follow(job, ref).informer, self._interests[ref]
-        if informer.error and not (isinstance(informer.error, ApiError) and informer.error.transient):
+        if informer.error and not is_retried(informer.error):
             raise informer.error
         if informer.error or not informer.synced.is_set():
             raise NotYet
         entry = informer.objects.get((ref.namespace, ref.name))
         if entry is None and uid is None:
             return None
-        if entry and "packed" in entry:
+        if entry and "packed" in entry and not fresh:
             behind = interest.least_version and is_newer(interest.least_version, entry["metadata"]["resourceVersion"])
             manifest = unpack(entry["packed"])
             if not behind and uid in (None, manifest["metadata"]["uid"]):
                 interest.least_version = None
                 return manifest
-        fresh = await self._context.kube.get(ref)
-        if fresh:
+        current = await self._context.kube.get(ref)
+        if current:
             interest.least_version = None
-            informer.remember(fresh)
+            informer.remember(current)
         elif entry is not None and uid is not None and not interest.final:
             raise NotYet  # The event of its deletion, which holds its final status, is on its way.
-        return fresh
+        return current
 
     def _follow(self, job: Ref, ref: Ref) -> _Watch:
         key = self._key(ref)
@@ -128,7 +126,7 @@ class Targets:
                 trim=self._trim,
                 on_state=partial(self._tell_all, key),
             )
-            self._watches[key] = _Watch(informer, asyncio.create_task(informer.run()))
+            self._watches[key] = _Watch(informer, self._context.watches.start(informer))
         if ref not in self._wanted_by.get(job, ()):
             self._wanted_by[job] = (*self._wanted_by.get(job, ()), ref)
             self._interests[ref].jobs.add(job)
@@ -143,27 +141,31 @@ class Targets:
         ref = Ref.of(manifest)
         if ref not in self._interests and not self._context.cache.is_target(ref):
             return {"metadata": identity(manifest)}
-        return {"metadata": identity(manifest), "packed": pack(manifest, managed_fields=True), "gist": _gist(manifest)}
+        return {
+            "metadata": identity(manifest),
+            "packed": pack(manifest, managed_fields=True),
+            "digest": _digest(manifest),
+        }
 
     def _on_event(self, kind: Kind, change: Change, entry: Manifest) -> None:
         interest = self._interests.get(Ref(kind, entry["metadata"]["namespace"], entry["metadata"]["name"]))
         if interest is None:
             return
         gone = change in (Change.DELETED, Change.VANISHED)
-        gist = None if gone else entry.get("gist")
+        digest = None if gone else entry.get("digest")
         if gone:
             interest.final = entry.get("packed")
-        if gist is None or gist != interest.gist:
+        if digest is None or digest != interest.digest:
             for job in interest.jobs:
                 self._on_change(job)
-        interest.gist = gist
+        interest.digest = digest
 
     def _tell_all(self, key: tuple[Kind, str]) -> None:
         for job in self._watches[key].jobs:
             self._on_state(job)
 
 
-def _gist(manifest: Manifest) -> int | None:
+def _digest(manifest: Manifest) -> int | None:
     """A hash of what a decision can rest on, or None where that takes a second object to tell."""
     adapter, target, metadata = adapter_for(Ref.of(manifest).kind), Target(manifest), manifest["metadata"]
     try:

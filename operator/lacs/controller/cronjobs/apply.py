@@ -1,0 +1,50 @@
+"""Step 3 for a CarbonScaledCronJob, and the reconcile that joins the three."""
+
+from lacs.api.cron_job import SCHEDULED_ANNOTATION
+from lacs.controller.context import Context
+from lacs.controller.cronjobs.observe import Snapshot, observe
+from lacs.controller.cronjobs.plan import Plan, plan_cron_job
+from lacs.controller.status import replace_status, write_through_cache
+from lacs.kube.errors import ApiError
+from lacs.model.manifest import Ref
+from lacs.model.reasons import ReasonMessage
+from lacs.model.times import Instant
+
+
+async def reconcile_cron_job(context: Context, ref: Ref) -> Instant | None:
+    """Returns when to be called again, if nothing changes first."""
+    snapshot = await observe(context, ref, cached=True)
+    if snapshot and not (plan := plan_cron_job(snapshot)).writes:
+        return plan.wake_at
+    # The cache may lack a run that was just created, or a suspension. No write may rest on it.
+    snapshot = snapshot and await observe(context, ref, cached=False)
+    return await _apply(context, snapshot, plan_cron_job(snapshot)) if snapshot else None
+
+
+async def _apply(context: Context, snapshot: Snapshot, plan: Plan) -> Instant | None:
+    kube, emit, cron = context.kube, context.events.emit, snapshot.cron
+    for run in plan.replace:
+        await kube.delete(run.ref, run.uid)
+        await emit(cron, "RunReplaced", f"Deleted {run.ref}, which had not finished.", warning=True)
+    if plan.create:
+        try:
+            job = await kube.create(plan.create)
+        except ApiError as error:
+            if error.transient and error.status != 409:
+                raise
+            remedy = "Delete that object, or rename the schedule." if error.status == 409 else "lacs will try again."
+            due = plan.create["metadata"]["annotations"][SCHEDULED_ANNOTATION]
+            why = ReasonMessage("RunRefused", f"Cannot create the run due at {due}: {error.message} {remedy}")
+            snapshot = snapshot._replace(run_refused=why)
+        else:
+            context.cache.put(job)
+            await emit(cron, "RunCreated", f"Created {Ref.of(job)}, due to finish by {job['spec']['deadline']}.")
+            snapshot = snapshot._replace(jobs=(*snapshot.jobs, job))
+        return await _apply(context, snapshot, plan_cron_job(snapshot))
+    if plan.status:
+        await write_through_cache(context, cron, replace_status(kube, cron, plan.status.dump()))
+    for event in plan.events:
+        await emit(cron, *event)
+    for run in plan.expired:
+        await kube.delete(run.ref, run.uid)
+    return plan.wake_at

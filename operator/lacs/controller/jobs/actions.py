@@ -1,0 +1,57 @@
+"""A plan, and the actions that it can hold."""
+
+from typing import NamedTuple, TypeAlias
+
+from lacs.api.job_status import JobStatus
+from lacs.controller.events import Event
+from lacs.controller.jobs.ownership import Leave
+from lacs.controller.jobs.snapshot import Memo
+from lacs.model.manifest import Manifest
+from lacs.model.times import Instant
+from lacs.workloads.contract import Patch, Target
+
+
+class SetFinalizer(NamedTuple):
+    present: bool
+
+
+class WriteStatus(NamedTuple):
+    status: JobStatus
+
+
+class CreateJob(NamedTuple):
+    """The status that follows it gets the new Job's uid."""
+
+    manifest: Manifest
+
+
+class Resize(NamedTuple):
+    """If it is refused, the actions after it are dropped."""
+
+    target: Target
+    patch: Patch
+
+
+class RestoreSize(NamedTuple):
+    leave: Leave
+
+
+class Release(NamedTuple):
+    again: bool
+    """A resize of ours may have landed after `lacs release` restored the size."""
+
+
+class Delete(NamedTuple):
+    uid: str
+
+
+Action: TypeAlias = SetFinalizer | WriteStatus | CreateJob | Resize | RestoreSize | Release | Delete | Event
+
+
+class Plan(NamedTuple):
+    actions: tuple[Action, ...] = ()
+    """In the order in which to apply them."""
+    wake_at: Instant | None = None
+    """When to reconcile again, if nothing changes first."""
+    memo: Memo | None = None
+    """None when the job's workload and signal no longer matter."""

@@ -1,0 +1,106 @@
+"""Step 3 of a reconcile: sends the requests that a plan asks for, in order. It decides nothing."""
+
+import time
+
+from lacs.api.job_status import JobStatus
+from lacs.controller.context import Context
+from lacs.controller.events import Event
+from lacs.controller.jobs import actions
+from lacs.controller.jobs.observe import Observer
+from lacs.controller.jobs.plan import RETRY_WALL_SECONDS
+from lacs.controller.jobs.snapshot import Memo, Snapshot
+from lacs.controller.jobs.status import resize_refused
+from lacs.controller.jobs.totals import Totals
+from lacs.controller.patches import send_patch, set_finalizer
+from lacs.controller.release import release_job
+from lacs.controller.restore import restore_size
+from lacs.controller.status import replace_status, write_through_cache
+from lacs.kube.errors import ApiError, is_retried
+from lacs.model.errors import LacsError
+from lacs.model.job import JobSpec
+from lacs.model.manifest import Manifest
+from lacs.model.times import Instant
+
+CONFLICTS_TOLERATED = 2
+"""After this many, a workload whose status never stops changing is patched whatever its resourceVersion."""
+
+
+class Applier:
+    """For one reconcile. `memo` and `manifest` follow each write, so they hold even if a later one fails."""
+
+    def __init__(self, context: Context, observer: Observer, totals: Totals, snapshot: Snapshot, memo: Memo) -> None:
+        self._context, self._observer, self._totals, self._snapshot = context, observer, totals, snapshot
+        self.memo, self.manifest = memo, snapshot.job.manifest
+        self._created_uid: str | None = None
+
+    async def apply(self, plan: actions.Plan) -> Instant | None:
+        """Returns when to reconcile again."""
+        self.memo = plan.memo or self.memo
+        refusal = self.memo.refusal
+        for action in plan.actions:
+            await self._apply(action)
+            if isinstance(action, actions.Resize) and self.memo.refusal:
+                break
+        # By reason alone: an admission webhook may word each refusal differently.
+        if (refusal and refusal.reason) != (self.memo.refusal and self.memo.refusal.reason):
+            return self._snapshot.now
+        retry = self._context.clock.after(RETRY_WALL_SECONDS)
+        if refusal and plan.wake_at is not None:
+            return min(plan.wake_at, retry) if plan.wake_at > self._snapshot.now else retry
+        return plan.wake_at
+
+    async def _apply(self, action: actions.Action) -> None:
+        context, kube = self._context, self._context.kube
+        match action:
+            case actions.SetFinalizer(present):
+                patch = set_finalizer(kube, self.manifest, present)
+                self.manifest = await write_through_cache(context, self.manifest, patch)
+            case actions.WriteStatus(status):
+                await self._write_status(status)
+            case actions.CreateJob(manifest):
+                await self._create(manifest)
+            case actions.Resize():
+                await self._resize(action)
+            case actions.RestoreSize(leave):
+                await restore_size(kube, self.manifest, leave)
+            case actions.Release(again):
+                await release_job(kube, self.manifest, again=again)
+            case actions.Delete(uid):
+                await kube.delete(self._snapshot.job.ref, uid)
+            case Event():
+                await context.events.emit(self.manifest, *action)
+
+    async def _write_status(self, status: JobStatus) -> None:
+        job, stored = self._snapshot.job, status.dump()
+        if self._created_uid:
+            stored["target"]["uid"] = self._created_uid
+        self._observer.usage.status_sent(job.ref)
+        patch = replace_status(self._context.kube, self.manifest, stored)
+        self.manifest = await write_through_cache(self._context, self.manifest, patch)
+        spec = job.parsed if isinstance(job.parsed, JobSpec) else self.memo.spec
+        self.memo = self.memo._replace(status_written=time.monotonic(), spec=spec)
+        self._totals.count(job, status)
+
+    async def _create(self, manifest: Manifest) -> None:
+        try:
+            self._created_uid = (await self._context.kube.create(manifest))["metadata"]["uid"]
+        except ApiError as error:
+            if error.transient:
+                raise
+            remedy = " Correct spec.jobTemplate, then delete this and apply it again." * (error.status in (400, 422))
+            ref = self._snapshot.job.ownership.ref
+            raise LacsError("JobRefused", f"Cannot create {ref}: {error.message}{remedy}") from None
+
+    async def _resize(self, action: actions.Resize) -> None:
+        self.memo = memo = self.memo._replace(unapplied=True, resized=time.monotonic())
+        try:
+            answer = await send_patch(self._context.kube, *action, unchanged=memo.conflicts < CONFLICTS_TOLERATED)
+        except ApiError as error:
+            if is_retried(error):
+                self.memo = memo._replace(conflicts=memo.conflicts + (error.status == 409))
+                raise
+            self.memo = memo._replace(refusal=resize_refused(self._snapshot.job, error))
+            return
+        self.memo = memo._replace(unapplied=False, refusal=None, conflicts=0)
+        self._observer.targets.remember(action.patch.place, answer)
+        self._context.metrics.resizes.inc()

@@ -1,0 +1,155 @@
+"""Step 2 of a reconcile: turns a snapshot into a plan. It reads no clock and sends no request."""
+
+from lacs.api.job_status import JobStatus
+from lacs.controller.events import Event
+from lacs.controller.jobs import dry_run, siblings
+from lacs.controller.jobs import status as statuses
+from lacs.controller.jobs.actions import Action, CreateJob, Delete, Plan, Release, Resize, RestoreSize, SetFinalizer
+from lacs.controller.jobs.ownership import Leave
+from lacs.controller.jobs.sizing import accounts_until_now, decide_size
+from lacs.controller.jobs.snapshot import TARGET_DELETED, TARGET_NOT_FOUND, Memo, Snapshot
+from lacs.controller.jobs.status_writes import store, write
+from lacs.engine.propose import reading_is_late
+from lacs.model.manifest import has_finalizer, is_released
+from lacs.model.reasons import Reason, ReasonMessage
+from lacs.model.times import parse_time
+
+RETRY_WALL_SECONDS = 10.0
+"""For a fault whose remedy no watch would show, such as a missing permission."""
+RELEASE_RACE_WALL_SECONDS = 30.0
+
+
+def plan_job(snapshot: Snapshot, memo: Memo) -> Plan:
+    job = snapshot.job
+    if is_released(job.manifest):
+        return Plan((Release(again=snapshot.monotonic_seconds - memo.resized < RELEASE_RACE_WALL_SECONDS),))
+    if job.deleting:
+        return _deleting(snapshot, memo)
+    if snapshot.error:
+        return plan_error(snapshot, memo, snapshot.error)
+    if job.status.finished:
+        return _finished(snapshot, memo)
+    if isinstance(job.parsed, ReasonMessage):
+        return _unmanaged(snapshot, memo, job.parsed, Leave.RUNNING)
+    if rival := siblings.rival(snapshot):
+        return _unmanaged(snapshot, memo, rival, Leave.AS_FOUND)
+    if snapshot.refusal:
+        return _unmanaged(snapshot, memo, snapshot.refusal, Leave.AS_FOUND if job.dry_run else Leave.RUNNING)
+    if snapshot.target is None:
+        return _target_missing(snapshot, memo)
+    return _steer(snapshot, memo)
+
+
+def plan_error(snapshot: Snapshot, memo: Memo, error: ReasonMessage) -> Plan:
+    """For a refused request, whether in observing or in applying."""
+    actions, _ = store(snapshot, memo, statuses.with_error(snapshot, error))
+    return Plan(actions, snapshot.after(RETRY_WALL_SECONDS), memo)
+
+
+def _steer(snapshot: Snapshot, memo: Memo) -> Plan:
+    """The status is written before the resize, so that after a crash the next leader finds the decision there."""
+    job = snapshot.job
+    assert snapshot.target and snapshot.workload
+    outcome = decide_size(snapshot, memo)
+    decision, size = outcome.decision, outcome.record.applied_replicas
+    status = statuses.steering(snapshot, outcome, memo.refusal)
+    interval = decision.state.interval_decision
+    memo = memo._replace(
+        awaits_pods=decision.reason is Reason.FINISHING_ITEMS,
+        awaits_reading=interval is not None and reading_is_late(job.spec, snapshot.signal, interval.until),
+        signal_revision=snapshot.signal.revision,
+    )
+    if not snapshot.target.manifest["metadata"]["uid"] and (manifest := job.ownership.to_create(size)):
+        # The Job is created at its first size, so that a job which should wait never starts a pod.
+        created = f"Created {job.ownership.ref} with {manifest['spec']['parallelism']} replicas. {_why(status)}"
+        actions, _ = store(snapshot, memo, status, first=(CreateJob(manifest),))
+        return Plan((*actions, Event("Created", created)), snapshot.now, memo)
+
+    restore = _restore_size(snapshot, Leave.AS_FOUND) if job.dry_run else ()
+    actions, write_at = store(snapshot, memo, status, first=restore)
+    resize, refused = _resize(snapshot, status), memo.refusal is not None
+    if not resize:
+        # A RayJob has nothing to resize until its cluster exists.
+        memo = memo._replace(unapplied=size not in (None, snapshot.workload.replicas), refusal=None)
+    again = snapshot.now if status.finished or (refused and not resize) else None
+    wake_at = min(filter(None, (again, decision.wake, write_at, outcome.estimate and outcome.estimate.wake)))
+    return Plan((*actions, *resize), wake_at, memo)
+
+
+def _resize(snapshot: Snapshot, status: JobStatus) -> tuple[Action, ...]:
+    """To the size that `status` holds."""
+    ownership, target, workload = snapshot.job.ownership, snapshot.target, snapshot.workload
+    size = status.target.applied_replicas if status.target else None
+    if size is None or target is None or workload is None or not (patch := ownership.adapter.resize(target, size)):
+        return ()
+    change = f"Resized {ownership.ref} from {workload.replicas} to {size}."
+    return Resize(target, patch), Event("Resized", f"{change} {_why(status)}")
+
+
+def _target_missing(snapshot: Snapshot, memo: Memo) -> Plan:
+    job = snapshot.job
+    if not job.ownership.can_return:
+        status = statuses.job_deleted(snapshot, accounts_until_now(snapshot, memo))
+        return Plan(store(snapshot, memo, status)[0], snapshot.now, memo)
+    had_one = job.status.target is not None
+    was_deleted = had_one or job.status.reason == TARGET_DELETED
+    why = ReasonMessage(
+        TARGET_DELETED if was_deleted else TARGET_NOT_FOUND,
+        f"{job.ownership.ref} {'was deleted before it finished' if was_deleted else 'does not exist'} in namespace "
+        f"{job.ref.namespace}. Steering starts when it is created.",
+    )
+    plan = _unmanaged(snapshot, memo, why, None)
+    return plan._replace(wake_at=snapshot.now) if had_one else plan
+
+
+def _unmanaged(snapshot: Snapshot, memo: Memo, why: ReasonMessage, leave: Leave | None) -> Plan:
+    """The workload is left alone, for the reason given. `leave` is None where there is no workload."""
+    job, state = snapshot.job, accounts_until_now(snapshot, memo)
+    # The pods of a Job of ours are charged to this job once steering resumes. Those of another's workload are not.
+    state = state._replace(at=state.at if job.ownership.steered_from_creation else None, resized_at=None)
+    record = job.status.target if leave else None
+    latest_start = statuses.latest_start(job, state.done_seconds if record else 0.0)
+    status = statuses.unmanaged(snapshot, state, record, why, latest_start)
+    actions, _ = store(snapshot, memo, status, first=_restore_size(snapshot, leave) if leave else (), at_once=True)
+    return Plan(actions, latest_start if latest_start and latest_start > snapshot.now else None, memo)
+
+
+def _restore_size(snapshot: Snapshot, leave: Leave) -> tuple[Action, ...]:
+    """Only while status shows a size that lacs set, or one that it owes."""
+    status = snapshot.job.status
+    owed = status.target and (status.target.applied_replicas is not None or status.original_replicas is not None)
+    return (RestoreSize(leave),) if owed else ()
+
+
+def _finished(snapshot: Snapshot, memo: Memo) -> Plan:
+    """What is left to do: a last resize, the rest of a dry run's estimate, and deletion after the time to live."""
+    job, status = snapshot.job, statuses.settled(snapshot)
+    if resize := _resize(snapshot, job.status):
+        refused = write(job, statuses.with_error(snapshot, memo.refusal)) if memo.refusal else ()
+        return Plan((*refused, *resize, *write(job, status)), snapshot.now, memo)
+    wake_at = None
+    if dry_run.is_behind(job):
+        estimate = dry_run.advance(snapshot, memo, job.state, job.status.power_watts or 0.0)
+        status, wake_at = status.model_copy(update=statuses.estimate_fields(job, estimate, job.state)), estimate.wake
+    actions, _ = store(snapshot, memo, status, at_once=True)
+    if wake_at:
+        return Plan(actions, wake_at, memo._replace(signal_revision=snapshot.signal.revision))
+    ttl_seconds = job.manifest["spec"].get("ttlSecondsAfterFinished")
+    if ttl_seconds is None or status.completion_time is None:
+        return Plan(actions)
+    expiry = parse_time(status.completion_time) + ttl_seconds
+    return Plan(actions, expiry) if snapshot.now < expiry else Plan((*actions, Delete(job.manifest["metadata"]["uid"])))
+
+
+def _deleting(snapshot: Snapshot, memo: Memo) -> Plan:
+    job = snapshot.job
+    if not has_finalizer(job.manifest):
+        return Plan()
+    restore = () if siblings.has_successor(snapshot) else (RestoreSize(Leave.DELETED),)
+    state = accounts_until_now(snapshot, memo)
+    last_accounts = write(job, statuses.with_accounts(job, state)) if state.accounts != job.state.accounts else ()
+    return Plan((*restore, *last_accounts, SetFinalizer(present=False)))
+
+
+def _why(status: JobStatus) -> str:
+    return f"{status.reason}: {status.message}"

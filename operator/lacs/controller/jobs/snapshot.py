@@ -1,0 +1,145 @@
+"""The inputs of a plan: the facts of one reconcile, and the little that is remembered from the last."""
+
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple, Self
+
+from lacs.api.job import read_job
+from lacs.api.job_status import JobStatus, PowerSource
+from lacs.controller.jobs.ownership import Ownership, ownership_of
+from lacs.model.errors import LacsError
+from lacs.model.job import JobSpec
+from lacs.model.manifest import Manifest, Ref
+from lacs.model.observation import Usage
+from lacs.model.reasons import ReasonMessage
+from lacs.model.signal import SignalView
+from lacs.model.state import JobState
+from lacs.model.times import Instant
+from lacs.model.workload import WorkloadState
+from lacs.workloads.contract import Target
+
+TARGET_NOT_FOUND, TARGET_DELETED = "TargetNotFound", "TargetDeleted"
+
+
+@dataclass(frozen=True, slots=True)
+class Job:
+    """A CarbonScaledJob, parsed."""
+
+    manifest: Manifest
+    ref: Ref
+    ownership: Ownership
+    dry_run: bool
+    status: JobStatus
+    state: JobState
+    parsed: JobSpec | ReasonMessage
+    """The spec, or what is wrong with it."""
+
+    @classmethod
+    def of(cls, manifest: Manifest, created: Instant, dry_run: bool = False, min_interval_seconds: float = 0.0) -> Self:
+        status = JobStatus.parse(manifest.get("status") or {}, "status")
+        dry_run = dry_run or bool(manifest["spec"].get("dryRun"))
+        parsed: JobSpec | ReasonMessage
+        try:
+            spec, revision = read_job(manifest, created), manifest["metadata"]["generation"]
+            interval = max(spec.interval_seconds, min_interval_seconds)
+            parsed = replace(spec, revision=revision, interval_seconds=interval, dry_run=dry_run)
+        except LacsError as error:
+            parsed = ReasonMessage(error.reason, error.message)
+        state = status.state.restore() if status.state else JobState()
+        return cls(manifest, Ref.of(manifest), ownership_of(manifest), dry_run, status, state, parsed)
+
+    @property
+    def spec(self) -> JobSpec:
+        if not isinstance(self.parsed, JobSpec):
+            raise LacsError(*self.parsed)
+        return self.parsed
+
+    @property
+    def generation(self) -> int:
+        return int(self.manifest["metadata"]["generation"])
+
+    @property
+    def deleting(self) -> bool:
+        return "deletionTimestamp" in self.manifest["metadata"]
+
+    @property
+    def steered(self) -> bool:
+        """lacs chose the size that the workload has had since the last status."""
+        record = self.status.target
+        return record is not None and record.applied_replicas is not None and record.clash is None
+
+
+class PodUsage(NamedTuple):
+    usage: Usage = Usage()
+    running: float = 0.0
+    """Replicas that draw power now."""
+    problem: ReasonMessage | None = None
+    """Why the pods cannot be watched."""
+
+
+class Power(NamedTuple):
+    watts: float = 0.0
+    source: PowerSource = "Estimated"
+
+
+@dataclass(frozen=True, slots=True)
+class Snapshot:
+    job: Job
+    now: Instant
+    siblings: tuple[Manifest, ...] = ()
+    """The other CarbonScaledJobs that name the same workload."""
+    target: Target | None = None
+    """A Job that lacs has yet to create is here too, with an empty uid."""
+    target_created: Instant | None = None
+    refusal: ReasonMessage | None = None
+    """Why the target must not be steered."""
+    workload: WorkloadState | None = None
+    """None where the target is missing or refused."""
+    pods: PodUsage | None = None
+    """Since the last status. None if no pods were being watched."""
+    power: Power = field(default_factory=Power)
+    signal: SignalView = field(default_factory=SignalView)
+    autoscaler: ReasonMessage | None = None
+    """An HPA or ScaledObject on the same workload."""
+    error: ReasonMessage | None = None
+    """A request that was refused, such as for a missing permission."""
+    monotonic_seconds: float = 0.0
+    clock_speed: float = 1.0
+    job_count: int = 1
+
+    def after(self, wall_seconds: float) -> Instant:
+        return self.now + wall_seconds * self.clock_speed
+
+    @property
+    def target_appeared(self) -> Instant | None:
+        """When the workload was created, if the last status found none."""
+        if self.target_created is None or self.job.status.reason not in (TARGET_NOT_FOUND, TARGET_DELETED):
+            return None
+        return min(max(self.target_created, self.job.spec.created), self.now)
+
+    @property
+    def accounts_begin(self) -> Instant:
+        job = self.job
+        if job.state.at is not None:
+            return job.state.at
+        was_unmanaged = bool(job.status.conditions) and not job.ownership.steered_from_creation
+        return self.target_appeared or (self.now if was_unmanaged else job.spec.created)
+
+
+class Memo(NamedTuple):
+    """A cache. Losing it costs a little precision, and nothing else."""
+
+    uid: str = ""
+    status_written: float = 0.0
+    """On the monotonic clock, as is `resized`."""
+    resized: float = float("-inf")
+    spec: JobSpec | None = None
+    """The spec that the stored status was written under."""
+    unapplied: bool = False
+    """Status holds a size that the workload has yet to take."""
+    conflicts: int = 0
+    refusal: ReasonMessage | None = None
+    """Why the last resize was refused. Until this process has tried one, the Ready condition says."""
+    signal_revision: str | None = None
+    awaits_reading: bool = False
+    awaits_pods: bool = False
+    """It shrinks as pods finish, so it should be reconciled as soon as one does."""

@@ -1,0 +1,239 @@
+"""Builds a job's status."""
+
+from collections.abc import Iterable
+from typing import Any, TypeAlias
+
+from lacs.accounting.charge import JOULES_PER_KWH
+from lacs.api.job_state import StoredState
+from lacs.api.job_status import DECISIONS_KEPT, JobBounds, JobStatus, SizeAt, TargetRecord
+from lacs.controller.conditions import MESSAGE_LIMIT, Verdicts, set_conditions
+from lacs.controller.jobs.dry_run import Estimate
+from lacs.controller.jobs.sizing import Outcome
+from lacs.controller.jobs.snapshot import Job, Memo, Snapshot
+from lacs.controller.signals.registry import SIGNAL_NOT_FOUND
+from lacs.model.errors import LacsError
+from lacs.model.job import JobSpec
+from lacs.model.reasons import Reason, ReasonMessage
+from lacs.model.state import JobState
+from lacs.model.times import Instant, format_time
+from lacs.model.workload import Ending
+
+Fields: TypeAlias = dict[str, Any]
+
+NOT_STEERING = dict.fromkeys(("desired_replicas", "ready_replicas", "plan", "latest_start_time"))
+_UNFINISHED = False, ReasonMessage("InProgress", "")
+_RESIZE_REFUSED = "Cannot resize "
+
+
+def steering(snapshot: Snapshot, outcome: Outcome, refusal: ReasonMessage | None) -> JobStatus:
+    job, now, decision, record = snapshot.job, snapshot.now, outcome.decision, outcome.record
+    state, budget, interval = decision.state, decision.budget, decision.state.interval_decision
+    ready, why = snapshot.pods.usage.ready if snapshot.pods else 0, ReasonMessage(decision.reason, decision.message)
+    fields = _accounts(job, state) | {
+        "phase": "Running" if decision.replicas else "Waiting",
+        "desired_replicas": decision.replicas,
+        "ready_replicas": min(ready, decision.replicas) if decision.ending else ready,
+        "original_replicas": outcome.original_replicas,
+        "deadline_time": format_time(budget.deadline),
+        "latest_start_time": format_time(max(now + budget.slack_seconds(now), 0.0)),
+        "power_source": snapshot.power.source,
+        "power_watts": _rounded(snapshot.power.watts),
+        "target": record,
+        "plan": None,
+    }
+    if interval:
+        fields["intensity"] = None if interval.g_per_kwh is None else _rounded(interval.g_per_kwh, 6)
+        if interval.plan and not record.clash:
+            fields["plan"] = [_size_at(*step) for step in interval.plan]
+    if state.expected:
+        fields["bounds"] = JobBounds(**{key: _rounded(it, 6) for key, it in state.expected.bounds._asdict().items()})
+    if outcome.estimate:
+        fields |= estimate_fields(job, outcome.estimate, state)
+    else:
+        fields |= {"shadow": None, "estimated_saved_grams": None}
+        if not decision.ending:
+            made = _size_at(now, decision.replicas, interval and interval.g_per_kwh, decision.reason)
+            fields["decisions"] = _changes(None if job.status.shadow else job.status.decisions, [made])
+    if decision.ending:
+        return _ended(snapshot, fields, state, decision.ending, budget.deadline, why)
+    return _build(snapshot, fields, why, _verdicts(snapshot, outcome, refusal))
+
+
+def with_error(snapshot: Snapshot, error: ReasonMessage) -> JobStatus:
+    """For a fault that may pass, such as a missing permission. The accounts are updated once it has."""
+    job, verdicts = snapshot.job, {"Ready": (False, error)}
+    if job.status.finished:
+        return _build(snapshot, {}, None, verdicts)
+    start = latest_start(job, job.state.done_seconds)
+    if start is not None and snapshot.now >= start:
+        verdicts["DeadlineAtRisk"] = True, _unsteered_risk(error)
+    return _build(snapshot, {}, error, verdicts)
+
+
+def with_accounts(job: Job, state: JobState) -> JobStatus:
+    return job.status.model_copy(update=_accounts(job, state))
+
+
+def unmanaged(
+    snapshot: Snapshot, state: JobState, record: TargetRecord | None, why: ReasonMessage, start: Instant | None
+) -> JobStatus:
+    """`start` is the latest safe start, or None where the spec cannot be read."""
+    job = snapshot.job
+    verdicts = {
+        "Ready": (False, why),
+        "Contested": _unless(why if why.reason == "OtherCarbonScaledJob" else None, "SoleWriter"),
+    }
+    record = record and record.model_copy(update={"applied_replicas": None, "clash": None, "running_replicas": 0.0})
+    fields = NOT_STEERING | {"phase": "Pending", "original_replicas": None, "target": record}
+    if start is not None:
+        fields["deadline_time"] = format_time(job.spec.deadline)
+        verdicts["DeadlineAtRisk"] = _unless(_unsteered_risk(why) if snapshot.now >= start else None, "OnTrack")
+    if job.status.state:
+        fields |= _accounts(job, state._replace(interval_decision=None))
+    return _build(snapshot, fields, why, verdicts)
+
+
+def job_deleted(snapshot: Snapshot, state: JobState) -> JobStatus:
+    job = snapshot.job
+    why = ReasonMessage(
+        "JobDeleted",
+        f"{job.ownership.ref} was deleted before it was seen to finish. To rerun it, delete this and apply it again.",
+    )
+    fields = _accounts(job, state._replace(interval_decision=None)) | {"desired_replicas": 0, "ready_replicas": 0}
+    fields["target"] = job.status.target and job.status.target.model_copy(update={"applied_replicas": None})
+    return _ended(snapshot, fields, state, Ending(False, snapshot.now), job.spec.deadline, why)
+
+
+def settled(snapshot: Snapshot) -> JobStatus:
+    """A finished job's status once its last resize is made, and no fault remains."""
+    status = snapshot.job.status
+    if any(each.type == "Ready" and each.status == "False" for each in status.conditions):
+        status = _build(snapshot, {}, None, {"Ready": (True, ReasonMessage(status.phase, ""))})
+    record = status.target and status.target.model_copy(update={"applied_replicas": None})
+    return status.model_copy(update={"target": record})
+
+
+def estimate_fields(job: Job, estimate: Estimate, real: JobState) -> Fields:
+    interval = estimate.state.interval_decision
+    made = (_size_at(slot.start, slot.replicas, slot.g_per_kwh, slot.reason) for slot in estimate.slots)
+    plan = interval.plan if interval and not job.status.finished else ()
+    return {
+        "shadow": StoredState.of(estimate.state),
+        "estimated_saved_grams": _rounded(estimate.state.accounts.saved_grams - real.accounts.saved_grams, 6),
+        "decisions": _changes(job.status.decisions, made),
+        "plan": [_size_at(*step) for step in plan] or None,
+    }
+
+
+def latest_start(job: Job, done_seconds: float) -> Instant | None:
+    """By the spec alone, for a job that is not being steered. None if the spec cannot be read."""
+    if not isinstance(spec := job.parsed, JobSpec):
+        return None
+    return spec.deadline - (spec.cmax_seconds - done_seconds) / spec.scaling.speed(spec.max_replicas)
+
+
+def resize_refused(job: Job, error: LacsError) -> ReasonMessage:
+    return ReasonMessage(error.reason, f"{_RESIZE_REFUSED}{job.ownership.ref}: {error.message}")
+
+
+def first_memo(snapshot: Snapshot) -> Memo:
+    """What a new process can tell from status."""
+    job = snapshot.job
+    refusals = (each for each in job.status.conditions if each.message.startswith(_RESIZE_REFUSED))
+    refusal = next((ReasonMessage(each.reason, each.message) for each in refusals if each.type == "Ready"), None)
+    spec = job.parsed if isinstance(job.parsed, JobSpec) and job.status.observed_generation == job.generation else None
+    uid = job.manifest["metadata"]["uid"]
+    return Memo(uid, snapshot.monotonic_seconds, spec=spec, unapplied=refusal is not None, refusal=refusal)
+
+
+def _verdicts(snapshot: Snapshot, outcome: Outcome, refusal: ReasonMessage | None) -> Verdicts:
+    job, signal, decision, clash = snapshot.job, snapshot.signal, outcome.decision, outcome.record.clash
+    missing = signal.problem if signal.problem and signal.problem.reason == SIGNAL_NOT_FOUND else None
+    problem = refusal or (snapshot.pods.problem if snapshot.pods else None) or missing
+    fine = ("WarmingUp", "The signal has under a day of history.") if signal.warming_up else ("Current", "")
+    verdicts = {
+        "Ready": (problem is None, problem or ReasonMessage(Reason.DRY_RUN if job.dry_run else "Steering", "")),
+        "SignalAvailable": (signal.g_per_kwh is not None, signal.problem or ReasonMessage(*fine)),
+        "DeadlineAtRisk": _unless(decision.risk, "OnTrack"),
+        "ScalingLimited": _unless(decision.limit, "WithinLimits"),
+        "Contested": _unless(ReasonMessage(clash.reason, clash.message) if clash else None, "SoleWriter"),
+        "Complete": _UNFINISHED,
+        "Failed": _UNFINISHED,
+    }
+    if (invalid := decision.progress_problem) or any(each.type == "ProgressValid" for each in job.status.conditions):
+        verdicts["ProgressValid"] = not invalid, invalid or ReasonMessage("Valid", "")
+    return verdicts
+
+
+def _unsteered_risk(why: ReasonMessage) -> ReasonMessage:
+    return ReasonMessage(why.reason, f"Too little time is left for cmax, and it is not being steered. {why.message}")
+
+
+def _unless(trouble: ReasonMessage | None, otherwise: str) -> tuple[bool, ReasonMessage]:
+    return trouble is not None, trouble or ReasonMessage(otherwise, "")
+
+
+def _ended(
+    snapshot: Snapshot, fields: Fields, state: JobState, ending: Ending, deadline: Instant, why: ReasonMessage
+) -> JobStatus:
+    at = snapshot.now if ending.at is None else ending.at
+    met = ending.succeeded and at <= deadline
+    phase = "Succeeded" if ending.succeeded else "Failed"
+    fields |= {"phase": phase, "completion_time": format_time(at), "deadline_met": met}
+    fields |= {"latest_start_time": None, "plan": None}
+    if ending.succeeded:
+        share = 1 - state.progress.start_fraction
+        fields |= {"progress": 1.0, "length_seconds": _rounded(state.done_seconds / share) if share else None}
+    over = ReasonMessage(phase, "")
+    verdicts = {
+        "Ready": (True, over),
+        "DeadlineAtRisk": (False, ReasonMessage("DeadlineMet" if met else "DeadlineMissed", "")),
+        "ScalingLimited": (False, over),
+        "Complete": (ending.succeeded, why if ending.succeeded else over),
+        "Failed": (not ending.succeeded, over if ending.succeeded else why),
+    }
+    return _build(snapshot, fields, why, verdicts)
+
+
+def _accounts(job: Job, state: JobState) -> Fields:
+    accounts, progress = state.accounts, state.progress
+    # A dry run shows what steering saved or lost before it was turned on, if that reaches a milligram.
+    shows_saving = not job.dry_run or abs(accounts.saved_grams) >= 0.001
+    return {
+        "state": StoredState.of(state),
+        "work_done_seconds": _rounded(accounts.work_done_seconds),
+        "work_lost_seconds": _rounded(accounts.work_lost_seconds) or None,
+        "progress": None if progress.fraction is None else _rounded(progress.fraction, 6),
+        "length_seconds": progress.length_seconds and _rounded(progress.length_seconds),
+        "energy_kwh": _rounded(accounts.energy_joules / JOULES_PER_KWH),
+        "emissions_grams": _rounded(accounts.emissions_grams),
+        "estimated_emissions_grams": _rounded(accounts.estimated_grams) or None,
+        "baseline_emissions_grams": _rounded(accounts.baseline_grams),
+        "saved_grams": _rounded(accounts.saved_grams, 6) if shows_saving else None,
+    }
+
+
+def _build(snapshot: Snapshot, fields: Fields, why: ReasonMessage | None, verdicts: Verdicts) -> JobStatus:
+    job = snapshot.job
+    if why:
+        fields = fields | {"reason": str(why.reason), "message": why.message[:MESSAGE_LIMIT]}
+    conditions = set_conditions(job.status.conditions, verdicts, job.generation, snapshot.now)
+    return job.status.model_copy(update=fields | {"conditions": conditions, "observed_generation": job.generation})
+
+
+def _changes(old: list[SizeAt] | None, new: Iterable[SizeAt]) -> list[SizeAt] | None:
+    changes = list(old or ())
+    for entry in new:
+        if not changes or changes[-1].replicas != entry.replicas:
+            changes.append(entry)
+    return changes[-DECISIONS_KEPT:] or None
+
+
+def _size_at(at: Instant, replicas: int, g_per_kwh: float | None, reason: str | None = None) -> SizeAt:
+    intensity = None if g_per_kwh is None else _rounded(g_per_kwh, 6)
+    return SizeAt(time=format_time(at), replicas=replicas, intensity=intensity, reason=reason)
+
+
+def _rounded(number: float, digits: int = 9) -> float:
+    """For people to read. `status.state` keeps the exact sums."""
+    return float(f"{round(number, 12):.{digits}g}") + 0.0

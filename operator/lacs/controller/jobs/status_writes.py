@@ -1,0 +1,70 @@
+"""Decides whether a new status is worth a write now, and which finalizer and Events go with it."""
+
+from lacs.api.job_status import JobStatus
+from lacs.controller.conditions import new_warnings
+from lacs.controller.events import Event
+from lacs.controller.jobs.actions import Action, SetFinalizer, WriteStatus
+from lacs.controller.jobs.snapshot import Job, Memo, Snapshot
+from lacs.model.manifest import has_finalizer
+from lacs.model.times import Instant
+
+# Status writes that only advance counters are batched. The delay grows with the number of jobs, to limit load on the
+# API server. Nothing is lost by that: the next write, or the next leader, works the accounts out from the pods.
+COUNTS_WALL_SECONDS_PER_JOB = 0.02
+SUMS_WALL_SECONDS = 30.0
+SUMS_WALL_SECONDS_PER_JOB = 0.5
+
+_COUNTS = ("ready_replicas", "progress")
+_DECIDED = (
+    *("phase", "conditions", "observed_generation", "reason", "message", "desired_replicas", "original_replicas"),
+    *("intensity", "bounds", "deadline_time", "power_source", "decisions", "plan"),
+)
+
+
+def store(
+    snapshot: Snapshot, memo: Memo, status: JobStatus, *, first: tuple[Action, ...] = (), at_once: bool = False
+) -> tuple[tuple[Action, ...], Instant | None]:
+    """The actions, with `first` before the write, and when to come back for counters that are not yet written."""
+    job = snapshot.job
+    sums_seconds = max(SUMS_WALL_SECONDS, SUMS_WALL_SECONDS_PER_JOB * snapshot.job_count)
+    delay = _delay_seconds(job.status, status, COUNTS_WALL_SECONDS_PER_JOB * snapshot.job_count, sums_seconds)
+    wait = None if delay is None else delay - (snapshot.monotonic_seconds - memo.status_written)
+    actions = first
+    if at_once or (wait is not None and wait <= 0):
+        actions += write(job, status)
+        wait = sums_seconds if status.target and status.target.running_replicas else None
+    needed = job.ownership.needs_finalizer(status)
+    if needed != has_finalizer(job.manifest) and not job.deleting:
+        actions = (SetFinalizer(present=True), *actions) if needed else (*actions, SetFinalizer(present=False))
+    return actions, None if wait is None else snapshot.after(wait)
+
+
+def write(job: Job, new: JobStatus) -> tuple[Action, ...]:
+    old = job.status
+    if new == old:
+        return ()
+    if not new.finished:
+        return WriteStatus(new), *new_warnings(old.conditions, new.conditions)
+    outcome = f"{new.message} The deadline was {'met' if new.deadline_met else 'missed'}."
+    return (WriteStatus(new),) if old.finished else (WriteStatus(new), Event(new.phase, outcome, not new.deadline_met))
+
+
+def _delay_seconds(old: JobStatus, new: JobStatus, counts_seconds: float, sums_seconds: float) -> float | None:
+    """How long after the last write this one is due. None if there is nothing to write."""
+    if any(getattr(old, name) != getattr(new, name) for name in _DECIDED) or _record(old) != _record(new):
+        return 0.0
+    if not old.state or not new.state:
+        return None if old.state == new.state else 0.0
+    if (old.state.prices, old.state.replicas) != (new.state.prices, new.state.replicas):
+        return 0.0
+    moving = old.state.accounts != new.state.accounts or old.estimated_saved_grams != new.estimated_saved_grams
+    if moving and (old.state.held and old.state.held.until) != (new.state.held and new.state.held.until):
+        return 0.0
+    running = [status.target and status.target.running_replicas for status in (old, new)]
+    if running[0] != running[1] or any(getattr(old, name) != getattr(new, name) for name in _COUNTS):
+        return counts_seconds
+    return sums_seconds if moving or old.shadow != new.shadow else None
+
+
+def _record(status: JobStatus) -> object:
+    return status.target and vars(status.target) | {"running_replicas": 0, "under_way_seconds": 0}

@@ -1,0 +1,165 @@
+"""Tracks what each job's pods have done since its status was written, and what they draw."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from statistics import fmean
+
+from lacs.accounting.power import estimate_watts
+from lacs.controller.context import Context, NotYet
+from lacs.controller.jobs.snapshot import Job, PodUsage, Power, Snapshot
+from lacs.controller.pods.log import PodLog
+from lacs.controller.pods.reported import ReportedLog
+from lacs.controller.pods.watch import Follower, PodWatch, can_select
+from lacs.kube.errors import is_retried
+from lacs.model.manifest import Ref
+from lacs.model.observation import Span, Usage
+from lacs.model.reasons import ReasonMessage
+from lacs.model.times import Instant
+from lacs.model.workload import WorkloadState
+from lacs.providers.power import MeasuredPower
+from lacs.workloads.contract import Pods
+from lacs.workloads.job import QUEUE_DRAINING
+from lacs.workloads.requests import pod_requests
+
+CONTROLLER_LAG_WALL_SECONDS = 5.0
+"""A sped-up clock must not turn a controller's usual delay into a shortage."""
+_SENT_KEPT = 32
+
+
+@dataclass(slots=True)
+class _Tracked:
+    stored_at: Instant | None
+    """The `state.at` up to which the log has been dropped."""
+    now: Instant = 0.0
+    steady: float = 0.0
+    """The time of the last read, on both clocks."""
+    log: PodLog | ReportedLog | None = None
+    follower: Follower | None = None
+    gap_end: Instant | None = None
+    """The end of a time in which no operator watched the pods, until status holds that time."""
+    sent: dict[Instant, float] = field(default_factory=dict)
+    """The steady time of each `state.at` that was sent to the API server, and may have been stored."""
+
+
+class UsageTracker:
+    def __init__(
+        self,
+        context: Context,
+        power: MeasuredPower | None,
+        on_change: Callable[[Ref], None],
+        on_watch_state: Callable[[Ref], None],
+    ) -> None:
+        self._clock, self._watch, self._power = context.clock, PodWatch(context, on_change, on_watch_state), power
+        self._tracked: dict[Ref, _Tracked] = {}
+
+    def read(self, snapshot: Snapshot, pods: Pods | None, workload: WorkloadState) -> PodUsage:
+        job, tracked = snapshot.job, self._catch_up(snapshot)
+        since = tracked.log.since if tracked.log else tracked.steady - max(snapshot.now - snapshot.accounts_begin, 0.0)
+        if tracked.follower and (pods is None or pods.labels != tracked.follower.labels):
+            self._watch.unfollow(tracked.follower)
+            tracked.follower = None
+        if pods is None or not can_select(pods.labels):
+            return _from_ready_count(job, tracked, since, workload, None)
+        if tracked.follower is None:
+            if not isinstance(tracked.log, PodLog):
+                tracked.gap_end = None if tracked.log else snapshot.now
+                tracked.log = PodLog(self._clock, since, job.state.pace.startup_seconds or 0.0, pods.per_replica)
+            tracked.follower = self._watch.follow(job.ref, pods, tracked.log)
+        log, error = tracked.follower.log, tracked.follower.error
+        if error and not is_retried(error):
+            return _from_ready_count(job, tracked, since, workload, ReasonMessage(error.reason, error.message))
+        if not tracked.follower.listed:
+            raise NotYet
+        if tracked.log is not log:
+            log.drop_until(since)
+            tracked.log = log
+        # A pod that was stuck before its job began says nothing of how long a start takes.
+        usage = log.usage(tracked.steady, tracked.now - tracked.steady, job.spec.created)
+        usage = _allow_for_lost_pods(job, tracked, usage, log.running_at_start() / pods.per_replica, workload)
+        if pods.owner:
+            missing = self._missing_seconds(job, tracked, log, workload)
+            usage = usage._replace(starting_seconds=max(usage.starting_seconds, missing))
+        return PodUsage(usage, len(log.running()) / pods.per_replica)
+
+    def read_known(self, snapshot: Snapshot) -> PodUsage | None:
+        """For a workload that can no longer be read."""
+        if snapshot.job.ref not in self._tracked:
+            return None
+        tracked = self._catch_up(snapshot)
+        return PodUsage(tracked.log.usage(tracked.steady, tracked.now - tracked.steady, 0.0)) if tracked.log else None
+
+    def power(self, job: Job, pods: Pods | None) -> Power:
+        requests = pod_requests(pods.spec if pods and pods.spec else {})
+        per_replica = pods.per_replica if pods else 1
+        if self._power:
+            tracked = self._tracked.get(job.ref)
+            names = tracked.log.running() if tracked and tracked.log else []
+            measured = (self._power.watts(job.ref.namespace, name, has_gpu=requests.gpus > 0) for name in names)
+            if watts := [each for each in measured if each is not None]:
+                return Power(fmean(watts) * per_replica, "Measured")
+            if not names and job.status.power_source == "Measured" and job.status.power_watts:
+                return Power(job.status.power_watts, "Measured")
+        if job.spec.power_watts:
+            return Power(job.spec.power_watts, "Declared")
+        return Power(estimate_watts(requests) * per_replica, "Estimated")
+
+    def status_sent(self, ref: Ref) -> None:
+        if (tracked := self._tracked.get(ref)) and len(tracked.sent) < _SENT_KEPT:
+            tracked.sent[tracked.now] = tracked.steady
+
+    def stop(self, ref: Ref) -> None:
+        if (tracked := self._tracked.pop(ref, None)) and tracked.follower:
+            self._watch.unfollow(tracked.follower)
+
+    def _catch_up(self, snapshot: Snapshot) -> _Tracked:
+        """Drops from the log what status now holds."""
+        at, now = snapshot.job.state.at, snapshot.now
+        tracked = self._tracked.setdefault(snapshot.job.ref, _Tracked(at))
+        tracked.now, tracked.steady = now, snapshot.monotonic_seconds * snapshot.clock_speed
+        if tracked.log and at is not None and at != tracked.stored_at:
+            tracked.log.drop_until(tracked.sent.get(at, tracked.steady - max(now - at, 0.0)))
+            tracked.gap_end, tracked.sent = None, {}
+        tracked.stored_at = at
+        return tracked
+
+    def _missing_seconds(self, job: Job, tracked: _Tracked, log: PodLog, workload: WorkloadState) -> float:
+        """How long a pod has been asked for and not created, as under a ResourceQuota. It counts as starting."""
+        items, note, resized_at = workload.items, workload.limits.note, job.state.resized_at
+        wanted = min(workload.replicas, items.left) if items else workload.replicas
+        if resized_at is None or log.existing() >= wanted or (note and note.reason == QUEUE_DRAINING):
+            return 0.0
+        lag = CONTROLLER_LAG_WALL_SECONDS * (self._clock.timeline.speed - 1)
+        return max(min(tracked.now - resized_at, tracked.steady - log.changed) - lag, 0.0)
+
+
+def _from_ready_count(
+    job: Job, tracked: _Tracked, since: float, workload: WorkloadState, problem: ReasonMessage | None
+) -> PodUsage:
+    if not isinstance(tracked.log, ReportedLog):
+        tracked.log = ReportedLog(since, job.status.ready_replicas or 0)
+    tracked.log.observe(tracked.steady, workload.ready or 0)
+    usage = tracked.log.usage(tracked.steady, tracked.now - tracked.steady, job.spec.created)
+    return PodUsage(usage, usage.ready, problem)
+
+
+def _allow_for_lost_pods(job: Job, tracked: _Tracked, usage: Usage, found: float, workload: WorkloadState) -> Usage:
+    """For pods that were running at the last status, and were deleted while no operator watched.
+
+    Nothing shows when they went. They are charged for as long as the size asked for them, and credited with no work.
+    """
+    record, start, end = job.status.target, job.state.at, tracked.gap_end
+    if record is None or start is None or end is None or found >= record.running_replicas:
+        return usage
+    if workload.ending and workload.ending.at is not None:
+        end = min(end, workload.ending.at)
+    least = min(record.running_replicas, job.status.desired_replicas or 0)
+    spans: list[Span] = []
+    for span in (*usage.spans, Span(tracked.now, tracked.now, 0, 0)):
+        if least and start < min(span.start, end):
+            spans.append(Span(start, min(span.start, end), least, 0))
+        cut = min(max(end, span.start), span.end)
+        parts = span._replace(end=cut, running=max(span.running, least)), span._replace(start=cut)
+        spans += (part for part in parts if part.end > part.start)
+        start = span.end
+    lost = record.under_way_seconds * (1 - found / record.running_replicas)
+    return usage._replace(spans=tuple(spans), cut_short_seconds=usage.cut_short_seconds + lost)

@@ -1,0 +1,16 @@
+"""The limits that correct a policy's proposal. Each is a function from the proposal so far to the next."""
+
+from collections.abc import Callable
+
+from lacs.engine.limits.facts import Facts
+from lacs.engine.limits.running_items import running_items
+from lacs.engine.limits.settings import min_dwell, override, suspended, workload_sizes
+from lacs.engine.limits.timing import deadline
+from lacs.model.state import IntervalDecision
+
+Limit = Callable[[Facts, IntervalDecision], IntervalDecision]
+
+INTERVAL_LIMITS: tuple[Limit, ...] = (min_dwell, workload_sizes, deadline)
+"""Applied first, in this order. Their result is stored, and stands for the rest of the interval."""
+STEP_LIMITS: tuple[Limit, ...] = (running_items, override, suspended)
+"""Applied next, in this order, and afresh at every step. A later limit overrules an earlier one."""

@@ -1,0 +1,51 @@
+"""Limits that come from a setting, on the job or on its workload."""
+
+from lacs.engine.limits.facts import Facts
+from lacs.engine.sizes import survivable
+from lacs.model.reasons import Reason
+from lacs.model.state import IntervalDecision
+from lacs.model.times import format_duration, format_time
+
+
+def min_dwell(facts: Facts, wanted: IntervalDecision) -> IntervalDecision:
+    spec, state = facts.spec, facts.state
+    if not facts.new_proposal or state.resized_at is None or wanted.replicas == state.replicas:
+        return wanted
+    until = state.resized_at + spec.min_dwell_seconds
+    if not state.resized_at <= facts.seen.now < until or state.replicas not in facts.sizes.replicas:
+        return wanted
+    message = (
+        f"Staying at {state.replicas} until {format_time(until)} because of spec.minDwell "
+        f"({format_duration(spec.min_dwell_seconds)}). The policy asks for {wanted.replicas}"
+    )
+    return wanted.corrected(state.replicas, Reason.MIN_DWELL, message)
+
+
+def workload_sizes(facts: Facts, wanted: IntervalDecision) -> IntervalDecision:
+    """A workload's limits can change within an interval."""
+    replicas = facts.sizes.at_least(wanted.replicas)
+    if replicas == wanted.replicas:
+        return wanted
+    message = f"Running at {replicas}, the nearest size to {wanted.replicas} that the workload now allows"
+    return wanted.corrected(replicas, Reason.WORKLOAD_LIMIT, message)
+
+
+def override(facts: Facts, wanted: IntervalDecision) -> IntervalDecision:
+    spec = facts.spec
+    if not (asked := spec.override_at(facts.seen.now)):
+        return wanted
+    replicas = asked.replicas
+    if replicas and spec.allowed_replicas:
+        allowed = spec.allowed_replicas
+        replicas = min((size for size in allowed if size >= asked.replicas), default=max(allowed))
+    replicas = survivable(replicas, facts.seen.workload.limits)
+    message = f"spec.override asks for {asked.replicas} until {format_time(asked.until)}"
+    if replicas == asked.replicas:
+        return wanted.corrected(replicas, Reason.OVERRIDE, message)
+    return wanted.corrected(replicas, Reason.WORKLOAD_LIMIT, f"{message}, and the nearest safe size is {replicas}")
+
+
+def suspended(facts: Facts, wanted: IntervalDecision) -> IntervalDecision:
+    if not facts.seen.workload.suspended:
+        return wanted
+    return wanted.corrected(0, Reason.SUSPENDED, "Someone else suspended the workload, and lacs will not resume it")

@@ -1,0 +1,116 @@
+"""Asks the job's policy for a size, once in each interval."""
+
+from collections.abc import Callable
+from zlib import crc32
+
+from lacs.engine.accounts import full_replicas
+from lacs.engine.bounds import expected_bounds, reading
+from lacs.engine.deadline import TOLERANCE_SECONDS, Budget, overdue
+from lacs.engine.limits.timing import FULL_FOR_DEADLINE
+from lacs.engine.policies import dlacs, fixed_start, lookahead
+from lacs.engine.policies.situation import Choice, Situation
+from lacs.model.job import JobSpec, Policy
+from lacs.model.observation import Observation
+from lacs.model.reasons import Reason
+from lacs.model.scaling import Sizes
+from lacs.model.signal import SignalView
+from lacs.model.state import IntervalDecision, JobState
+from lacs.model.times import Instant
+
+POLICIES: dict[Policy, Callable[[Situation], Choice]] = {
+    Policy.DLACS: dlacs.decide,
+    Policy.LOOKAHEAD: lookahead.decide,
+    Policy.FIXED_START: fixed_start.decide,
+}
+SURE_FRACTION = 0.05
+"""Of the job: how much must have been seen before the estimate of its length counts as observed."""
+
+
+def propose(
+    spec: JobSpec, state: JobState, seen: Observation, sizes: Sizes, budget: Budget
+) -> tuple[JobState, IntervalDecision]:
+    """The stored decision itself, unless the interval has ended or an input of that decision has changed."""
+    now, signal, stored = seen.now, seen.signal, state.interval_decision
+    slot_end = ((now + TOLERANCE_SECONDS) // spec.interval_seconds + 1) * spec.interval_seconds
+    inputs = (
+        signal.revision,
+        signal.g_per_kwh is not None,
+        reading_is_late(spec, signal, slot_end),
+        spec.override_at(now) is not None,
+        seen.workload.suspended,
+        *spec.past_lengths_seconds,
+    )
+    basis = f"{spec.revision}-{crc32(repr(inputs).encode()):08x}"
+    if stored and stored.basis == basis and abs(stored.until - slot_end) < TOLERANCE_SECONDS:
+        return state, stored
+
+    if stored and not stored.basis.startswith(f"{spec.revision}-"):
+        state = state._replace(full_replicas=full_replicas(spec, seen.workload))
+    state = state._replace(expected=expected_bounds(spec, state.expected, signal, now))
+    g_per_kwh = reading(signal, now)
+    replicas, reason, message, plan = _choose(spec, state, seen, sizes, budget, slot_end, g_per_kwh)
+    return state, IntervalDecision(basis, slot_end, replicas, reason, message, g_per_kwh, plan)
+
+
+def reading_is_late(spec: JobSpec, signal: SignalView, slot_end: Instant) -> bool:
+    """A provider may publish an interval's reading some minutes into it. The job then decides again."""
+    return len(signal.history) > 0 and bool(signal.history.ends[-1] <= slot_end - spec.interval_seconds)
+
+
+def _choose(
+    spec: JobSpec,
+    state: JobState,
+    seen: Observation,
+    sizes: Sizes,
+    budget: Budget,
+    slot_end: Instant,
+    g_per_kwh: float | None,
+) -> Choice:
+    if overdue(budget, seen.now):
+        return Choice(sizes.full, Reason.DEADLINE_NEAR, FULL_FOR_DEADLINE)
+    if spec.policy is Policy.RUN_NOW:
+        return Choice(sizes.full, Reason.RUN_NOW, "Running at full size, as spec.policy is RunNow")
+    if seen.now >= budget.finish_by:
+        return Choice(sizes.full, Reason.DEADLINE_NEAR, FULL_FOR_DEADLINE)
+    if g_per_kwh is None:
+        return _steady(sizes, budget, seen.now, Reason.SIGNAL_UNAVAILABLE, "There is no carbon signal")
+    if state.expected is None:
+        return _steady(sizes, budget, seen.now, Reason.WARMING_UP, "The signal has too little history to go by")
+
+    progress, prediction = state.progress, spec.prediction_seconds
+    if progress.length_seconds is not None:
+        prediction = min(max(progress.length_seconds, spec.cmin_seconds), budget.cmax_seconds)
+    observed = (
+        progress.length_seconds is not None and (progress.fraction or 0) >= progress.start_fraction + SURE_FRACTION
+    )
+    choice = POLICIES[spec.policy](
+        Situation(
+            spec=spec,
+            now=seen.now,
+            slot_end=slot_end,
+            finish_by=budget.finish_by,
+            signal=seen.signal,
+            g_per_kwh=g_per_kwh,
+            mean_g_per_kwh=state.expected.mean_g_per_kwh,
+            bounds=state.expected.bounds,
+            sizes=sizes,
+            replicas=state.replicas,
+            done_seconds=state.done_seconds,
+            cmax_seconds=budget.cmax_seconds,
+            prediction_seconds=prediction,
+            length_observed=observed,
+        )
+    )
+    if seen.signal.g_per_kwh is None:
+        choice = choice._replace(message=f"{choice.message}. The signal has no reading, so this assumes its usual day")
+    elif seen.signal.warming_up and state.expected.provisional:
+        choice = choice._replace(message=f"{choice.message}. The signal has under a day of history, so this may change")
+    if choice.replicas == sizes.least > 0 and choice.reason is Reason.CARBON_HIGH:
+        reason = Reason.MIN_REPLICAS if seen.workload.limits.can_pause else Reason.WORKLOAD_LIMIT
+        return choice._replace(reason=reason, message=f"{choice.message}. It cannot go below {sizes.least}")
+    return choice
+
+
+def _steady(sizes: Sizes, budget: Budget, now: Instant, reason: Reason, cause: str) -> Choice:
+    replicas = sizes.reaching(budget.left_seconds / (budget.finish_by - now) / budget.duty)
+    return Choice(replicas, reason, f"{cause}, so it runs at the smallest constant size that meets the deadline")

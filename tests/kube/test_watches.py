@@ -1,0 +1,79 @@
+"""Watches that break, and an etcd that is restored from a backup."""
+
+import asyncio
+
+import pytest
+
+from lacs.controller.watch.cache import Cache
+from lacs.kube import supervisor
+from lacs.kube.errors import ApiError
+from lacs.kube.informer import Informer
+from lacs.model.manifest import BATCH_JOB, Ref
+from tests.support.manifests import scaled_job
+
+
+def stored(version):
+    job = scaled_job("work")
+    job["metadata"] |= {"namespace": "team", "uid": "a", "resourceVersion": str(version), "generation": version}
+    return job
+
+
+class BrokenWatch:
+    """Each watch ends with `error`, and each list finds a later version."""
+
+    def __init__(self, error):
+        self.error, self.lists = error, 0
+
+    async def pages(self, *_):
+        self.lists += 1
+        yield {"metadata": {"resourceVersion": "1"}, "items": [stored(self.lists)]}
+
+    async def watch(self, *_):
+        raise self.error
+        yield
+
+
+def follow(error, events):
+    """The versions seen, and the supervisor's fault after them."""
+
+    async def play():
+        seen, watches = asyncio.Queue(), supervisor.Supervisor()
+        watches.start(Informer(BrokenWatch(error), BATCH_JOB, "", lambda _, job: seen.put_nowait(job)))
+        async with asyncio.timeout(30):
+            versions = [(await seen.get())["metadata"]["resourceVersion"] for _ in range(events)]
+        fault = watches.fault()
+        watches.close()
+        return versions, fault
+
+    return asyncio.run(play())
+
+
+@pytest.mark.parametrize("error", [KeyError("type"), TypeError(), ApiError(410, "Gone"), ApiError(403, "No")])
+def test_any_exception_restarts_a_watch(error):
+    assert follow(error, 2) == (["1", "2"], None)
+
+
+@pytest.mark.parametrize(("error", "unhealthy"), [(KeyError("type"), True), (ApiError(0, "Away"), False)])
+def test_a_watch_that_stays_down_is_unhealthy_unless_a_restart_cannot_help(error, unhealthy, monkeypatch):
+    monkeypatch.setattr(supervisor, "DOWN_SECONDS", 0.1)
+    assert (follow(error, 3)[1] is not None) == unhealthy
+
+
+@pytest.mark.parametrize("deleted", [False, True])
+def test_a_list_from_a_restored_etcd_is_believed(deleted):
+    queued, ref = [], Ref.of(stored(1))
+    cache = Cache(queued.append)
+    cache.put(stored(9))
+    if deleted:
+        cache.remove(ref, "a")
+    queued.clear()
+    assert cache.put(stored(2), cache.versions.tick())
+    assert (cache.get(ref)["metadata"]["resourceVersion"], queued) == ("2", [ref])
+    assert cache.versions.went_back.is_set()
+
+
+def test_a_list_that_a_write_overtook_is_not():
+    cache = Cache(lambda ref: None)
+    asked = cache.versions.tick()
+    cache.put(stored(9))
+    assert not cache.put(stored(2), asked) and not cache.put(stored(3))

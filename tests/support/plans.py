@@ -1,0 +1,108 @@
+"""Calls the controller's plan function with no cluster."""
+
+from copy import deepcopy
+from dataclasses import replace
+
+from lacs.controller.events import Event
+from lacs.controller.jobs.actions import Resize, WriteStatus
+from lacs.controller.jobs.plan import plan_job
+from lacs.controller.jobs.snapshot import Job, PodUsage, Power, Snapshot
+from lacs.controller.jobs.status import first_memo
+from lacs.model.manifest import FINALIZER
+from lacs.model.observation import Span, Usage
+from lacs.model.series import Series
+from lacs.model.signal import Bounds, SignalView
+from lacs.model.times import DAY, HOUR, format_time
+from lacs.workloads.contract import Target
+from tests.support.grids import START
+from tests.support.jobs import DIRTY, target_ref
+from tests.support.manifests import batch_job, scaled_job
+
+
+def static(g_per_kwh):
+    history = Series.regular(START, 9 * DAY, [g_per_kwh])
+    return SignalView(history, g_per_kwh, pinned=Bounds(100, 400), revision=str(g_per_kwh))
+
+
+def ran(start, end, replicas, ages=(), **usage):
+    """Hours from the job's creation."""
+    span = Span(START + start * HOUR, START + end * HOUR, replicas, replicas)
+    return PodUsage(Usage((span,), replicas, tuple(age * HOUR for age in ages), **usage), replicas)
+
+
+def finished_at(hours, outcome="Complete"):
+    return {
+        "conditions": [{"type": outcome, "status": "True", "lastTransitionTime": format_time(START + hours * HOUR)}]
+    }
+
+
+class Story:
+    """One job and its workload over several reconciles. Each takes in the status and the size that the last planned."""
+
+    def __init__(self, workload=None, own=False, **spec):
+        workload = deepcopy(workload) or batch_job("work", 2)
+        self.job = scaled_job("work", **({} if own else {"targetRef": target_ref(workload)}) | spec)
+        identity = {"namespace": "team", "generation": 1, "creationTimestamp": format_time(START)}
+        self.job["metadata"] |= identity | {"uid": "job"}
+        self.workload = None if own else workload | {"metadata": workload["metadata"] | identity | {"uid": "target"}}
+        self.memo = None
+
+    def at(self, hours=0, grid=DIRTY, resizes=True, **facts):
+        job = Job.of(self.job, START)
+        manifest = self.workload or job.ownership.to_create(0)
+        if manifest:
+            manifest["metadata"].setdefault("uid", "")
+        target = manifest and Target(manifest)
+        snapshot = Snapshot(
+            job,
+            START + hours * HOUR,
+            target=target,
+            workload=target and job.ownership.adapter.read(target),
+            pods=PodUsage(),
+            power=Power(1000.0, "Declared"),
+            signal=static(grid),
+            monotonic_seconds=hours * HOUR,
+        )
+        snapshot = replace(snapshot, **facts)
+        self.plan = plan_job(snapshot, self.memo or first_memo(snapshot))
+        self.memo = self.plan.memo
+        for action in self.plan.actions:
+            if isinstance(action, WriteStatus):
+                self.job["status"] = action.status.dump()
+                self.job["metadata"]["finalizers"] = [FINALIZER]
+            elif isinstance(action, Resize) and resizes:
+                self.set_spec(**action.patch.body["spec"])
+        return self
+
+    def set_spec(self, **fields):
+        self.workload["spec"] |= fields
+        self.workload["metadata"]["generation"] += 1
+        return self
+
+    def set_status(self, status):
+        self.workload["status"] = status
+        return self
+
+    def annotate(self, key, value):
+        self.workload["metadata"].setdefault("annotations", {})[key] = value
+        return self
+
+    def lose_workload(self):
+        self.workload = None
+        return self
+
+    def restart(self):
+        self.memo = None
+        return self
+
+    @property
+    def status(self):
+        return self.job["status"]
+
+    @property
+    def actions(self):
+        return [each.reason if isinstance(each, Event) else type(each).__name__ for each in self.plan.actions]
+
+    def condition(self, name):
+        [found] = (each for each in self.status["conditions"] if each["type"] == name)
+        return found["status"] == "True", found["reason"]
