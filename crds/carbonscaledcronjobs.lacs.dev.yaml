@@ -74,7 +74,8 @@ spec:
             description: When to run, and what. An edit applies to the runs that have not yet been created.
             properties:
               schedule:
-                description: When each run may begin, as five cron fields ("0 18 * * *") or a macro such as @daily.
+                description: When each run may begin, as five cron fields ("0 18 * * *"), or a macro such as @daily or "@every
+                  6h".
                 maxLength: 256
                 minLength: 1
                 type: string
@@ -143,20 +144,18 @@ spec:
                     description: A CarbonScaledJob's spec. Leave `prediction` out to have it learned from earlier runs.
                     properties:
                       cmin:
+                        maxLength: 32
+                        type: string
+                        x-kubernetes-validations:
+                        - message: must be a duration such as 90s, 1h30m or 2d
+                          rule: (self != '' && self.matches('^([0-9]{1,4}(?:[.][0-9]{1,3})?d)?([0-9]{1,5}(?:[.][0-9]{1,3})?h)?([0-9]{1,7}(?:[.][0-9]{1,3})?m)?([0-9]{1,9}(?:[.][0-9]{1,3})?s)?$'))
+                        - message: must be above 0
+                          rule: '!(self != '''' && self.matches(''^([0-9]{1,4}(?:[.][0-9]{1,3})?d)?([0-9]{1,5}(?:[.][0-9]{1,3})?h)?([0-9]{1,7}(?:[.][0-9]{1,3})?m)?([0-9]{1,9}(?:[.][0-9]{1,3})?s)?$''))
+                            || ((self.contains(''d'') ? int(double(self.split(''d'')[0]) * 86400000.0 + 0.5) : 0) + duration(''0s''
+                            + self.substring(self.indexOf(''d'') + 1)).getMilliseconds()) >= 1'
                         description: 'The least work that the job can need, as time on `referenceReplicas` replicas: 90s,
-                          1h30m or 2d.'
-                        maxLength: 32
-                        type: string
-                        x-kubernetes-validations:
-                        - message: must be a duration such as 90s, 1h30m or 2d
-                          rule: (self != '' && self.matches('^([0-9]{1,4}(?:[.][0-9]{1,3})?d)?([0-9]{1,5}(?:[.][0-9]{1,3})?h)?([0-9]{1,7}(?:[.][0-9]{1,3})?m)?([0-9]{1,9}(?:[.][0-9]{1,3})?s)?$'))
-                        - message: must be above 0
-                          rule: '!(self != '''' && self.matches(''^([0-9]{1,4}(?:[.][0-9]{1,3})?d)?([0-9]{1,5}(?:[.][0-9]{1,3})?h)?([0-9]{1,7}(?:[.][0-9]{1,3})?m)?([0-9]{1,9}(?:[.][0-9]{1,3})?s)?$''))
-                            || ((self.contains(''d'') ? int(double(self.split(''d'')[0]) * 86400000.0 + 0.5) : 0) + duration(''0s''
-                            + self.substring(self.indexOf(''d'') + 1)).getMilliseconds()) >= 1'
+                          1h30m or 2d. The default comes from earlier runs, or is a quarter of `cmax`.'
                       cmax:
-                        description: The most work that the job can need. The operator always leaves time for this much before
-                          the deadline.
                         maxLength: 32
                         type: string
                         x-kubernetes-validations:
@@ -166,6 +165,32 @@ spec:
                           rule: '!(self != '''' && self.matches(''^([0-9]{1,4}(?:[.][0-9]{1,3})?d)?([0-9]{1,5}(?:[.][0-9]{1,3})?h)?([0-9]{1,7}(?:[.][0-9]{1,3})?m)?([0-9]{1,9}(?:[.][0-9]{1,3})?s)?$''))
                             || ((self.contains(''d'') ? int(double(self.split(''d'')[0]) * 86400000.0 + 0.5) : 0) + duration(''0s''
                             + self.substring(self.indexOf(''d'') + 1)).getMilliseconds()) >= 1'
+                        description: 'The most work that the job can need. The operator always leaves time for this much before
+                          the deadline. The default is a bet: 1.5 times the longest of the series'' last 20 runs, once 3 have
+                          succeeded.'
+                      longestItem:
+                        maxLength: 32
+                        type: string
+                        x-kubernetes-validations:
+                        - message: must be a duration such as 90s, 1h30m or 2d
+                          rule: (self != '' && self.matches('^([0-9]{1,4}(?:[.][0-9]{1,3})?d)?([0-9]{1,5}(?:[.][0-9]{1,3})?h)?([0-9]{1,7}(?:[.][0-9]{1,3})?m)?([0-9]{1,9}(?:[.][0-9]{1,3})?s)?$'))
+                        - message: must be above 0
+                          rule: '!(self != '''' && self.matches(''^([0-9]{1,4}(?:[.][0-9]{1,3})?d)?([0-9]{1,5}(?:[.][0-9]{1,3})?h)?([0-9]{1,7}(?:[.][0-9]{1,3})?m)?([0-9]{1,9}(?:[.][0-9]{1,3})?s)?$''))
+                            || ((self.contains(''d'') ? int(double(self.split(''d'')[0]) * 86400000.0 + 0.5) : 0) + duration(''0s''
+                            + self.substring(self.indexOf(''d'') + 1)).getMilliseconds()) >= 1'
+                        description: The longest that one pod of a Job with `completions` can take. The default is the pod's
+                          `activeDeadlineSeconds`, or else 4 times the mean, raised if a longer one is seen.
+                      interruptible:
+                        enum:
+                        - Auto
+                        - Never
+                        - BetweenItems
+                        - Anytime
+                        type: string
+                        default: Auto
+                        description: 'When a pod may be removed. Never: only the start is chosen. BetweenItems: it shrinks
+                          only as pods end. Anytime: it checkpoints. Auto is Never for a Job of one pod, until it reports
+                          progress, and at most BetweenItems for pods that are marked as not safe to evict.'
                       prediction:
                         maxLength: 32
                         type: string
@@ -182,8 +207,6 @@ spec:
                         minimum: 1
                         type: integer
                       deadline:
-                        description: 'When a run must be done: a duration from its scheduled time (12h), or the next time
-                          of day ("08:00").'
                         maxLength: 40
                         type: string
                         x-kubernetes-validations:
@@ -191,6 +214,16 @@ spec:
                             one run
                           rule: (self != '' && self.matches('^([0-9]{1,4}(?:[.][0-9]{1,3})?d)?([0-9]{1,5}(?:[.][0-9]{1,3})?h)?([0-9]{1,7}(?:[.][0-9]{1,3})?m)?([0-9]{1,9}(?:[.][0-9]{1,3})?s)?$'))
                             || self.matches('^([01]?[0-9]|2[0-3]):[0-5][0-9]$')
+                        description: 'When a run must be done: a duration from its scheduled time (12h), or the next time
+                          of day ("08:00").'
+                      maxDelay:
+                        maxLength: 32
+                        type: string
+                        x-kubernetes-validations:
+                        - message: must be a duration such as 90s, 1h30m or 2d
+                          rule: (self != '' && self.matches('^([0-9]{1,4}(?:[.][0-9]{1,3})?d)?([0-9]{1,5}(?:[.][0-9]{1,3})?h)?([0-9]{1,7}(?:[.][0-9]{1,3})?m)?([0-9]{1,9}(?:[.][0-9]{1,3})?s)?$'))
+                        description: Start within this long of creation. It needs no length. With no `deadline`, the job then
+                          runs to its end.
                       timeZone:
                         maxLength: 64
                         type: string
@@ -260,10 +293,10 @@ spec:
                         - name
                         type: object
                       maxReplicas:
-                        description: The largest size to run at.
                         maximum: 10000
                         minimum: 1
                         type: integer
+                        description: The largest size to run at. The default is the workload's own size.
                       minReplicas:
                         default: 0
                         description: The smallest size to run at. Above 0 the job never pauses.
@@ -444,18 +477,16 @@ spec:
                         minimum: 0
                         type: integer
                         description: Delete the CarbonScaledJob, and the Job that it created, this long after it finishes.
-                    required:
-                    - cmin
-                    - cmax
-                    - deadline
-                    - maxReplicas
                     type: object
                     x-kubernetes-validations:
                     - message: set exactly one of jobTemplate and targetRef
                       rule: '(has(self.jobTemplate) ? 1 : 0) + (has(self.targetRef) ? 1 : 0) == 1'
+                    - fieldPath: .deadline
+                      message: is required, unless maxDelay is set; add one of the two
+                      rule: has(self.deadline) || has(self.maxDelay)
                     - fieldPath: .cmin
                       message: must not be longer than cmax; lower cmin, or raise cmax to the longest that the job can take
-                      rule: '!(self.cmin != '''' && self.cmin.matches(''^([0-9]{1,4}(?:[.][0-9]{1,3})?d)?([0-9]{1,5}(?:[.][0-9]{1,3})?h)?([0-9]{1,7}(?:[.][0-9]{1,3})?m)?([0-9]{1,9}(?:[.][0-9]{1,3})?s)?$''))
+                      rule: '!has(self.cmin) || !has(self.cmax) || !(self.cmin != '''' && self.cmin.matches(''^([0-9]{1,4}(?:[.][0-9]{1,3})?d)?([0-9]{1,5}(?:[.][0-9]{1,3})?h)?([0-9]{1,7}(?:[.][0-9]{1,3})?m)?([0-9]{1,9}(?:[.][0-9]{1,3})?s)?$''))
                         || !(self.cmax != '''' && self.cmax.matches(''^([0-9]{1,4}(?:[.][0-9]{1,3})?d)?([0-9]{1,5}(?:[.][0-9]{1,3})?h)?([0-9]{1,7}(?:[.][0-9]{1,3})?m)?([0-9]{1,9}(?:[.][0-9]{1,3})?s)?$''))
                         || ((self.cmin.contains(''d'') ? int(double(self.cmin.split(''d'')[0]) * 86400000.0 + 0.5) : 0) +
                         duration(''0s'' + self.cmin.substring(self.cmin.indexOf(''d'') + 1)).getMilliseconds()) <= ((self.cmax.contains(''d'')
@@ -463,14 +494,14 @@ spec:
                         + 1)).getMilliseconds())'
                     - fieldPath: .minReplicas
                       message: must not be above maxReplicas
-                      rule: self.minReplicas <= self.maxReplicas
+                      rule: '!has(self.maxReplicas) || self.minReplicas <= self.maxReplicas'
                     - fieldPath: .allowedReplicas
                       message: must include a size above 0 that is within minReplicas and maxReplicas
                       rule: '!has(self.allowedReplicas) || self.allowedReplicas.exists(n, n > 0 && n >= self.minReplicas &&
-                        n <= self.maxReplicas)'
+                        (!has(self.maxReplicas) || n <= self.maxReplicas))'
                     - fieldPath: .override.replicas
                       message: must not be above maxReplicas; raise maxReplicas too, or remove the override
-                      rule: '!has(self.override) || self.override.replicas <= self.maxReplicas'
+                      rule: '!has(self.override) || !has(self.maxReplicas) || self.override.replicas <= self.maxReplicas'
                 required:
                 - spec
                 type: object
@@ -483,7 +514,7 @@ spec:
             properties:
               conditions:
                 description: Ready says whether runs can be created. LengthOutOfRange says that recent runs fell outside `cmin`
-                  to `cmax`.
+                  to `cmax`. SpecWarning names fields of the template that Kubernetes ignores.
                 items:
                   description: One aspect of the object's state, in the shape that `kubectl wait` reads.
                   properties:

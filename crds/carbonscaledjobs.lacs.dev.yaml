@@ -83,20 +83,18 @@ spec:
               be edited.
             properties:
               cmin:
+                maxLength: 32
+                type: string
+                x-kubernetes-validations:
+                - message: must be a duration such as 90s, 1h30m or 2d
+                  rule: (self != '' && self.matches('^([0-9]{1,4}(?:[.][0-9]{1,3})?d)?([0-9]{1,5}(?:[.][0-9]{1,3})?h)?([0-9]{1,7}(?:[.][0-9]{1,3})?m)?([0-9]{1,9}(?:[.][0-9]{1,3})?s)?$'))
+                - message: must be above 0
+                  rule: '!(self != '''' && self.matches(''^([0-9]{1,4}(?:[.][0-9]{1,3})?d)?([0-9]{1,5}(?:[.][0-9]{1,3})?h)?([0-9]{1,7}(?:[.][0-9]{1,3})?m)?([0-9]{1,9}(?:[.][0-9]{1,3})?s)?$''))
+                    || ((self.contains(''d'') ? int(double(self.split(''d'')[0]) * 86400000.0 + 0.5) : 0) + duration(''0s''
+                    + self.substring(self.indexOf(''d'') + 1)).getMilliseconds()) >= 1'
                 description: 'The least work that the job can need, as time on `referenceReplicas` replicas: 90s, 1h30m or
-                  2d.'
-                maxLength: 32
-                type: string
-                x-kubernetes-validations:
-                - message: must be a duration such as 90s, 1h30m or 2d
-                  rule: (self != '' && self.matches('^([0-9]{1,4}(?:[.][0-9]{1,3})?d)?([0-9]{1,5}(?:[.][0-9]{1,3})?h)?([0-9]{1,7}(?:[.][0-9]{1,3})?m)?([0-9]{1,9}(?:[.][0-9]{1,3})?s)?$'))
-                - message: must be above 0
-                  rule: '!(self != '''' && self.matches(''^([0-9]{1,4}(?:[.][0-9]{1,3})?d)?([0-9]{1,5}(?:[.][0-9]{1,3})?h)?([0-9]{1,7}(?:[.][0-9]{1,3})?m)?([0-9]{1,9}(?:[.][0-9]{1,3})?s)?$''))
-                    || ((self.contains(''d'') ? int(double(self.split(''d'')[0]) * 86400000.0 + 0.5) : 0) + duration(''0s''
-                    + self.substring(self.indexOf(''d'') + 1)).getMilliseconds()) >= 1'
+                  2d. The default comes from earlier runs, or is a quarter of `cmax`.'
               cmax:
-                description: The most work that the job can need. The operator always leaves time for this much before the
-                  deadline.
                 maxLength: 32
                 type: string
                 x-kubernetes-validations:
@@ -106,6 +104,31 @@ spec:
                   rule: '!(self != '''' && self.matches(''^([0-9]{1,4}(?:[.][0-9]{1,3})?d)?([0-9]{1,5}(?:[.][0-9]{1,3})?h)?([0-9]{1,7}(?:[.][0-9]{1,3})?m)?([0-9]{1,9}(?:[.][0-9]{1,3})?s)?$''))
                     || ((self.contains(''d'') ? int(double(self.split(''d'')[0]) * 86400000.0 + 0.5) : 0) + duration(''0s''
                     + self.substring(self.indexOf(''d'') + 1)).getMilliseconds()) >= 1'
+                description: 'The most work that the job can need. The operator always leaves time for this much before the
+                  deadline. The default is a bet: 1.5 times the longest of the series'' last 20 runs, once 3 have succeeded.'
+              longestItem:
+                maxLength: 32
+                type: string
+                x-kubernetes-validations:
+                - message: must be a duration such as 90s, 1h30m or 2d
+                  rule: (self != '' && self.matches('^([0-9]{1,4}(?:[.][0-9]{1,3})?d)?([0-9]{1,5}(?:[.][0-9]{1,3})?h)?([0-9]{1,7}(?:[.][0-9]{1,3})?m)?([0-9]{1,9}(?:[.][0-9]{1,3})?s)?$'))
+                - message: must be above 0
+                  rule: '!(self != '''' && self.matches(''^([0-9]{1,4}(?:[.][0-9]{1,3})?d)?([0-9]{1,5}(?:[.][0-9]{1,3})?h)?([0-9]{1,7}(?:[.][0-9]{1,3})?m)?([0-9]{1,9}(?:[.][0-9]{1,3})?s)?$''))
+                    || ((self.contains(''d'') ? int(double(self.split(''d'')[0]) * 86400000.0 + 0.5) : 0) + duration(''0s''
+                    + self.substring(self.indexOf(''d'') + 1)).getMilliseconds()) >= 1'
+                description: The longest that one pod of a Job with `completions` can take. The default is the pod's `activeDeadlineSeconds`,
+                  or else 4 times the mean, raised if a longer one is seen.
+              interruptible:
+                enum:
+                - Auto
+                - Never
+                - BetweenItems
+                - Anytime
+                type: string
+                default: Auto
+                description: 'When a pod may be removed. Never: only the start is chosen. BetweenItems: it shrinks only as
+                  pods end. Anytime: it checkpoints. Auto is Never for a Job of one pod, until it reports progress, and at
+                  most BetweenItems for pods that are marked as not safe to evict.'
               prediction:
                 maxLength: 32
                 type: string
@@ -121,8 +144,6 @@ spec:
                 minimum: 1
                 type: integer
               deadline:
-                description: 'When the job must be done: a duration from its creation (24h), the next time of day in `timeZone`
-                  ("08:00"), or an RFC 3339 time.'
                 maxLength: 40
                 type: string
                 x-kubernetes-validations:
@@ -130,6 +151,16 @@ spec:
                   rule: (self != '' && self.matches('^([0-9]{1,4}(?:[.][0-9]{1,3})?d)?([0-9]{1,5}(?:[.][0-9]{1,3})?h)?([0-9]{1,7}(?:[.][0-9]{1,3})?m)?([0-9]{1,9}(?:[.][0-9]{1,3})?s)?$'))
                     || self.matches('^([01]?[0-9]|2[0-3]):[0-5][0-9]$') || (self.matches('^(19[7-9][0-9]|2[0-9]{3})-[0-9]{2}-[0-9]{2}T([01][0-9]|2[0-3]):[0-5][0-9]:[0-5][0-9]([.][0-9]{1,9})?(Z|[+-]([01][0-9]|2[0-3]):[0-5][0-9])$')
                     && timestamp(self).getFullYear() > 0)
+                description: 'When the job must be done: a duration from its creation (24h), the next time of day in `timeZone`
+                  ("08:00"), or an RFC 3339 time. Set this, `maxDelay` or both.'
+              maxDelay:
+                maxLength: 32
+                type: string
+                x-kubernetes-validations:
+                - message: must be a duration such as 90s, 1h30m or 2d
+                  rule: (self != '' && self.matches('^([0-9]{1,4}(?:[.][0-9]{1,3})?d)?([0-9]{1,5}(?:[.][0-9]{1,3})?h)?([0-9]{1,7}(?:[.][0-9]{1,3})?m)?([0-9]{1,9}(?:[.][0-9]{1,3})?s)?$'))
+                description: Start within this long of creation. It needs no length. With no `deadline`, the job then runs
+                  to its end.
               timeZone:
                 default: UTC
                 description: The IANA time zone, such as Europe/London, of a `deadline` that is a time of day.
@@ -198,10 +229,10 @@ spec:
                 - name
                 type: object
               maxReplicas:
-                description: The largest size to run at.
                 maximum: 10000
                 minimum: 1
                 type: integer
+                description: The largest size to run at. The default is the workload's own size.
               minReplicas:
                 default: 0
                 description: The smallest size to run at. Above 0 the job never pauses.
@@ -378,31 +409,30 @@ spec:
                 minimum: 0
                 type: integer
                 description: Delete the CarbonScaledJob, and the Job that it created, this long after it finishes.
-            required:
-            - cmin
-            - cmax
-            - deadline
-            - maxReplicas
             type: object
             x-kubernetes-validations:
             - message: set exactly one of jobTemplate and targetRef
               rule: '(has(self.jobTemplate) ? 1 : 0) + (has(self.targetRef) ? 1 : 0) == 1'
+            - fieldPath: .deadline
+              message: is required, unless maxDelay is set; add one of the two
+              rule: has(self.deadline) || has(self.maxDelay)
             - fieldPath: .cmin
               message: must not be longer than cmax; lower cmin, or raise cmax to the longest that the job can take
-              rule: '!(self.cmin != '''' && self.cmin.matches(''^([0-9]{1,4}(?:[.][0-9]{1,3})?d)?([0-9]{1,5}(?:[.][0-9]{1,3})?h)?([0-9]{1,7}(?:[.][0-9]{1,3})?m)?([0-9]{1,9}(?:[.][0-9]{1,3})?s)?$''))
+              rule: '!has(self.cmin) || !has(self.cmax) || !(self.cmin != '''' && self.cmin.matches(''^([0-9]{1,4}(?:[.][0-9]{1,3})?d)?([0-9]{1,5}(?:[.][0-9]{1,3})?h)?([0-9]{1,7}(?:[.][0-9]{1,3})?m)?([0-9]{1,9}(?:[.][0-9]{1,3})?s)?$''))
                 || !(self.cmax != '''' && self.cmax.matches(''^([0-9]{1,4}(?:[.][0-9]{1,3})?d)?([0-9]{1,5}(?:[.][0-9]{1,3})?h)?([0-9]{1,7}(?:[.][0-9]{1,3})?m)?([0-9]{1,9}(?:[.][0-9]{1,3})?s)?$''))
                 || ((self.cmin.contains(''d'') ? int(double(self.cmin.split(''d'')[0]) * 86400000.0 + 0.5) : 0) + duration(''0s''
                 + self.cmin.substring(self.cmin.indexOf(''d'') + 1)).getMilliseconds()) <= ((self.cmax.contains(''d'') ? int(double(self.cmax.split(''d'')[0])
                 * 86400000.0 + 0.5) : 0) + duration(''0s'' + self.cmax.substring(self.cmax.indexOf(''d'') + 1)).getMilliseconds())'
             - fieldPath: .minReplicas
               message: must not be above maxReplicas
-              rule: self.minReplicas <= self.maxReplicas
+              rule: '!has(self.maxReplicas) || self.minReplicas <= self.maxReplicas'
             - fieldPath: .allowedReplicas
               message: must include a size above 0 that is within minReplicas and maxReplicas
-              rule: '!has(self.allowedReplicas) || self.allowedReplicas.exists(n, n > 0 && n >= self.minReplicas && n <= self.maxReplicas)'
+              rule: '!has(self.allowedReplicas) || self.allowedReplicas.exists(n, n > 0 && n >= self.minReplicas && (!has(self.maxReplicas)
+                || n <= self.maxReplicas))'
             - fieldPath: .override.replicas
               message: must not be above maxReplicas; raise maxReplicas too, or remove the override
-              rule: '!has(self.override) || self.override.replicas <= self.maxReplicas'
+              rule: '!has(self.override) || !has(self.maxReplicas) || self.override.replicas <= self.maxReplicas'
             - fieldPath: .jobTemplate
               message: cannot be changed; delete the object and create it again
               rule: has(self.jobTemplate) == has(oldSelf.jobTemplate) && (!has(self.jobTemplate) || self.jobTemplate == oldSelf.jobTemplate)
@@ -422,7 +452,8 @@ spec:
                 - Failed
                 type: string
               conditions:
-                description: Ready, SignalAvailable, DeadlineAtRisk, ScalingLimited, Contested, Complete, Failed and ProgressValid.
+                description: Ready, SignalAvailable, DeadlineAtRisk, ScalingLimited, Contested, SpecWarning, Complete, Failed
+                  and ProgressValid.
                 items:
                   description: One aspect of the object's state, in the shape that `kubectl wait` reads.
                   properties:
@@ -522,6 +553,28 @@ spec:
                 maxLength: 40
                 type: string
                 description: When the job would have to be at full size to do `cmax` by the deadline itself.
+              startBy:
+                format: date-time
+                maxLength: 40
+                type: string
+                description: 'While lacs holds it at 0: when lacs starts it at the latest. `lacs watchdog` reads this.'
+              interruptible:
+                enum:
+                - Auto
+                - Never
+                - BetweenItems
+                - Anytime
+                type: string
+                description: The value in force. Auto here means that a pod is removed only while it is early in its item.
+              lengthSource:
+                description: 'Where `cmax` came from: Declared, ActiveDeadlineSeconds, Learned (a bet on earlier runs) or
+                  Unknown.'
+                enum:
+                - Declared
+                - ActiveDeadlineSeconds
+                - Learned
+                - Unknown
+                type: string
               completionTime:
                 format: date-time
                 maxLength: 40
@@ -529,7 +582,7 @@ spec:
                 description: When the workload ended.
               deadlineMet:
                 type: boolean
-                description: Whether it succeeded by the deadline.
+                description: Whether it succeeded by the deadline. Absent where the outcome is unknown.
               energyKWh:
                 type: number
                 description: Energy of every replica that ran, ready or not, times `pue`.
@@ -617,6 +670,18 @@ spec:
                     description: Tells it from a later one of the same name.
                     maxLength: 64
                     type: string
+                  jobUid:
+                    maxLength: 64
+                    type: string
+                    description: The uid of this CarbonScaledJob when the record was written. A restore from a backup changes
+                      it.
+                  deletesItself:
+                    description: Whether it has a time to live, and so may be gone before its end is seen.
+                    type: boolean
+                  unknownFields:
+                    maxLength: 2048
+                    type: string
+                    description: What the API server dropped from `jobTemplate`.
                   endless:
                     description: Whether it has no end of its own, and so still has a size to get back once the job is done.
                     type: boolean
@@ -747,6 +812,9 @@ spec:
                         type: number
                       readySeconds:
                         description: Replica-seconds that came of them.
+                        type: number
+                      longestItemSeconds:
+                        description: The longest that one pod has been seen to work.
                         type: number
                     type: object
                   prices:
@@ -909,6 +977,9 @@ spec:
                         type: number
                       readySeconds:
                         description: Replica-seconds that came of them.
+                        type: number
+                      longestItemSeconds:
+                        description: The longest that one pod has been seen to work.
                         type: number
                     type: object
                   prices:

@@ -139,3 +139,22 @@ def test_totals_are_right_across_short_jobs_and_a_failover_and_every_panel_gets_
     wait_for(lambda: not empty_queries(prometheus, began, namespace=namespace, name="shown", signal=team.signal))
     assert [name for name, query in alerts().items() if prometheus.query(query)] == []
     standby.stop()
+
+
+def test_a_misspelt_field_of_a_template_is_warned_of_at_apply(cluster, account):
+    def warnings(**spec):
+        manifest = scaled_job("a", jobTemplate={"spec": batch_job("", **spec)["spec"]})
+        result = cluster.run_kubectl("create", "--dry-run=server", "--filename=-", stdin=json.dumps(manifest))
+        assert result.returncode == 0, result.stderr
+        return result.stderr
+
+    wait_for(lambda: "ignored: backofLimit" in warnings(backofLimit=0))
+    assert warnings(backoffLimit=0) == ""
+
+
+def test_only_those_who_may_resize_may_edit_the_record_of_a_run(cluster, account, kube):
+    user, kubeconfig = cluster.new_user(kube.namespace)
+    grant(cluster, kube.namespace, user, ("get,patch", "carbonscaledjobs"))
+    kube.create(scaled_job("a", targetRef=target_ref(deployment())))
+    wait_for(lambda: cluster.run_kubectl("annotate", "csj/a", "note=b", kubeconfig=kubeconfig).returncode == 0)
+    assert "may not resize" in cluster.run_kubectl("annotate", "csj/a", "lacs.dev/run={}", kubeconfig=kubeconfig).stderr

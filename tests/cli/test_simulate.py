@@ -6,8 +6,10 @@ from pathlib import Path
 
 import pytest
 
+from lacs.model.errors import LacsError
 from lacs.model.series import Series
 from lacs.model.times import HOUR
+from lacs.simulator.runs_file import read_runs
 from tests.support.grids import FIRST, solar, write_csv
 
 REFERENCE = Path(__file__).parents[2] / "examples/reference.yaml"
@@ -119,3 +121,12 @@ def test_in_the_studys_main_setting_lacs_is_close_to_roro_and_to_the_optimum(lac
 def test_the_study_writes_a_table_for_each_experiment(lacs, tmp_path):
     assert lacs("study", write_trace(tmp_path, solar(6, noise=20)), "--no-figures", "--out", tmp_path / "out").code == 0
     assert len(list((tmp_path / "out").glob("*.csv"))) == 8
+
+
+def test_a_runs_file_may_hold_exactly_the_stated_number_of_runs(tmp_path):
+    path, row = tmp_path / "runs.csv", "2024-03-21T00:00:00Z,12\n"
+    path.write_text("start,length_hours\n" + row * 100_000)
+    assert len(read_runs(path)) == 100_000
+    path.write_text("start,length_hours\n" + row * 100_001)
+    with pytest.raises(LacsError, match="100,000 runs"):
+        read_runs(path)

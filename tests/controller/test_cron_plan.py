@@ -4,8 +4,12 @@ import pytest
 
 from lacs.api.cron_job import CronJobSpec, CronJobStatus
 from lacs.api.job import read_job
+from lacs.api.run_record import RunRecord
 from lacs.controller.cronjobs.decisions import decide, judge_lengths, record, removals
+from lacs.controller.cronjobs.observe import Snapshot
+from lacs.controller.cronjobs.plan import plan_cron_job
 from lacs.controller.cronjobs.runs import new_run, runs_of
+from lacs.controller.jobs.warnings import INVALID_TEMPLATE_REMEDY
 from lacs.model.times import DAY, HOUR, format_time, parse_time
 from tests.api.cases import cron_job
 
@@ -194,3 +198,38 @@ def test_lengths_are_judged_against_cmin_and_cmax_after(lengths, outside, reason
         nightly.add(day, "Succeeded", hours)
     holds, note = judge_lengths(nightly.spec, nightly.status)
     assert (holds, note.reason) == (outside, reason)
+
+
+@pytest.mark.parametrize(("remedy", "starts"), [(INVALID_TEMPLATE_REMEDY, True), ("", False)])
+def test_a_run_whose_job_is_invalid_makes_way_and_any_other_refusal_is_shown(remedy, starts):
+    nightly = Nightly(concurrencyPolicy="Forbid")
+    nightly.add(0, "Pending")["status"] |= {"reason": "JobRefused", "message": f"No. {remedy}"}
+    turn = nightly.turn(FIRST + DAY)
+    assert (bool(turn.start), len(turn.replaced), turn.ready) == (starts, starts, starts)
+
+
+def test_a_run_inherits_the_schedules_labels_but_not_those_that_gitops_tracks():
+    nightly = Nightly()
+    nightly.manifest["metadata"]["labels"] = {"team": "data", "app.kubernetes.io/instance": "app"}
+    assert nightly.add(0)["metadata"]["labels"] == {"team": "data", "lacs.dev/cron-job": "render"}
+
+
+def test_a_restored_run_is_adopted():
+    nightly = Nightly()
+    job = nightly.add(0)
+    job["metadata"]["creationTimestamp"] = format_time(FIRST)
+    job["metadata"]["annotations"]["lacs.dev/run"] = RunRecord.of(job).text()
+    job["metadata"] |= {"uid": "new", "ownerReferences": []}
+    nightly.manifest["metadata"]["generation"] = 1
+    plan = plan_cron_job(Snapshot(nightly.manifest, (job,), CREATED, FIRST + HOUR))
+    assert ([run.uid for run in plan.adopt], plan.create, plan.status.active_count) == (["new"], None, 1)
+
+
+@pytest.mark.parametrize(("line", "hours"), [("@every 6h", [6, 12, 18]), ("@every 1h30m", [1.5, 3, 4.5])])
+def test_every_counts_from_the_schedules_creation(line, hours):
+    nightly = Nightly(schedule=line)
+    assert [(nightly.turn(CREATED + (at - 0.1) * HOUR).upcoming - CREATED) / HOUR for at in hours] == hours
+
+
+def test_a_star_in_a_list_of_days_leaves_the_weekday_to_decide():
+    assert format_time(Nightly(schedule="0 0 1,* * 1").turn(CREATED).upcoming) == "2030-01-07T00:00:00Z"

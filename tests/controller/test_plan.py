@@ -58,6 +58,8 @@ REASONS = {
     "RunNow": (lambda: Story(policy="RunNow").at(), "Running", 4),
     "BeforeStart": (lambda: Story(policy="FixedStart").at(signal=SOLAR.view_at(START)), "Waiting", 0),
     "Started": (lambda: Story(policy="FixedStart").at(12, signal=SOLAR.view_at(START + 12 * HOUR)), "Running", 4),
+    "MaxDelay": (lambda: Story(maxDelay="2h").at().at(1.9), "Running", 1),
+    "LengthUnknown": (lambda: Story(batch_job("work", 0), cmin=None, cmax=None).at(), "Running", 4),
     "MinReplicas": (lambda: Story(minReplicas=1).at(), "Running", 1),
     "MinDwell": (lambda: Story(minDwell="3h").at().at(1, CLEAN), "Waiting", 0),
     "FinishingItems": (
@@ -154,14 +156,14 @@ def deleted(story):
 ACTIONS = {
     "the status is written before the resize": (
         story_of("CarbonHigh"),
-        ["SetFinalizer", "WriteStatus", "Resize", "Resized"],
+        ["SetMetadata", "WriteStatus", "Resize", "Resized"],
     ),
     "a job of ours is created at its first size": (
         lambda: Story(own=True).at(),
-        ["SetFinalizer", "CreateJob", "WriteStatus", "Created"],
+        ["SetMetadata", "CreateJob", "WriteStatus", "Created"],
     ),
     "nothing is written while nothing changes": (lambda: Story().at().at(1), []),
-    "a dry run never resizes": (story_of("DryRun"), ["WriteStatus"]),
+    "a dry run never resizes": (story_of("DryRun"), ["SetMetadata", "WriteStatus"]),
     "one foreign change is reverted": (
         lambda: Story().at().set_spec(parallelism=2).at(1),
         ["WriteStatus", "Resize", "Resized"],
@@ -171,8 +173,8 @@ ACTIONS = {
         lambda: Story().at(resizes=False).restart().at(0.1),
         ["Resize", "Resized"],
     ),
-    "a finished job loses its finalizer": (story_of("Succeeded"), ["WriteStatus", "Succeeded", "SetFinalizer"]),
-    "a deletion restores the size first": (lambda: deleted(Story().at()), ["RestoreSize", "SetFinalizer"]),
+    "a finished job loses its finalizer": (story_of("Succeeded"), ["WriteStatus", "Succeeded", "SetMetadata"]),
+    "a deletion restores the size first": (lambda: deleted(Story().at()), ["RestoreSize", "SetMetadata"]),
 }
 
 

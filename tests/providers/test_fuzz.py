@@ -6,7 +6,6 @@ from functools import partial
 
 import pytest
 
-from lacs.controller import power
 from lacs.model.errors import LacsError
 from lacs.model.times import DAY, format_time
 from lacs.providers import (
@@ -15,6 +14,7 @@ from lacs.providers import (
     electricity_maps,
     energy_charts,
     neso,
+    power,
     prometheus,
     watttime,
 )

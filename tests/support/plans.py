@@ -4,11 +4,13 @@ from copy import deepcopy
 from dataclasses import replace
 
 from lacs.controller.events import Event
-from lacs.controller.jobs.actions import Resize, WriteStatus
+from lacs.controller.jobs.actions import Resize, SetMetadata, WriteStatus
 from lacs.controller.jobs.plan import plan_job
 from lacs.controller.jobs.snapshot import Job, PodUsage, Power, Snapshot
 from lacs.controller.jobs.status import first_memo
-from lacs.model.manifest import FINALIZER
+from lacs.engine.lengths import with_defaults
+from lacs.model.clock import Timeline
+from lacs.model.job import JobSpec
 from lacs.model.observation import Span, Usage
 from lacs.model.series import Series
 from lacs.model.signal import Bounds, SignalView
@@ -48,16 +50,19 @@ class Story:
         self.memo = None
 
     def at(self, hours=0, grid=DIRTY, resizes=True, **facts):
-        job = Job.of(self.job, START)
+        job = Job.of(self.job, Timeline())
         manifest = self.workload or job.ownership.to_create(0)
         if manifest:
             manifest["metadata"].setdefault("uid", "")
         target = manifest and Target(manifest)
+        workload = target and job.ownership.adapter.read(target)
+        if target and isinstance(job.parsed, JobSpec):
+            job = replace(job, parsed=with_defaults(job.spec, workload, job.ownership.own_size(job.status, target)))
         snapshot = Snapshot(
             job,
             START + hours * HOUR,
             target=target,
-            workload=target and job.ownership.adapter.read(target),
+            workload=workload,
             pods=PodUsage(),
             power=Power(1000.0, "Declared"),
             signal=static(grid),
@@ -69,7 +74,9 @@ class Story:
         for action in self.plan.actions:
             if isinstance(action, WriteStatus):
                 self.job["status"] = action.status.dump()
-                self.job["metadata"]["finalizers"] = [FINALIZER]
+            elif isinstance(action, SetMetadata):
+                self.job["metadata"]["finalizers"] = list(action.finalizers)
+                self.job["metadata"].setdefault("annotations", {})["lacs.dev/run"] = action.run.text()
             elif isinstance(action, Resize) and resizes:
                 self.set_spec(**action.patch.body["spec"])
         return self

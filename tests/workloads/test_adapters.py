@@ -270,3 +270,38 @@ def test_a_field_of_the_wrong_type_is_refused_or_read_as_absent(manifest):
             if workload.refusal() is None:
                 workload.pods(), workload.resize(0), workload.restore(workload.original())
                 assert workload.read().replicas >= 0
+
+
+@pytest.mark.parametrize(("policy", "least"), [("OnFailure", 1), ("ExitCode", 3), ("Never", 3)])
+def test_an_elastic_pytorch_job_shrinks_only_if_a_removed_worker_cannot_fail_it(policy, least):
+    job = kinds.elastic_pytorch_job(workers=3)
+    job["spec"]["pytorchReplicaSpecs"]["Worker"]["restartPolicy"] = policy
+    limits = Adapted(job).read().limits
+    assert (limits.least, limits.can_pause, limits.note is not None) == (least, True, least > 1)
+    assert (Adapted(job).restore(Original(1)) is None) == (least > 1)
+
+
+def test_an_elastic_pytorch_job_keeps_its_gang():
+    job = kinds.elastic_pytorch_job(workers=4, master=True, runPolicy={"schedulingPolicy": {"minAvailable": 4}})
+    assert Adapted(job).read().limits.least == 3
+
+
+def test_a_workflow_is_resumed_by_removing_the_flag():
+    assert Adapted(kinds.workflow(suspend=True)).resize(2).body["spec"] == {"suspend": None}
+
+
+def test_kueue_is_seen_in_a_run_policy():
+    job = kinds.mpi_job(runPolicy={"managedBy": "kueue.x-k8s.io/multikueue"})
+    assert Adapted(job).refusal().reason == "ManagedByKueue"
+
+
+@pytest.mark.parametrize(("flag_manager", "by_a_person"), [("velero", False), ("kubectl", True)])
+def test_our_pause_is_still_ours_after_a_restore(flag_manager, by_a_person):
+    fields = [
+        kinds.managed(flag_manager, "spec", "suspend"),
+        kinds.managed("velero", "metadata", "annotations", "lacs.dev/paused"),
+    ]
+    job = kinds.with_metadata(
+        kinds.job_set(suspend=True), annotations={"lacs.dev/paused": "true"}, managedFields=fields
+    )
+    assert Adapted(job).read().suspended == by_a_person

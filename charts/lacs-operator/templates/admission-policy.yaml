@@ -28,13 +28,14 @@ spec:
     # The runs that it creates were vetted as their schedule's template.
     - name: not-the-operator
       expression: request.userInfo.username != 'system:serviceaccount:{{ .Release.Namespace }}:{{ include "lacs.name" . }}'
-    # Labels and finalizers move nothing, and the garbage collector must be able to edit them.
+    # lacs.dev/run holds the size to restore. Labels and finalizers move nothing, and the garbage collector must be able to edit them.
     - name: affects-the-workload
       expression: >-
         oldObject == null
         || object.spec != oldObject.spec
         || object.?status != oldObject.?status
-        || dyn(object).metadata.?annotations[?'lacs.dev/released'] != dyn(oldObject).metadata.?annotations[?'lacs.dev/released']
+        || ['lacs.dev/released', 'lacs.dev/run', 'lacs.dev/past-work-seconds'].exists(key,
+        dyn(object).metadata.?annotations[?key] != dyn(oldObject).metadata.?annotations[?key])
   # An expression's cost limit allows two authorizer checks, so they are spread over variables.
   variables:
     - name: field

@@ -36,7 +36,7 @@ class RunMetadata(ApiModel):
 class RunSpec(JobSettings):
     """The spec of each run."""
 
-    deadline: RecurringDeadline
+    deadline: RecurringDeadline | None = None
     """When a run must be done: a duration from its scheduled time (12h), or the next time of day ("08:00")."""
     time_zone: TimeZone | None = None  # type: ignore[assignment]
     """The IANA time zone of a `deadline` that is a time of day. The default is the schedule's."""
@@ -55,7 +55,7 @@ class CronJobSpec(ApiModel):
     """When to run, and what. An edit applies to the runs that have not yet been created."""
 
     schedule: Annotated[str, Field(min_length=1, max_length=256)]
-    """When each run may begin, as five cron fields ("0 18 * * *") or a macro such as @daily."""
+    """When each run may begin, as five cron fields ("0 18 * * *"), or a macro such as @daily or "@every 6h"."""
     time_zone: TimeZone = "UTC"
     """The IANA time zone of `schedule`, such as Europe/London."""
     concurrency_policy: ConcurrencyPolicy = ConcurrencyPolicy.ALLOW
@@ -94,7 +94,8 @@ class CronJobStatus(ApiModel):
     """What the schedule has done and learned."""
 
     conditions: Conditions = Field(default_factory=list)
-    """Ready says whether runs can be created. LengthOutOfRange says that recent runs fell outside `cmin` to `cmax`."""
+    """Ready says whether runs can be created. LengthOutOfRange says that recent runs fell outside `cmin` to `cmax`.
+    SpecWarning names fields of the template that Kubernetes ignores."""
     observed_generation: int | None = None
     """The generation of the spec that this status reflects."""
     active: Annotated[list[ActiveRun], Field(max_length=MAX_ACTIVE_SHOWN)] = Field(default_factory=list)

@@ -9,11 +9,12 @@ from lacs.api.base import ApiModel, Name
 from lacs.api.deadlines import Deadline, Timestamp, TimeZone, resolve_deadline
 from lacs.api.durations import Duration, at_least, cel_is_duration, cel_milliseconds, parse_duration
 from lacs.api.rules import Rule, exactly_one_of, immutable
-from lacs.model.job import JobSpec, Override, Policy, ProgressSource
+from lacs.model.job import DEFAULT_MARGIN_SHARE, Interruptible, JobSpec, LengthSource, Override, Policy, ProgressSource
 from lacs.model.scaling import Scaling
-from lacs.model.times import Instant, parse_time
+from lacs.model.times import DAY, Instant, parse_time
 
 MAX_REPLICAS = 10_000
+_NO_DEADLINE_SECONDS = 3650 * DAY
 
 Replicas = Annotated[int, Field(ge=0, le=MAX_REPLICAS)]
 SomeReplicas = Annotated[int, Field(ge=1, le=MAX_REPLICAS)]
@@ -115,17 +116,28 @@ class SizeOverride(ApiModel):
 class JobSettings(ApiModel):
     """The fields and rules that a CarbonScaledJob shares with the template of a CarbonScaledCronJob."""
 
-    cmin: Work
-    """The least work that the job can need, as time on `referenceReplicas` replicas: 90s, 1h30m or 2d."""
-    cmax: Work
-    """The most work that the job can need. The operator always leaves time for this much before the deadline."""
+    cmin: Work | None = None
+    """The least work that the job can need, as time on `referenceReplicas` replicas: 90s, 1h30m or 2d. The default
+    comes from earlier runs, or is a quarter of `cmax`."""
+    cmax: Work | None = None
+    """The most work that the job can need. The operator always leaves time for this much before the deadline. The
+    default is a bet: 1.5 times the longest of the series' last 20 runs, once 3 have succeeded."""
+    longest_item: Work | None = None
+    """The longest that one pod of a Job with `completions` can take. The default is the pod's `activeDeadlineSeconds`,
+    or else 4 times the mean, raised if a longer one is seen."""
+    interruptible: Interruptible = Interruptible.AUTO
+    """When a pod may be removed. Never: only the start is chosen. BetweenItems: it shrinks only as pods end. Anytime:
+    it checkpoints. Auto is Never for a Job of one pod, until it reports progress, and at most BetweenItems for pods
+    that are marked as not safe to evict."""
     prediction: Duration | None = None
     """A guess at the work needed, clamped between `cmin` and `cmax`. A wrong one costs carbon, never the deadline."""
     reference_replicas: SomeReplicas = 1
     """The size at which `cmin`, `cmax` and `prediction` were timed. They are converted through `scaling`."""
-    deadline: Deadline
+    deadline: Deadline | None = None
     """When the job must be done: a duration from its creation (24h), the next time of day in `timeZone` ("08:00"),
-    or an RFC 3339 time."""
+    or an RFC 3339 time. Set this, `maxDelay` or both."""
+    max_delay: Duration | None = None
+    """Start within this long of creation. It needs no length. With no `deadline`, the job then runs to its end."""
     time_zone: TimeZone = "UTC"
     """The IANA time zone, such as Europe/London, of a `deadline` that is a time of day."""
     deadline_margin: Duration | None = None
@@ -134,8 +146,8 @@ class JobSettings(ApiModel):
     """A Job for the operator to create and own, under the CarbonScaledJob's name. Set this or `targetRef`."""
     target_ref: TargetRef | None = None
     """An existing workload to steer, in the same namespace. Set this or `jobTemplate`."""
-    max_replicas: SomeReplicas
-    """The largest size to run at."""
+    max_replicas: SomeReplicas | None = None
+    """The largest size to run at. The default is the workload's own size."""
     min_replicas: Replicas = 0
     """The smallest size to run at. Above 0 the job never pauses."""
     allowed_replicas: Annotated[list[Replicas], Field(min_length=1, max_length=256)] | None = None
@@ -175,35 +187,47 @@ class JobSettings(ApiModel):
     rules: ClassVar[tuple[Rule, ...]] = (
         exactly_one_of("jobTemplate", "targetRef"),
         Rule(
+            "has(self.deadline) || has(self.maxDelay)",
+            "is required, unless maxDelay is set; add one of the two",
+            lambda spec: bool(spec.deadline or spec.max_delay),
+            "deadline",
+        ),
+        Rule(
+            "!has(self.cmin) || !has(self.cmax) || "
             f"!{cel_is_duration('self.cmin')} || !{cel_is_duration('self.cmax')} || "
             f"{cel_milliseconds('self.cmin')} <= {cel_milliseconds('self.cmax')}",
             "must not be longer than cmax; lower cmin, or raise cmax to the longest that the job can take",
-            lambda spec: parse_duration(spec.cmin) <= parse_duration(spec.cmax),
+            lambda spec: not (spec.cmin and spec.cmax) or parse_duration(spec.cmin) <= parse_duration(spec.cmax),
             "cmin",
         ),
         Rule(
-            "self.minReplicas <= self.maxReplicas",
+            "!has(self.maxReplicas) || self.minReplicas <= self.maxReplicas",
             "must not be above maxReplicas",
-            lambda spec: spec.min_replicas <= spec.max_replicas,
+            lambda spec: spec.min_replicas <= spec.most,
             "minReplicas",
         ),
         Rule(
             "!has(self.allowedReplicas) || "
-            "self.allowedReplicas.exists(n, n > 0 && n >= self.minReplicas && n <= self.maxReplicas)",
+            "self.allowedReplicas.exists(n, n > 0 && n >= self.minReplicas && "
+            "(!has(self.maxReplicas) || n <= self.maxReplicas))",
             "must include a size above 0 that is within minReplicas and maxReplicas",
             lambda spec: not spec.allowed_replicas or any(spec.allowed_within_limits()),
             "allowedReplicas",
         ),
         Rule(
-            "!has(self.override) || self.override.replicas <= self.maxReplicas",
+            "!has(self.override) || !has(self.maxReplicas) || self.override.replicas <= self.maxReplicas",
             "must not be above maxReplicas; raise maxReplicas too, or remove the override",
-            lambda spec: not spec.override or spec.override.replicas <= spec.max_replicas,
+            lambda spec: not spec.override or spec.override.replicas <= spec.most,
             "override.replicas",
         ),
     )
 
+    @property
+    def most(self) -> int:
+        return self.max_replicas or MAX_REPLICAS
+
     def allowed_within_limits(self) -> tuple[int, ...]:
-        return tuple(sorted({n for n in self.allowed_replicas or () if self.min_replicas <= n <= self.max_replicas}))
+        return tuple(sorted({n for n in self.allowed_replicas or () if self.min_replicas <= n <= self.most}))
 
     @property
     def reference_speed(self) -> float:
@@ -211,15 +235,22 @@ class JobSettings(ApiModel):
         return self.scaling.resolve().speed(self.reference_replicas)
 
     def resolve(self, created: Instant, past_lengths_seconds: tuple[float, ...] = ()) -> JobSpec:
-        speed = self.reference_speed
-        cmin, cmax = parse_duration(self.cmin) * speed, parse_duration(self.cmax) * speed
-        prediction = min(max(parse_duration(self.prediction) * speed, cmin), cmax) if self.prediction else None
+        """A size or length that was left out is 0, for `engine.lengths.with_defaults` to fill in."""
+        lengths = (self.cmin, self.cmax, self.prediction)
+        cmin, cmax, guess = (parse_duration(text) * self.reference_speed if text else 0.0 for text in lengths)
+        prediction = min(max(guess, cmin), cmax or guess) if self.prediction else None
+        deadline = resolve_deadline(self.deadline, created, ZoneInfo(self.time_zone)) if self.deadline else None
         return JobSpec(
             created=created,
-            deadline=resolve_deadline(self.deadline, created, ZoneInfo(self.time_zone)),
+            deadline=created + _NO_DEADLINE_SECONDS if deadline is None else deadline,
+            has_deadline=deadline is not None,
+            start_by=created + (1 - DEFAULT_MARGIN_SHARE) * parse_duration(self.max_delay) if self.max_delay else None,
             cmin_seconds=cmin,
             cmax_seconds=cmax,
-            max_replicas=self.max_replicas,
+            length_source=LengthSource.DECLARED if cmax else LengthSource.UNKNOWN,
+            longest_item_seconds=parse_duration(self.longest_item) if self.longest_item else None,
+            interruptible=self.interruptible,
+            max_replicas=self.max_replicas or 0,
             prediction_seconds=prediction,
             past_lengths_seconds=past_lengths_seconds,
             interval_seconds=parse_duration(self.interval),

@@ -60,6 +60,8 @@ class StoredPace(ApiModel):
     """Replica-seconds asked for."""
     ready_seconds: float = 0.0
     """Replica-seconds that came of them."""
+    longest_item_seconds: float = 0.0
+    """The longest that one pod has been seen to work."""
 
 
 class StoredPrices(ApiModel):

@@ -6,6 +6,7 @@ from pydantic import Field
 
 from lacs.api.base import ApiModel, Conditions, Sentence, Time, Word
 from lacs.api.job_state import StoredState
+from lacs.model.job import Interruptible, LengthSource
 from lacs.model.plan import PLAN_LIMIT
 
 DECISIONS_KEPT = 24
@@ -52,6 +53,12 @@ class TargetRecord(ApiModel):
 
     uid: Word
     """Tells it from a later one of the same name."""
+    job_uid: Word | None = None
+    """The uid of this CarbonScaledJob when the record was written. A restore from a backup changes it."""
+    deletes_itself: bool = False
+    """Whether it has a time to live, and so may be gone before its end is seen."""
+    unknown_fields: Sentence | None = None
+    """What the API server dropped from `jobTemplate`."""
     endless: bool = False
     """Whether it has no end of its own, and so still has a size to get back once the job is done."""
     original_suspended: bool = False
@@ -80,7 +87,8 @@ class JobStatus(ApiModel):
     phase: Phase = "Pending"
     """Pending, Waiting (held at 0), Running, Succeeded or Failed."""
     conditions: Conditions = Field(default_factory=list)
-    """Ready, SignalAvailable, DeadlineAtRisk, ScalingLimited, Contested, Complete, Failed and ProgressValid."""
+    """Ready, SignalAvailable, DeadlineAtRisk, ScalingLimited, Contested, SpecWarning, Complete, Failed and
+    ProgressValid."""
     observed_generation: int | None = None
     """The generation of the spec that this reflects."""
     reason: Word | None = None
@@ -109,10 +117,16 @@ class JobStatus(ApiModel):
     """The deadline, or the workload's own time limit if that is earlier."""
     latest_start_time: Time | None = None
     """When the job would have to be at full size to do `cmax` by the deadline itself."""
+    start_by: Time | None = None
+    """While lacs holds it at 0: when lacs starts it at the latest. `lacs watchdog` reads this."""
+    interruptible: Interruptible | None = None
+    """The value in force. Auto here means that a pod is removed only while it is early in its item."""
+    length_source: LengthSource | None = None
+    """Where `cmax` came from: Declared, ActiveDeadlineSeconds, Learned (a bet on earlier runs) or Unknown."""
     completion_time: Time | None = None
     """When the workload ended."""
     deadline_met: bool | None = None
-    """Whether it succeeded by the deadline."""
+    """Whether it succeeded by the deadline. Absent where the outcome is unknown."""
     energy_kwh: float | None = Field(None, alias="energyKWh")
     """Energy of every replica that ran, ready or not, times `pue`."""
     power_source: PowerSource | None = None

@@ -24,6 +24,12 @@ _TROUBLE = {
     "DeadlineAtRisk": "True",
     "ScalingLimited": "True",
     "Contested": "True",
+    "SpecWarning": "True",
+}
+
+_INTERRUPTIBLE: dict[str | None, str] = {
+    "Never": "Never: only its start is chosen",
+    "BetweenItems": "Only as its pods finish",
 }
 
 
@@ -68,6 +74,8 @@ def _subject(job: Manifest) -> Iterator[tuple[str, str]]:
     target = spec.target_ref
     workload = f"{target.kind} {target.name}" if target else f"Job {job['metadata']['name']}"
     yield "Workload", f"{workload}, with policy {spec.policy} on signal {spec.signal_ref.name}"
+    if pauses := _INTERRUPTIBLE.get(dig(job, "status", "interruptible")):
+        yield "Pauses", pauses
 
 
 def _why(job: Manifest, status: JobStatus, steering: bool) -> Iterator[tuple[str, str]]:

@@ -1,7 +1,9 @@
 """Writes that must not land on an object other than the one that was read."""
 
+from collections.abc import Iterable
+
 from lacs.kube.client import Kube
-from lacs.model.manifest import FINALIZER, Manifest, Ref
+from lacs.model.manifest import GROUP, Manifest, Ref
 from lacs.workloads.contract import Patch, Target
 
 
@@ -18,8 +20,9 @@ async def send_patch(kube: Kube, target: Target, patch: Patch, *, unchanged: boo
     return await kube.patch(patch.place.ref, body, patch.place.subresource)
 
 
-async def set_finalizer(kube: Kube, job: Manifest, present: bool) -> Manifest:
+async def set_metadata(kube: Kube, job: Manifest, finalizers: Iterable[str], annotations: Manifest) -> Manifest:
+    """`finalizers` are all of ours that it is to have. Others' stay."""
     metadata = job["metadata"]
-    finalizers = [name for name in metadata.get("finalizers", ()) if name != FINALIZER] + [FINALIZER] * present
-    body = {"metadata": {"finalizers": finalizers, "resourceVersion": metadata["resourceVersion"]}}
-    return await kube.patch(Ref.of(job), body)
+    others = [name for name in metadata.get("finalizers", ()) if not name.startswith(f"{GROUP}/")]
+    changes = {"finalizers": [*others, *finalizers], "annotations": annotations}
+    return await kube.patch(Ref.of(job), {"metadata": changes | {"resourceVersion": metadata["resourceVersion"]}})

@@ -6,7 +6,7 @@ from lacs.api.job_status import JobStatus
 from lacs.controller.conditions import set_conditions
 from lacs.controller.jobs.ownership import Leave, ownership_of
 from lacs.controller.jobs.status import NOT_STEERING
-from lacs.controller.patches import set_finalizer
+from lacs.controller.patches import set_metadata
 from lacs.controller.restore import TRIES, read_target, restore_size
 from lacs.controller.status import replace_status
 from lacs.kube.client import Kube
@@ -42,7 +42,7 @@ async def release_job(kube: Kube, job: Manifest, *, again: bool = False) -> str:
                 effect = "has its size back" if ownership_of(job).has_original else "runs on by itself"
                 outcome += f"; {target_of(job)} {effect}"
             if has_finalizer(job):
-                job = await set_finalizer(kube, job, present=False)
+                job = await set_metadata(kube, job, (), {})
             await _write_released_status(kube, job)
             break
         except ApiError as error:
@@ -66,7 +66,7 @@ async def _start_unstarted(kube: Kube, job: Manifest) -> str:
     if not (manifest := ownership.to_create()) or await read_target(kube, job):
         return ""
     if not job["spec"].get("dryRun"):
-        manifest["spec"]["parallelism"] = ownership.full_size(ownership.adapter.read(Target(manifest)))
+        manifest["spec"]["parallelism"] = ownership.full_size(JobStatus(), Target(manifest))
     del manifest["metadata"]["ownerReferences"]
     try:
         await kube.create(manifest)

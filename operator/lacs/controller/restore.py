@@ -1,6 +1,7 @@
 """Gives a workload its size back. It reads from the API server, so it works without a running operator."""
 
 from lacs.api.job_status import JobStatus
+from lacs.api.run_record import RunRecord
 from lacs.controller.jobs.ownership import Leave, ownership_of
 from lacs.controller.patches import send_patch
 from lacs.kube.client import Kube
@@ -31,7 +32,7 @@ async def read_target(kube: Kube, job: Manifest) -> Target | None:
 async def restore_size(kube: Kube, job: Manifest, leave: Leave) -> Target | None:
     """The workload as it was just before, if there was anything to write."""
     ownership, status = ownership_of(job), JobStatus.parse(job.get("status") or {}, "status")
-    if ownership.has_original and status.original_replicas is None:
+    if ownership.has_original and status.original_replicas is None and RunRecord.of(job).original_replicas is None:
         return None  # It was never steered, perhaps for lack of the permission that reading it would need.
     for tries_left in reversed(range(TRIES)):
         target = await read_target(kube, job)

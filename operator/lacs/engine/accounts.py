@@ -3,16 +3,17 @@
 from lacs.accounting.charge import charge
 from lacs.engine.progress import first_progress, follow
 from lacs.engine.sizes import legal_sizes
-from lacs.model.job import JobSpec
+from lacs.model.job import Interruptible, JobSpec, Policy
 from lacs.model.observation import Observation
 from lacs.model.reasons import ReasonMessage
 from lacs.model.signal import SignalView
-from lacs.model.state import JobState, Pace, Progress
+from lacs.model.state import Accounts, JobState, Pace, Progress
 from lacs.model.times import MINUTE
 from lacs.model.workload import Items, WorkloadState
 
 STUCK_SECONDS = 5 * MINUTE
 STUCK_SHARE = 0.05
+_LEAST_DELAY_SECONDS = 1e-3
 
 
 def adopt(spec: JobSpec, state: JobState, workload: WorkloadState) -> JobState:
@@ -33,23 +34,28 @@ def update_accounts(spec: JobSpec, state: JobState, seen: Observation) -> tuple[
         state = adopt(spec, state, seen.workload)
     usage = seen.usage
     lost = under_way = 0.0
-    if fragile_items(state.progress, seen.workload):
-        lost = usage.cut_short_seconds * _efficiency(spec, state.replicas)
+    if fragile_items(spec, state.progress, seen.workload):
+        lost = 0.0 if seen.workload.success_met else usage.cut_short_seconds * _efficiency(spec, state.replicas)
         under_way = sum(usage.ready_ages_seconds) * _efficiency(spec, usage.ready)
-    charged = seen
+    # RunNow is what the baseline does, so any difference between them is not a saving.
+    charged = seen._replace(steered=False) if spec.policy is Policy.RUN_NOW else seen
     if seen.signal.g_per_kwh is not None:
         state = state._replace(last_g_per_kwh=seen.signal.g_per_kwh)
     elif not len(seen.signal.history):
-        charged = seen._replace(signal=SignalView(g_per_kwh=state.last_g_per_kwh))
-    accounts = charge(state.accounts, spec, charged, lost, state.full_replicas)
+        charged = charged._replace(signal=SignalView(g_per_kwh=state.last_g_per_kwh))
+    accounts = charge(_delay_baseline(state, seen), spec, charged, lost, state.full_replicas)
     done = accounts.work_done_seconds - state.progress.start_work_seconds
     progress, problem = follow(state.progress, spec, seen.workload, done - under_way)
     return state._replace(at=seen.now, accounts=accounts, progress=progress, pace=_pace(spec, state, seen)), problem
 
 
-def fragile_items(progress: Progress, workload: WorkloadState) -> Items | None:
+def fragile_items(spec: JobSpec, progress: Progress, workload: WorkloadState) -> Items | None:
     """The items, where a removed pod loses its own. A workload that reports its progress is taken to checkpoint."""
-    return None if progress.from_annotation else workload.items
+    return None if checkpoints(spec, progress) else workload.items
+
+
+def checkpoints(spec: JobSpec, progress: Progress) -> bool:
+    return progress.from_annotation or spec.interruptible is Interruptible.ANYTIME
 
 
 def full_replicas(spec: JobSpec, workload: WorkloadState) -> int:
@@ -66,13 +72,26 @@ def is_stuck(spec: JobSpec, seen: Observation) -> bool:
     return seen.usage.starting_seconds > stuck_after_seconds(spec)
 
 
+def _delay_baseline(state: JobState, seen: Observation) -> Accounts:
+    """Pods that were asked for and did not come, as under a quota, would have kept the baseline waiting too."""
+    items, accounts = seen.workload.items, state.accounts
+    asked = min(state.replicas, items.left) if items else state.replicas
+    if not asked or state.at is None:
+        return accounts
+    served = sum(min(span.ready / asked, 1.0) * (span.end - span.start) for span in seen.usage.spans)
+    delay = seen.now - state.at - served
+    if delay < _LEAST_DELAY_SECONDS:
+        return accounts
+    return accounts._replace(baseline_elapsed_seconds=accounts.baseline_elapsed_seconds + delay)
+
+
 def _efficiency(spec: JobSpec, replicas: int) -> float:
     return spec.scaling.speed(replicas) / replicas if replicas else 1.0
 
 
 def _pace(spec: JobSpec, state: JobState, seen: Observation) -> Pace:
     usage, items = seen.usage, seen.workload.items
-    startup, capacity, asked_seconds, ready_seconds = state.pace
+    startup, capacity, asked_seconds, ready_seconds, longest = state.pace
     if usage.startup_seconds is not None:
         startup = max(startup or 0.0, usage.startup_seconds)
     if capacity is not None and usage.ready > capacity:
@@ -83,4 +102,6 @@ def _pace(spec: JobSpec, state: JobState, seen: Observation) -> Pace:
         asked = min(state.replicas, items.left)
         asked_seconds += max(asked * (seen.now - state.at), 0.0)
         ready_seconds += sum(min(span.ready, asked) * (span.end - span.start) for span in usage.spans)
-    return Pace(startup, capacity, asked_seconds, ready_seconds)
+    if items:
+        longest = max(longest, usage.longest_seconds, *usage.ready_ages_seconds)
+    return Pace(startup, capacity, asked_seconds, ready_seconds, longest)

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from lacs.engine.accounts import fragile_items
-from lacs.model.job import DEFAULT_MARGIN_SHARE, JobSpec
+from lacs.model.job import DEFAULT_MARGIN_SHARE, Interruptible, JobSpec
 from lacs.model.observation import Observation
 from lacs.model.reasons import Reason, ReasonMessage
 from lacs.model.scaling import Sizes
@@ -15,10 +15,13 @@ TOLERANCE_SECONDS = 1e-4
 ESTIMATE_HEADROOM = 1.1
 """On the work left, when progress says that there is more than `cmax`."""
 # Until its first pod finishes, a job starts early in case its pods are slow: early enough to run at 60% of its
-# declared speed, or to spend 10% of the time allowed on starting. That takes at most half of its spare time.
+# declared speed, or to spend 10% of the time allowed on starting. The second takes at most half of its spare time.
 UNPROVEN_SPEED = 0.6
 UNPROVEN_STARTUP_SHARE = 0.1
 LEAST_DUTY = 0.05
+# With no bound on one item's time, the longest is taken to be 4 times the mean, or 1.25 times the longest seen.
+LONGEST_ITEM_MEANS = 4.0
+LONGEST_ITEM_HEADROOM = 1.25
 
 
 class Budget(NamedTuple):
@@ -46,42 +49,58 @@ class Budget(NamedTuple):
 
 
 def deadline_of(spec: JobSpec, seen: Observation) -> Instant:
-    fails_at = seen.workload.fails_at
+    # A limit that counts from the start of a run which never pauses only bounds its length.
+    only_bounds = seen.workload.run_limit_seconds and spec.interruptible is Interruptible.NEVER
+    fails_at = None if only_bounds else seen.workload.fails_at
     return spec.deadline if fails_at is None else min(spec.deadline, fails_at)
+
+
+def must_start_by(spec: JobSpec, state: JobState) -> Instant | None:
+    """The end of `maxDelay`, until the job has done some work."""
+    return None if state.done_seconds > 0 else spec.start_by
 
 
 def budget_for(spec: JobSpec, state: JobState, seen: Observation, sizes: Sizes) -> Budget:
     deadline, done, pace = deadline_of(spec, seen), state.done_seconds, state.pace
-    allowed = max(deadline - spec.created, 0.0)
+    ends_by = min(deadline, spec.ends_by)
+    allowed = max(ends_by - spec.created, 0.0)
     margin = DEFAULT_MARGIN_SHARE * allowed if spec.margin_seconds is None else spec.margin_seconds
     cmax = spec.cmax_seconds
-    if (length := state.progress.length_seconds) is not None:
+    if (length := state.progress.length_seconds) is not None and spec.length_known:
         cmax = max(cmax, length + (ESTIMATE_HEADROOM - 1) * max(length - done, 0.0))
     left = max(cmax - done, 0.0)
     startup = max(pace.startup_seconds or 0.0, 0.0 if seen.usage.ready else seen.usage.starting_seconds)
 
     full, duty, item_seconds, last_item_seconds = max(sizes.full, 1), 1.0, 0.0, 0.0
-    if items := fragile_items(state.progress, seen.workload):
+    items = fragile_items(spec, state.progress, seen.workload) if spec.length_known else None
+    if items:
         full = min(full, max(items.total, 1))
         item_seconds = cmax / max(items.total, 1) * full / spec.scaling.speed(full)
         proven = length is not None and pace.asked_seconds > 0
         duty = pace.ready_seconds / pace.asked_seconds if proven else item_seconds / (item_seconds + startup)
         duty = min(max(duty, LEAST_DUTY), 1.0)
-        # One item cannot be shared out, so the last may run on alone.
-        last_item_seconds = item_seconds * (1 - 1 / full)
+        # One item cannot be shared out, so the longest may come last and run on alone.
+        guess = max(LONGEST_ITEM_MEANS * item_seconds, LONGEST_ITEM_HEADROOM * pace.longest_item_seconds)
+        longest = spec.longest_item_seconds or seen.workload.pod_limit_seconds or guess
+        last_item_seconds = min(max(longest, item_seconds), left * full / spec.scaling.speed(full)) * (1 - 1 / full)
     top_speed = min(spec.scaling.speed(full) * duty, spec.scaling.speed(pace.capacity or full))
     uneven = 0.0
     if items and last_item_seconds:
         rounds = _rounds_seconds(items, item_seconds, seen.usage.ready_ages_seconds, full)
-        uneven = min(max(rounds - left / top_speed, 0.0), last_item_seconds)
+        ages = seen.usage.ready_ages_seconds
+        youngest = min(ages) if ages and len(ages) >= items.left else 0.0
+        uneven = min(max(rounds - left / top_speed, 0.0), item_seconds * (1 - 1 / full))
+        # Only a declared length is sure enough to warn on.
+        uneven = max(uneven, min((spec.longest_item_seconds or 0.0) - youngest, left) - left / top_speed)
 
-    finish_by = deadline - margin - startup - last_item_seconds
+    finish_by = ends_by - margin - startup - last_item_seconds
     if margin > 0:
         need = left / top_speed
         slow_start = UNPROVEN_STARTUP_SHARE * allowed if pace.startup_seconds is None else 0.0
-        unproven = state.progress.fraction is not None and length is None
+        # A single item shows its pace only by ending, so its cmax is taken at its word.
+        unproven = state.progress.fraction is not None and length is None and not (items and items.total == 1)
         slow_work = need / UNPROVEN_SPEED - need if unproven else 0.0
-        finish_by -= min(max(slow_start, slow_work), max(finish_by - spec.created - need, 0.0) / 2)
+        finish_by -= max(min(slow_start, max(finish_by - spec.created - need, 0.0) / 2), slow_work)
     return Budget(deadline, finish_by, cmax, left, duty, top_speed, 0.0 if seen.usage.ready else startup, uneven)
 
 
@@ -110,7 +129,7 @@ def overdue(budget: Budget, now: Instant) -> ReasonMessage | None:
     """Why nothing but the full size will do, whatever the carbon."""
     if now >= budget.deadline:
         return ReasonMessage(Reason.DEADLINE_PASSED, f"The deadline, {format_time(budget.deadline)}, has passed")
-    if budget.left_seconds <= TOLERANCE_SECONDS:
+    if budget.cmax_seconds and budget.left_seconds <= TOLERANCE_SECONDS:
         return ReasonMessage(
             Reason.BEYOND_CMAX,
             f"The job has done all {format_duration(budget.cmax_seconds)} of the work expected at most, and has not "

@@ -5,9 +5,9 @@ from zlib import crc32
 
 from lacs.engine.accounts import full_replicas
 from lacs.engine.bounds import expected_bounds, reading
-from lacs.engine.deadline import TOLERANCE_SECONDS, Budget, overdue
+from lacs.engine.deadline import TOLERANCE_SECONDS, Budget, must_start_by, overdue
 from lacs.engine.limits.timing import FULL_FOR_DEADLINE
-from lacs.engine.policies import dlacs, fixed_start, lookahead
+from lacs.engine.policies import dlacs, fixed_start, lookahead, start
 from lacs.engine.policies.situation import Choice, Situation
 from lacs.model.job import JobSpec, Policy
 from lacs.model.observation import Observation
@@ -27,11 +27,13 @@ SURE_FRACTION = 0.05
 
 
 def propose(
-    spec: JobSpec, state: JobState, seen: Observation, sizes: Sizes, budget: Budget
+    spec: JobSpec, state: JobState, seen: Observation, sizes: Sizes, budget: Budget, never_interrupted: bool
 ) -> tuple[JobState, IntervalDecision]:
     """The stored decision itself, unless the interval has ended or an input of that decision has changed."""
     now, signal, stored = seen.now, seen.signal, state.interval_decision
     slot_end = ((now + TOLERANCE_SECONDS) // spec.interval_seconds + 1) * spec.interval_seconds
+    if (start_by := must_start_by(spec, state)) and now + TOLERANCE_SECONDS < start_by:
+        slot_end = min(slot_end, start_by)
     inputs = (
         signal.revision,
         signal.g_per_kwh is not None,
@@ -48,7 +50,7 @@ def propose(
         state = state._replace(full_replicas=full_replicas(spec, seen.workload))
     state = state._replace(expected=expected_bounds(spec, state.expected, signal, now))
     g_per_kwh = reading(signal, now)
-    replicas, reason, message, plan = _choose(spec, state, seen, sizes, budget, slot_end, g_per_kwh)
+    replicas, reason, message, plan = _choose(spec, state, seen, sizes, budget, slot_end, g_per_kwh, never_interrupted)
     return state, IntervalDecision(basis, slot_end, replicas, reason, message, g_per_kwh, plan)
 
 
@@ -65,6 +67,7 @@ def _choose(
     budget: Budget,
     slot_end: Instant,
     g_per_kwh: float | None,
+    never_interrupted: bool,
 ) -> Choice:
     if overdue(budget, seen.now):
         return Choice(sizes.full, Reason.DEADLINE_NEAR, FULL_FOR_DEADLINE)
@@ -72,6 +75,10 @@ def _choose(
         return Choice(sizes.full, Reason.RUN_NOW, "Running at full size, as spec.policy is RunNow")
     if seen.now >= budget.finish_by:
         return Choice(sizes.full, Reason.DEADLINE_NEAR, FULL_FOR_DEADLINE)
+    if never_interrupted and sizes.least:
+        return Choice(sizes.least, Reason.STARTED, "Running to the end, as it may not be interrupted")
+    if not spec.length_known and (spec.start_by or spec.created) <= spec.created:
+        return Choice(sizes.full, Reason.LENGTH_UNKNOWN, "Starting now, as nothing says yet how long it runs")
     if g_per_kwh is None:
         return _steady(sizes, budget, seen.now, Reason.SIGNAL_UNAVAILABLE, "There is no carbon signal")
     if state.expected is None:
@@ -83,7 +90,9 @@ def _choose(
     observed = (
         progress.length_seconds is not None and (progress.fraction or 0) >= progress.start_fraction + SURE_FRACTION
     )
-    choice = POLICIES[spec.policy](
+    # With no length to weigh, only the start can be chosen.
+    only_start = never_interrupted and (spec.policy is Policy.LOOKAHEAD or not spec.length_known)
+    choice = (start.decide if only_start else POLICIES[spec.policy])(
         Situation(
             spec=spec,
             now=seen.now,
@@ -112,5 +121,5 @@ def _choose(
 
 
 def _steady(sizes: Sizes, budget: Budget, now: Instant, reason: Reason, cause: str) -> Choice:
-    replicas = sizes.reaching(budget.left_seconds / (budget.finish_by - now) / budget.duty)
+    replicas = sizes.reaching(max(budget.left_seconds, TOLERANCE_SECONDS) / (budget.finish_by - now) / budget.duty)
     return Choice(replicas, reason, f"{cause}, so it runs at the smallest constant size that meets the deadline")

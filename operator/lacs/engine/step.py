@@ -3,12 +3,13 @@
 from typing import NamedTuple
 
 from lacs.engine.accounts import is_stuck, stuck_after_seconds, update_accounts
-from lacs.engine.deadline import TOLERANCE_SECONDS, Budget, budget_for, overdue
+from lacs.engine.deadline import TOLERANCE_SECONDS, Budget, budget_for, must_start_by, overdue
+from lacs.engine.interruption import interruptible, running_size, uninterrupted_sizes
 from lacs.engine.limits import INTERVAL_LIMITS, STEP_LIMITS
 from lacs.engine.limits.facts import Facts
 from lacs.engine.propose import propose
 from lacs.engine.sizes import legal_sizes, resting_size
-from lacs.model.job import JobSpec
+from lacs.model.job import Interruptible, JobSpec, LengthSource
 from lacs.model.observation import Observation
 from lacs.model.reasons import Reason, ReasonMessage
 from lacs.model.state import IntervalDecision, JobState
@@ -30,19 +31,25 @@ class Decision(NamedTuple):
     """Why the job cannot take every size that its spec allows."""
     progress_problem: ReasonMessage | None = None
     ending: Ending | None = None
+    interruptible: Interruptible = Interruptible.AUTO
+    start_by: Instant | None = None
+    """The latest safe start, while lacs holds it at 0 by its own choice."""
 
 
 def step(spec: JobSpec, state: JobState, seen: Observation) -> Decision:
     """Updates the accounts, asks the policy for a size, and passes that through each limit in turn."""
     state, progress_problem = update_accounts(spec, state, seen)
     sizes, size_note = legal_sizes(spec, seen.workload)
+    mode = interruptible(spec, state, seen.workload)
+    if never_interrupted := mode is Interruptible.NEVER:
+        sizes = uninterrupted_sizes(spec, sizes, running_size(state, seen.workload))
     budget = budget_for(spec, state, seen, sizes)
     if ending := seen.workload.ending or _own_ending(spec, state, seen):
-        return _end(spec, state, seen, budget, ending)
+        return _end(spec, state, seen, budget, ending)._replace(interruptible=mode)
 
     stored = state.interval_decision
-    state, size = propose(spec, state, seen, sizes, budget)
-    facts = Facts(spec, state, seen, sizes, budget, new_proposal=size is not stored)
+    state, size = propose(spec, state, seen, sizes, budget, never_interrupted)
+    facts = Facts(spec, state, seen, sizes, budget, mode, new_proposal=size is not stored)
     for limit in INTERVAL_LIMITS:
         size = limit(facts, size)
     for_interval = size
@@ -52,9 +59,13 @@ def step(spec: JobSpec, state: JobState, seen: Observation) -> Decision:
     resized = size.replicas != state.replicas or state.resized_at is None
     resized_at = seen.now if resized else state.resized_at
     message = size.message
+    start_by = None
     if size.replicas == 0 and size is for_interval:
-        start = budget.latest_start // spec.interval_seconds * spec.interval_seconds
-        message += f". It starts by {format_time(start)} at the latest"
+        start_by = budget.latest_start // spec.interval_seconds * spec.interval_seconds
+        start_by = min(start_by, must_start_by(spec, state) or start_by)
+        message += f". It starts by {format_time(start_by)} at the latest"
+        if spec.length_source is LengthSource.LEARNED:
+            message += ", on a bet that it runs at most 1.5 times as long as its longest recent run"
     return Decision(
         size.replicas,
         size.reason,
@@ -65,6 +76,8 @@ def step(spec: JobSpec, state: JobState, seen: Observation) -> Decision:
         risk=_risk(facts, size),
         limit=size_note or _pods_not_ready(spec, seen),
         progress_problem=progress_problem,
+        interruptible=mode,
+        start_by=start_by,
     )
 
 
@@ -74,7 +87,7 @@ def _own_ending(spec: JobSpec, state: JobState, seen: Observation) -> Ending | N
         return None
     if state.progress.from_annotation:
         return Ending(True, seen.now, "Its progress has reached 1") if state.progress.fraction == 1 else None
-    if state.done_seconds >= spec.cmax_seconds - TOLERANCE_SECONDS:
+    if spec.length_known and state.done_seconds >= spec.cmax_seconds - TOLERANCE_SECONDS:
         return Ending(True, seen.now, f"It has done cmax, {format_duration(spec.cmax_seconds)} of work")
     return None
 
@@ -84,7 +97,8 @@ def _end(spec: JobSpec, state: JobState, seen: Observation, budget: Budget, endi
     replicas = resting_size(spec, seen.workload) if seen.workload.endless else 0
     reason = Reason.SUCCEEDED if ending.succeeded else Reason.FAILED
     message = ending.message.rstrip(".") or f"The workload has {reason.lower()}"
-    state = state._replace(replicas=replicas, interval_decision=None)
+    accounts = state.accounts if ending.succeeded else state.accounts.without_saving()
+    state = state._replace(replicas=replicas, interval_decision=None, accounts=accounts)
     return Decision(replicas, reason, f"{message}.", state, budget, seen.now, ending=ending)
 
 

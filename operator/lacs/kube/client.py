@@ -114,10 +114,14 @@ class Kube:
                         raise ApiError(event["object"].get("code", 500), event["object"].get("message", ""))
                     yield event["type"], event["object"]
 
-    async def create(self, manifest: Manifest) -> Manifest:
+    async def create(
+        self, manifest: Manifest, *, dry_run: bool = False, warnings: builtins.list[str] | None = None
+    ) -> Manifest:
+        """The API server's warnings, such as of unknown fields, are appended to `warnings`."""
         kind = Kind(manifest["apiVersion"], manifest["kind"])
         path = await self._path(kind, manifest["metadata"].get("namespace", ""))
-        return await self.request("POST", path, {"fieldManager": FIELD_MANAGER}, manifest)
+        query = {"fieldManager": FIELD_MANAGER, "dryRun": "All" if dry_run else ""}
+        return await self.request("POST", path, query, manifest, warnings)
 
     async def patch(self, ref: Ref, body: Manifest | builtins.list[Manifest], subresource: str = "") -> Manifest:
         """A JSON merge patch, or a JSON patch if `body` is a list."""
@@ -156,11 +160,21 @@ class Kube:
             )
         return self._resources[kind]
 
-    async def request(self, method: str, path: str, query: dict[str, str] | None = None, body: Any = None) -> Manifest:
+    async def request(
+        self,
+        method: str,
+        path: str,
+        query: dict[str, str] | None = None,
+        body: Any = None,
+        warnings: builtins.list[str] | None = None,
+    ) -> Manifest:
         with self._reaching():
             timeout = aiohttp.ClientTimeout(REQUEST_SECONDS, connect=None if method == "GET" else WRITE_CONNECT_SECONDS)
             async with await self._send(method, path, query, body, timeout) as response:
                 answer: Manifest = json.loads(await response.read())
+                if warnings is not None:
+                    headers = response.headers.getall("Warning", ())
+                    warnings += (each.partition('"')[2].removesuffix('"').replace('\\"', '"') for each in headers)
                 return answer
 
     async def _send(

@@ -31,6 +31,15 @@ class Interruptible(StrEnum):
     ANYTIME = "Anytime"
 
 
+class LengthSource(StrEnum):
+    """Where `cmax` came from."""
+
+    DECLARED = "Declared"
+    ACTIVE_DEADLINE = "ActiveDeadlineSeconds"
+    LEARNED = "Learned"
+    UNKNOWN = "Unknown"
+
+
 class Override(NamedTuple):
     replicas: int
     until: Instant
@@ -50,8 +59,16 @@ class JobSpec:
     interval_seconds: float = HOUR
     margin_seconds: float | None = None
     """None where the user left `deadlineMargin` out."""
+    has_deadline: bool = True
+    """With only `maxDelay`, `deadline` is a time too far off to matter."""
     start_by: Instant | None = None
-    """The end of `maxDelay`."""
+    """The end of `maxDelay`, less a margin."""
+    next_run: Instant | None = None
+    """When its CronJob is next due. It is planned to end before that."""
+    length_source: LengthSource = LengthSource.DECLARED
+    declared_length_only: bool = False
+    """Ending after `next_run` would lose its work, so it may not wait on a learned length, or on none."""
+    longest_item_seconds: float | None = None
     min_replicas: int = 0
     allowed_replicas: tuple[int, ...] = ()
     """Empty means every size."""
@@ -70,6 +87,14 @@ class JobSpec:
     signal_name: str = "default"
     revision: int = 0
     """Changes with each edit."""
+
+    @property
+    def length_known(self) -> bool:
+        return self.cmax_seconds > 0
+
+    @property
+    def ends_by(self) -> Instant:
+        return self.deadline if self.next_run is None else min(self.deadline, self.next_run)
 
     def override_at(self, now: Instant) -> Override | None:
         return self.override if self.override and now < self.override.until else None

@@ -11,6 +11,11 @@ RELEASED_ANNOTATION = f"{GROUP}/released"
 RESUME_ANNOTATION = f"{GROUP}/resume"
 PROGRESS_ANNOTATION = f"{GROUP}/progress"
 
+_TRACKING_LABELS = (
+    *("app.kubernetes.io/instance", "app.kubernetes.io/managed-by", "argocd.argoproj.io/", "applyset.kubernetes.io/"),
+    *("kustomize.toolkit.fluxcd.io/", "helm.toolkit.fluxcd.io/", "kapp.k14s.io/", "objectset.rio.cattle.io/"),
+)
+
 
 class Kind(NamedTuple):
     api_version: str
@@ -57,6 +62,23 @@ def is_released(job: Manifest) -> bool:
     """Taking the annotation off again does not undo a release."""
     annotations = dig(job, "metadata", "annotations") or ()
     return RELEASED_ANNOTATION in annotations or dig(job, "status", "reason") == "Released"
+
+
+def annotation(manifest: Manifest, key: str) -> str | None:
+    value = dig(manifest, "metadata", "annotations", key)
+    return value if isinstance(value, str) else None
+
+
+def owner_reference(owner: Manifest) -> Manifest:
+    metadata = owner["metadata"]
+    kind = {"apiVersion": owner["apiVersion"], "kind": owner["kind"]}
+    return kind | {"name": metadata["name"], "uid": metadata["uid"], "controller": True}
+
+
+def inherited_labels(parent: Manifest) -> dict[str, str]:
+    """Less those by which a GitOps tool would take the child for its own, and prune it."""
+    labels = dig(parent, "metadata", "labels") or {}
+    return {key: value for key, value in labels.items() if not key.startswith(_TRACKING_LABELS)}
 
 
 def has_finalizer(job: Manifest) -> bool:

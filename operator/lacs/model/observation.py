@@ -31,6 +31,10 @@ class Usage(NamedTuple):
     """The longest that a pod has lately taken from its creation to being ready."""
     starting_seconds: float = 0.0
     """The longest that a pod, created or only asked for, has been waiting to be ready."""
+    longest_seconds: float = 0.0
+    """The longest ready time of a pod that has lately ended."""
+    unready: int = 0
+    """Replicas that run, but are not ready."""
 
 
 class Observation(NamedTuple):

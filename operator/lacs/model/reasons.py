@@ -22,6 +22,8 @@ class Reason(StrEnum):
     RUN_NOW = "RunNow"
     BEFORE_START = "BeforeStart"
     STARTED = "Started"
+    MAX_DELAY = "MaxDelay"
+    LENGTH_UNKNOWN = "LengthUnknown"
     MIN_REPLICAS = "MinReplicas"
     MIN_DWELL = "MinDwell"
     FINISHING_ITEMS = "FinishingItems"

@@ -9,7 +9,7 @@ from lacs.model.times import Instant
 
 
 class Accounts(NamedTuple):
-    """Sums that only rise."""
+    """Sums that only rise, until a failure takes its saving out of the baseline."""
 
     work_spent_seconds: float = 0.0
     work_lost_seconds: float = 0.0
@@ -30,6 +30,10 @@ class Accounts(NamedTuple):
     @property
     def saved_grams(self) -> float:
         return self.baseline_grams - self.emissions_grams
+
+    def without_saving(self) -> "Accounts":
+        """For a run that did not succeed. A loss stays."""
+        return self._replace(baseline_grams=min(self.baseline_grams, self.emissions_grams))
 
 
 class Progress(NamedTuple):
@@ -58,6 +62,8 @@ class Pace(NamedTuple):
     """Replica-seconds asked for."""
     ready_seconds: float = 0.0
     """Replica-seconds that came of them."""
+    longest_item_seconds: float = 0.0
+    """The longest that one pod has been seen to work."""
 
 
 class IntensityBounds(NamedTuple):

@@ -62,3 +62,15 @@ class WorkloadState:
     """The raw text of `lacs.dev/progress`."""
     fails_at: Instant | None = None
     """When the workload's own time limit ends it."""
+    run_limit_seconds: float | None = None
+    """That limit, for a run that was held from its creation, so that it counts from the start that we choose."""
+    work_queue: bool = False
+    """A Job with no `completions`."""
+    do_not_evict: bool = False
+    """Its pods ask autoscalers not to remove them."""
+    pod_limit_seconds: float | None = None
+    """The `activeDeadlineSeconds` of each pod."""
+    success_met: bool = False
+    """Its `successPolicy` is met, so the pods that Kubernetes now removes were not needed."""
+    deletes_itself: bool = False
+    """It has a time to live."""

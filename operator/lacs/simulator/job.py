@@ -8,15 +8,20 @@ from lacs.accounting.power import estimate_watts
 from lacs.api import past_lengths
 from lacs.api.durations import is_duration
 from lacs.api.job_spec import ScaledJobSpec
+from lacs.engine.interruption import interruptible
+from lacs.engine.lengths import with_defaults
+from lacs.engine.replay import as_simulated
 from lacs.model.errors import LacsError
-from lacs.model.job import JobSpec
+from lacs.model.job import Interruptible, JobSpec
 from lacs.model.manifest import BATCH_JOB, Manifest, dig
+from lacs.model.state import JobState
 from lacs.model.times import MINUTE, Instant, format_duration
+from lacs.model.workload import WorkloadState
 from lacs.providers.traces import Trace
 from lacs.providers.traces.problems import printable
 from lacs.workloads.contract import Target
-from lacs.workloads.fields import count, section
-from lacs.workloads.job_template import job_from_template
+from lacs.workloads.fields import section
+from lacs.workloads.job_template import job_from_template, template_replicas
 from lacs.workloads.registry import adapter_for
 from lacs.workloads.requests import pod_requests
 
@@ -27,8 +32,8 @@ class SimulatedJob:
     settings: ScaledJobSpec
     past_lengths_seconds: tuple[float, ...]
     power_watts: float
-    completions: int
-    """0 if the template has none."""
+    workload: WorkloadState
+    """As the template describes it."""
     allowed_seconds: float | None
     """Stands in for a deadline that is a date after the trace."""
     notes: tuple[str, ...]
@@ -36,12 +41,16 @@ class SimulatedJob:
     @classmethod
     def of(cls, manifest: Manifest, trace: Trace, now: Instant, *, runs_given: bool) -> "SimulatedJob":
         settings = ScaledJobSpec.parse(manifest["spec"])
+        if not settings.cmax:
+            raise LacsError(
+                "NoLength", "spec.cmax is not set, so no lengths can be drawn. Set it, or use `lacs assess`."
+            )
         template = dig(manifest, "spec", "jobTemplate", "spec")
         watts = settings.power_watts or estimate_watts(pod_requests(section(template, "template", "spec")))
         allowed = _time_allowed(settings, trace, now, runs_given)
         notes = tuple(_caveats(manifest, settings, watts, allowed))
         name = printable(str(dig(manifest, "metadata", "name") or "job")[:63])
-        return cls(name, settings, past_lengths.read(manifest), watts, count(template, "completions"), allowed, notes)
+        return cls(name, settings, past_lengths.read(manifest), watts, _workload(manifest), allowed, notes)
 
     @property
     def zone(self) -> ZoneInfo:
@@ -49,13 +58,22 @@ class SimulatedJob:
 
     @property
     def is_due_at_time_of_day(self) -> bool:
-        return not is_duration(self.settings.deadline) and not _is_date(self.settings.deadline)
+        deadline = self.settings.deadline
+        return deadline is not None and not is_duration(deadline) and not _is_date(deadline)
 
     def spec_at(self, start: Instant) -> JobSpec:
-        spec = self.settings.resolve(start, self.past_lengths_seconds)
+        spec = with_defaults(
+            self.settings.resolve(start, self.past_lengths_seconds), self.workload, self.workload.replicas
+        )
+        spec = as_simulated(spec, interruptible(spec, JobState(), self.workload), self.workload)
+        if not spec.has_deadline and spec.start_by is not None:
+            # The optimum needs a window. This one never binds before maxDelay does.
+            run_seconds = spec.cmax_seconds / spec.scaling.speed(spec.max_replicas)
+            spec = replace(spec, deadline=spec.start_by + run_seconds + spec.interval_seconds, margin_seconds=0.0)
         # No more pods run than there are items.
         legal = spec.allowed_replicas or range(spec.min_replicas, spec.max_replicas + 1)
-        most = next((size for size in legal if size >= self.completions), None) if self.completions else None
+        items = self.workload.items
+        most = next((size for size in legal if size >= items.total), None) if items else None
         return replace(
             spec,
             deadline=spec.deadline if self.allowed_seconds is None else start + self.allowed_seconds,
@@ -65,8 +83,19 @@ class SimulatedJob:
         )
 
 
-def _is_date(deadline: str) -> bool:
-    return "T" in deadline
+def _workload(manifest: Manifest) -> WorkloadState:
+    if "jobTemplate" not in manifest["spec"]:
+        return WorkloadState(1)
+    return adapter_for(BATCH_JOB).read(_job_of(manifest))
+
+
+def _job_of(manifest: Manifest) -> Target:
+    owner = manifest | {"metadata": {"name": "job", "namespace": "", "uid": ""}}
+    return Target(job_from_template(owner, template_replicas(owner)))
+
+
+def _is_date(deadline: str | None) -> bool:
+    return "T" in (deadline or "")
 
 
 def _time_allowed(settings: ScaledJobSpec, trace: Trace, now: Instant, runs_given: bool) -> float | None:
@@ -91,14 +120,16 @@ def _caveats(manifest: Manifest, settings: ScaledJobSpec, watts: float, allowed:
         yield "spec.override is left out of the replay."
     if not settings.job_template:
         return
-    owner = manifest | {"metadata": {"name": "job", "namespace": "", "uid": ""}}
-    target, adapter = Target(job_from_template(owner, 1)), adapter_for(BATCH_JOB)
-    workload = adapter.read(target)
+    target, adapter, workload = _job_of(manifest), adapter_for(BATCH_JOB), _workload(manifest)
+    spec = with_defaults(settings.resolve(0), workload, workload.replicas)
+    mode = interruptible(spec, JobState(), workload)
+    if mode is Interruptible.NEVER:
+        yield "It is never interrupted: only its start is chosen. If it checkpoints, set spec.interruptible: Anytime."
     if refusal := adapter.refusal(target):
         yield f"The operator would not steer this job: {printable(refusal.message)}"
     if workload.limits.note:
         yield f"The replay resizes freely, which overstates the saving: {printable(workload.limits.note.message)}"
-    if workload.items and settings.resolve(0).cmax_seconds / workload.items.total > 15 * MINUTE:
+    if mode is Interruptible.AUTO and workload.items and spec.cmax_seconds / workload.items.total > 15 * MINUTE:
         yield (
             f"The replay treats the {workload.items.total} completions as work that can stop at any moment. "
             "The operator lets long items finish before it shrinks, so expect a smaller saving."

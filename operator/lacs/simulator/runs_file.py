@@ -15,7 +15,9 @@ from lacs.providers.traces.table import Cells, Table, open_table, words
 from lacs.providers.traces.text import MIB, Allowance, count_lines, load
 from lacs.simulator.trials import Trial
 
-ALLOWANCE = Allowance(16 * MIB, 100_000)
+MOST_RUNS = 100_000
+ALLOWANCE = Allowance(16 * MIB, MOST_RUNS + 1000)
+"""With room for a header, titles and footnotes."""
 _NAMES = {
     "start": re.compile(r"start( time)?( (utc|gmt).*)?"),
     "length_hours": re.compile(r"length ?hours( h| hours)?"),
@@ -47,6 +49,8 @@ def _trials(table: Table, options: TraceOptions) -> list[Trial]:
     cells = cells.keep([_is_run(*row) for row in zip(cells.columns[start], cells.columns[length], strict=True)])
     if not cells.lines:
         raise FileProblem("it lists no run. Add rows such as 2024-03-01T05:00:00Z,12.5,14")
+    if len(cells.lines) > MOST_RUNS:
+        raise FileProblem(f"it is past the limit of {MOST_RUNS:,} runs. Keep only those that you need.")
     if re.search("utc|gmt", table.names[start], re.I):
         options = replace(options, time_zone=None)
     starts = read_stamps(cells.columns[start], cells.lines, table.names[start], options, repeats_hour=False).instants

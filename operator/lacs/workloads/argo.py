@@ -9,6 +9,8 @@ from lacs.workloads.suspendable import Suspendable
 
 
 class Workflow(Suspendable):
+    resumed = None  # As `argo resume` does. Under `templateReferencing: Secure`, false counts as a changed spec.
+
     def pods(self, target: Target) -> Pods | None:
         return Pods({"workflows.argoproj.io/workflow": target.manifest["metadata"]["name"]})
 

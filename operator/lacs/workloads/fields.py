@@ -3,6 +3,7 @@
 A custom resource is only as well checked as its CRD, so a value of the wrong type reads as absent.
 """
 
+from collections.abc import Iterator
 from typing import Any
 
 from lacs.model.manifest import PROGRESS_ANNOTATION, Manifest, dig
@@ -59,6 +60,24 @@ def time_limit(started: Instant | None, settings: Manifest) -> Instant | None:
     """When the `activeDeadlineSeconds` in `settings` runs out."""
     allowed = count(settings, "activeDeadlineSeconds")
     return started + allowed if started is not None and allowed else None
+
+
+def do_not_evict(*templates: Manifest) -> bool:
+    marks = (section(template, "metadata", "annotations") for template in templates)
+    return any(
+        each.get("cluster-autoscaler.kubernetes.io/safe-to-evict") == "false"
+        or each.get("karpenter.sh/do-not-disrupt", "false") != "false"
+        for each in marks
+    )
+
+
+def pod_templates(spec: Any, depth: int = 8) -> Iterator[Manifest]:
+    """Every pod template within a workload's spec, wherever its kind keeps them."""
+    if isinstance(spec, dict) and entries(spec, "spec", "containers"):
+        yield spec
+    elif depth and isinstance(spec, dict | list):
+        for part in spec.values() if isinstance(spec, dict) else spec:
+            yield from pod_templates(part, depth - 1)
 
 
 def nested(path: tuple[str, ...], value: Any) -> Manifest:

@@ -8,7 +8,18 @@ from lacs.model.reasons import ReasonMessage
 from lacs.model.workload import Items, Limits, Original, WorkloadState
 from lacs.workloads import failure_policy
 from lacs.workloads.contract import Patch, Place, Pods, Target
-from lacs.workloads.fields import count, ending_from_conditions, entries, instant, progress_annotation, text, time_limit
+from lacs.workloads.fields import (
+    condition,
+    count,
+    do_not_evict,
+    ending_from_conditions,
+    entries,
+    instant,
+    progress_annotation,
+    section,
+    text,
+    time_limit,
+)
 from lacs.workloads.kueue import kueue_refusal
 from lacs.workloads.limits import grow_only
 from lacs.workloads.selectors import pods_of_template
@@ -35,6 +46,12 @@ class Job:
             items=_items(job),
             progress_annotation=progress_annotation(job),
             fails_at=time_limit(instant(job, "status", "startTime"), job["spec"]),
+            work_queue=job["spec"].get("completions") is None,
+            do_not_evict=do_not_evict(section(job, "spec", "template")),
+            pod_limit_seconds=count(job, "spec", "template", "spec", "activeDeadlineSeconds") or None,
+            success_met="successPolicy" in job["spec"]
+            and text(condition(job, "SuccessCriteriaMet"), "status") == "True",
+            deletes_itself="ttlSecondsAfterFinished" in job["spec"],
         )
 
     def pods(self, target: Target) -> Pods | None:

@@ -2,7 +2,7 @@
 
 from copy import deepcopy
 
-from lacs.model.manifest import BATCH_JOB, SCALED_JOB, Manifest
+from lacs.model.manifest import BATCH_JOB, Manifest, owner_reference
 from lacs.workloads.fields import count, section
 
 
@@ -20,14 +20,7 @@ def job_from_template(owner: Manifest, replicas: int) -> Manifest:
         spec.setdefault("completions", 1)
     kept = {key: values for key in ("labels", "annotations") if (values := section(template, "metadata", key))}
     name = owner["metadata"]["name"]
-    reference = {
-        "apiVersion": SCALED_JOB.api_version,
-        "kind": SCALED_JOB.name,
-        "name": name,
-        "uid": owner["metadata"]["uid"],
-        "controller": True,
-        "blockOwnerDeletion": True,
-    }
+    reference = owner_reference(owner) | {"blockOwnerDeletion": True}
     return {
         "apiVersion": BATCH_JOB.api_version,
         "kind": BATCH_JOB.name,

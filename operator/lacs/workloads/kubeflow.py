@@ -1,10 +1,13 @@
 """Kubeflow's PyTorchJob and MPIJob."""
 
+from dataclasses import replace
+
 from lacs.model.manifest import Manifest, Ref
+from lacs.model.reasons import ReasonMessage
 from lacs.model.times import Instant
 from lacs.model.workload import Ending, Limits, Original
 from lacs.workloads.contract import Patch, Place, Pods, Target
-from lacs.workloads.fields import count, ending_from_conditions, instant, section, time_limit
+from lacs.workloads.fields import count, ending_from_conditions, instant, section, text, time_limit
 from lacs.workloads.suspendable import Suspendable
 
 _LABEL = "training.kubeflow.org/"
@@ -74,20 +77,37 @@ class PyTorchJob(_TrainingJob):
         return self._with_workers(target, super().resize(target, replicas), replicas)
 
     def restore(self, target: Target, original: Original) -> Patch | None:
-        return self._with_workers(target, super().restore(target, original), original.replicas)
+        workers = max(original.replicas, self._limits(target).least) if self._limits(target).note else original.replicas
+        return self._with_workers(target, super().restore(target, original), workers)
 
     def _with_workers(self, target: Target, patch: Patch | None, workers: int) -> Patch | None:
         if workers in (0, self._size(target)) or not self._elastic_range(target.manifest):
             return patch
         spec = section(patch and patch.body, "spec") | {self._replica_specs: {"Worker": {"replicas": workers}}}
-        return Patch(Place(Ref.of(target.manifest)), {"spec": spec})
+        return Patch(Place(Ref.of(target.manifest)), section(patch and patch.body) | {"spec": spec})
 
     def _roles(self, manifest: Manifest) -> list[str]:
         # A Master trains too, as rank 0.
         return ["Worker"] if self._elastic_range(manifest) else ["Worker", "Master"]
 
     def _limits(self, target: Target) -> Limits:
-        return self._elastic_range(target.manifest) or super()._limits(target)
+        job = target.manifest
+        if not (limits := self._elastic_range(job)):
+            return super()._limits(target)
+        policy, size = text(self._role_spec(job, "Worker"), "restartPolicy"), self._size(target)
+        if policy in ("ExitCode", "Never"):
+            why = (
+                f"{Ref.of(job)} can grow or pause, but not shrink: under restartPolicy {policy}, the exit code of a "
+                "removed worker can fail the whole job. Set the Worker's restartPolicy to OnFailure."
+            )
+            least = limits.least if self._is_suspended(job) else max(limits.least, size)
+            limits = replace(limits, least=least, note=ReasonMessage("ShrinkingWouldFail", why))
+        masters = count(self._role_spec(job, "Master"), "replicas", default=1) if self._role_spec(job, "Master") else 0
+        gang = count(job, "spec", "runPolicy", "schedulingPolicy", "minAvailable") - masters
+        if gang > limits.least:
+            why = f"{Ref.of(job)} runs at least {gang} workers, for its runPolicy.schedulingPolicy.minAvailable."
+            limits = replace(limits, least=gang, note=limits.note or ReasonMessage("MinAvailable", why))
+        return replace(limits, most=max(limits.most or 0, limits.least))
 
     def _elastic_range(self, manifest: Manifest) -> Limits | None:
         policy = section(manifest, "spec", "elasticPolicy")

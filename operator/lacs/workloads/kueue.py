@@ -13,6 +13,8 @@ def kueue_refusal(manifest: Manifest) -> ReasonMessage | None:
         mark = f"the label {_QUEUE_LABEL}"
     elif text(manifest, "spec", "managedBy").startswith("kueue.x-k8s.io/"):
         mark = "spec.managedBy"
+    elif text(manifest, "spec", "runPolicy", "managedBy").startswith("kueue.x-k8s.io/"):
+        mark = "spec.runPolicy.managedBy"
     else:
         return None
     return ReasonMessage(

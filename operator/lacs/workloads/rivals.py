@@ -55,7 +55,7 @@ def name_writer(target: Manifest) -> ReasonMessage:
     if tool := _gitops_tool(target, managers, fields):
         return tool
     writer = f"The field manager {managers[0]}" if managers else "Something else"
-    if owner := _controller_of(target):
+    if owner := controller_of(target):
         return ReasonMessage(
             "OwnerResetsSize",
             f"{writer} also sets {fields} of {ref}, which belongs to {owner}. Point spec.targetRef at that instead.",
@@ -115,7 +115,7 @@ def _gitops_tool(target: Manifest, managers: list[str], fields: str) -> ReasonMe
     return None
 
 
-def _controller_of(target: Manifest) -> str | None:
+def controller_of(target: Manifest) -> str | None:
     for owner in entries(target, "metadata", "ownerReferences"):
         kind = Kind(text(owner, "apiVersion"), text(owner, "kind"))
         # Neither we nor a CronJob would set a Job's size back.

@@ -4,7 +4,7 @@ from lacs.model.manifest import Manifest, Ref
 from lacs.model.reasons import ReasonMessage
 from lacs.model.workload import Limits, Original, WorkloadState
 from lacs.workloads.contract import Patch, Place, Pods, Target
-from lacs.workloads.fields import count, progress_annotation, section, text
+from lacs.workloads.fields import count, do_not_evict, pod_templates, progress_annotation, section, text
 from lacs.workloads.kueue import kueue_refusal
 from lacs.workloads.limits import grow_only
 from lacs.workloads.selectors import parse_selector, pods_of_template
@@ -34,6 +34,7 @@ class Scalable:
             limits=self._limits(target),
             ready=count(target.manifest, "status", "readyReplicas", default=running),
             endless=True,
+            do_not_evict=do_not_evict(*pod_templates(target.manifest.get("spec"))),
             progress_annotation=progress_annotation(target.manifest),
         )
 

@@ -3,20 +3,25 @@
 from abc import ABC, abstractmethod
 
 from lacs.kube.client import FIELD_MANAGER
-from lacs.model.manifest import Manifest, Ref, dig
+from lacs.model.manifest import GROUP, Manifest, Ref, annotation, dig
 from lacs.model.reasons import ReasonMessage
 from lacs.model.times import Instant
 from lacs.model.workload import Ending, Limits, Original, WorkloadState
 from lacs.workloads.contract import Patch, Place, Pods, Target
-from lacs.workloads.fields import nested, progress_annotation
+from lacs.workloads.fields import do_not_evict, nested, pod_templates, progress_annotation
 from lacs.workloads.kueue import kueue_refusal
 from lacs.workloads.managers import managers_of
+
+PAUSED_ANNOTATION = f"{GROUP}/paused"
+_TIMES_TO_LIVE = (("ttlSecondsAfterFinished",), ("runPolicy", "ttlSecondsAfterFinished"), ("ttlStrategy",))
 
 
 class Suspendable(ABC):
     """Runs at the one size in its spec, or not at all."""
 
     flag: tuple[str, ...] = ("spec", "suspend")
+    resumed: bool | None = False
+    """The flag's value while it runs. None removes the field."""
 
     def companion(self, manifest: Manifest) -> Place | None:
         return None
@@ -30,11 +35,13 @@ class Suspendable(ABC):
         return WorkloadState(
             replicas=0 if suspended else self._size(target),
             limits=self._limits(target),
-            suspended=suspended and set(managers_of(manifest, self.flag)) != {FIELD_MANAGER},
+            suspended=suspended and not self._flag_is_ours(manifest),
             ready=self._ready(manifest),
             ending=self._ending(manifest),
             progress_annotation=progress_annotation(manifest),
             fails_at=self._fails_at(manifest),
+            do_not_evict=do_not_evict(*pod_templates(manifest.get("spec"))),
+            deletes_itself=any(dig(manifest, "spec", *path) is not None for path in _TIMES_TO_LIVE),
         )
 
     @abstractmethod
@@ -47,7 +54,8 @@ class Suspendable(ABC):
         pause = replicas == 0
         if pause == self._is_suspended(target.manifest):
             return None
-        return Patch(Place(Ref.of(target.manifest)), nested(self.flag, pause))
+        mark = {"metadata": {"annotations": {PAUSED_ANNOTATION: "true" if pause else None}}}
+        return Patch(Place(Ref.of(target.manifest)), nested(self.flag, pause or self.resumed) | mark)
 
     def restore(self, target: Target, original: Original) -> Patch | None:
         return self.resize(target, self._size(target)) if self._we_suspended(target.manifest, original) else None
@@ -56,8 +64,13 @@ class Suspendable(ABC):
         """A flag that a person set or cleared since we began is their later word, and stands."""
         if not self._is_suspended(manifest):
             return False
-        managers = managers_of(manifest, self.flag)
-        return set(managers) == {FIELD_MANAGER} if managers else not original.suspended
+        return self._flag_is_ours(manifest) if managers_of(manifest, self.flag) else not original.suspended
+
+    def _flag_is_ours(self, manifest: Manifest) -> bool:
+        """After a restore from a backup, the flag and our annotation both belong to the backup tool."""
+        managers, mark = set(managers_of(manifest, self.flag)), ("metadata", "annotations", PAUSED_ANNOTATION)
+        marked = annotation(manifest, PAUSED_ANNOTATION) is not None
+        return managers == {FIELD_MANAGER} or (marked and managers == set(managers_of(manifest, mark)))
 
     def _is_suspended(self, manifest: Manifest) -> bool:
         return dig(manifest, *self.flag) is True

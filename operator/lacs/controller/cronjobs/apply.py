@@ -6,7 +6,7 @@ from lacs.controller.cronjobs.observe import Snapshot, observe
 from lacs.controller.cronjobs.plan import Plan, plan_cron_job
 from lacs.controller.status import replace_status, write_through_cache
 from lacs.kube.errors import ApiError
-from lacs.model.manifest import Ref
+from lacs.model.manifest import Ref, owner_reference
 from lacs.model.reasons import ReasonMessage
 from lacs.model.times import Instant
 
@@ -23,6 +23,9 @@ async def reconcile_cron_job(context: Context, ref: Ref) -> Instant | None:
 
 async def _apply(context: Context, snapshot: Snapshot, plan: Plan) -> Instant | None:
     kube, emit, cron = context.kube, context.events.emit, snapshot.cron
+    for run in plan.adopt:
+        owned = {"metadata": {"uid": run.uid, "ownerReferences": [owner_reference(cron)]}}
+        context.cache.put(await kube.patch(run.ref, owned))
     for run in plan.replace:
         await kube.delete(run.ref, run.uid)
         await emit(cron, "RunReplaced", f"Deleted {run.ref}, which had not finished.", warning=True)
@@ -38,7 +41,8 @@ async def _apply(context: Context, snapshot: Snapshot, plan: Plan) -> Instant | 
             snapshot = snapshot._replace(run_refused=why)
         else:
             context.cache.put(job)
-            await emit(cron, "RunCreated", f"Created {Ref.of(job)}, due to finish by {job['spec']['deadline']}.")
+            deadline = f", due to finish by {job['spec']['deadline']}" if "deadline" in job["spec"] else ""
+            await emit(cron, "RunCreated", f"Created {Ref.of(job)}{deadline}.")
             snapshot = snapshot._replace(jobs=(*snapshot.jobs, job))
         return await _apply(context, snapshot, plan_cron_job(snapshot))
     if plan.status:

@@ -33,7 +33,7 @@ def decide(spec: CronJobSpec, status: CronJobStatus, runs: list[Run], created: I
     """`status` has been through `record`, so it knows of a run that was created just before a crash."""
     last = parse_time(status.last_schedule_time) if status.last_schedule_time else created
     try:
-        schedule = Schedule.parse(spec.schedule, spec.time_zone)
+        schedule = Schedule.parse(spec.schedule, spec.time_zone, created)
         due, upcoming = schedule.latest(last, now), schedule.next_after(max(last, now))
     except LacsError as error:
         return CronDecision(ReasonMessage(error.reason, error.message), ready=False)
@@ -42,15 +42,18 @@ def decide(spec: CronJobSpec, status: CronJobStatus, runs: list[Run], created: I
     idle = CronDecision(
         ReasonMessage("Scheduled", f"The next run is due at {format_time(upcoming)}."), upcoming=upcoming
     )
+    if refused := next((run for run in runs if run.refusal and not run.is_hopeless), None):
+        idle = idle._replace(why=ReasonMessage("JobRefused", refused.refusal), ready=False)
     if due is None:
         return idle
     if spec.starting_deadline_seconds is not None and int(now - due) > spec.starting_deadline_seconds:
         return idle._replace(missed=due)
-    active = tuple(run for run in runs if run.finished is None)
+    active = tuple(run for run in runs if run.finished is None and not run.is_hopeless)
     if active and spec.concurrency_policy is ConcurrencyPolicy.FORBID:
         message = f"The run due at {format_time(due)} waits for {active[-1].ref.name}, as concurrencyPolicy is Forbid."
-        return idle._replace(why=ReasonMessage("WaitingForRun", message))
-    return idle._replace(start=due, replaced=active if spec.concurrency_policy is ConcurrencyPolicy.REPLACE else ())
+        return idle._replace(why=ReasonMessage("WaitingForRun", message)) if idle.ready else idle
+    replaced = active if spec.concurrency_policy is ConcurrencyPolicy.REPLACE else ()
+    return idle._replace(start=due, replaced=(*replaced, *(run for run in runs if run.is_hopeless)))
 
 
 def record(spec: CronJobSpec, status: CronJobStatus, runs: list[Run], now: Instant) -> CronJobStatus:
@@ -104,13 +107,13 @@ def judge_lengths(spec: CronJobSpec, status: CronJobStatus) -> tuple[bool, Reaso
     if not lengths:
         return False, ReasonMessage("NoRunsMeasured", "No run has succeeded yet.")
     size = "1 replica" if run_spec.reference_replicas == 1 else f"{run_spec.reference_replicas} replicas"
-    if max(lengths) > parse_duration(run_spec.cmax) * (1 + _RANGE_TOLERANCE):
+    if run_spec.cmax and max(lengths) > parse_duration(run_spec.cmax) * (1 + _RANGE_TOLERANCE):
         return True, ReasonMessage(
             "LongerThanCmax",
             f"A recent run needed {write_duration(max(lengths))} on {size}, above cmax ({run_spec.cmax}). "
             "Raise spec.template.spec.cmax, or runs may miss their deadlines.",
         )
-    if min(lengths) < parse_duration(run_spec.cmin) * (1 - _RANGE_TOLERANCE):
+    if run_spec.cmin and min(lengths) < parse_duration(run_spec.cmin) * (1 - _RANGE_TOLERANCE):
         return True, ReasonMessage(
             "ShorterThanCmin",
             f"A recent run needed {write_duration(min(lengths))} on {size}, below cmin ({run_spec.cmin}). "

@@ -4,9 +4,17 @@ from typing import NamedTuple
 
 from lacs.api.cron_job import CRON_JOB_LABEL
 from lacs.controller.context import Context
-from lacs.model.manifest import SCALED_JOB, Manifest, Ref
+from lacs.controller.jobs.warnings import unknown_fields_in
+from lacs.kube.errors import ApiError
+from lacs.model.manifest import SCALED_JOB, Manifest, Ref, dig
 from lacs.model.reasons import ReasonMessage
-from lacs.model.times import Instant
+from lacs.model.times import MINUTE, Instant
+from lacs.workloads.job_template import job_from_template
+
+
+class TemplateCheck(NamedTuple):
+    refusal: str = ""
+    unknown_fields: str = ""
 
 
 class Snapshot(NamedTuple):
@@ -14,6 +22,8 @@ class Snapshot(NamedTuple):
     jobs: tuple[Manifest, ...]
     created: Instant
     now: Instant
+    template: TemplateCheck | None = None
+    """None if it was not tried this time, so that status still says."""
     run_refused: ReasonMessage | None = None
     """Why the run that is due could not be created, a moment ago."""
 
@@ -24,4 +34,25 @@ async def observe(context: Context, ref: Ref, *, cached: bool) -> Snapshot | Non
         return None
     selector = f"{CRON_JOB_LABEL}={ref.name}"
     jobs = context.cache.runs_of(ref) if cached else await context.kube.list(SCALED_JOB, ref.namespace, selector)
-    return Snapshot(cron, tuple(jobs), context.clock.parse(cron["metadata"]["creationTimestamp"]), context.clock.now())
+    created = context.clock.parse(cron["metadata"]["creationTimestamp"])
+    template = None if cached else await _try_template(context, cron)
+    return Snapshot(cron, tuple(jobs), created, context.clock.now(), template)
+
+
+async def _try_template(context: Context, cron: Manifest) -> TemplateCheck:
+    """Asks the API server, in a dry run, about a Job with a name as long as a run's."""
+    spec = dig(cron, "spec", "template", "spec") or {}
+    if "jobTemplate" not in spec:
+        return TemplateCheck()
+    name = f"{cron['metadata']['name']}-{'9' * len(str(round(context.clock.now() / MINUTE)))}"
+    job = job_from_template(cron | {"metadata": cron["metadata"] | {"name": name}, "spec": spec}, 0)
+    del job["metadata"]["ownerReferences"]
+    warnings: list[str] = []
+    try:
+        await context.kube.create(job, dry_run=True, warnings=warnings)
+    except ApiError as error:
+        if error.transient and error.status != 409:
+            raise
+        # Any other refusal, such as a full quota's, may have passed by the time that a run is due.
+        return TemplateCheck(error.message if error.status in (400, 422) else "")
+    return TemplateCheck(unknown_fields=unknown_fields_in(warnings))

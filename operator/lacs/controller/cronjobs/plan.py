@@ -12,18 +12,21 @@ from lacs.controller.cronjobs.decisions import CronDecision, decide, judge_lengt
 from lacs.controller.cronjobs.observe import Snapshot
 from lacs.controller.cronjobs.runs import Run, new_run, runs_of
 from lacs.controller.events import Event
+from lacs.controller.jobs.warnings import unknown_fields
 from lacs.model.errors import LacsError
 from lacs.model.manifest import RELEASED_ANNOTATION, Manifest, is_released
 from lacs.model.reasons import ReasonMessage
 from lacs.model.times import MINUTE, Instant, format_time
 
 RETRY_SECONDS = MINUTE
+_INVALID_TEMPLATE = "InvalidTemplate"
 _RELEASED = ReasonMessage("Released", f"No runs are created while the {RELEASED_ANNOTATION} annotation is set.")
 
 
 class Plan(NamedTuple):
     """Applied in the order of its fields. A plan that creates a run holds nothing later: the next plan records it."""
 
+    adopt: tuple[Run, ...] = ()
     replace: tuple[Run, ...] = ()
     create: Manifest | None = None
     status: CronJobStatus | None = None
@@ -33,7 +36,7 @@ class Plan(NamedTuple):
 
     @property
     def writes(self) -> bool:
-        return bool(self.create or self.status or self.expired)
+        return bool(self.adopt or self.create or self.status or self.expired)
 
 
 def plan_cron_job(snapshot: Snapshot) -> Plan:
@@ -48,12 +51,18 @@ def plan_cron_job(snapshot: Snapshot) -> Plan:
         status, remove_at = record(spec, old, runs, now), removals(spec, runs)
         verdicts["LengthOutOfRange"] = judge_lengths(spec, status)
         decision = CronDecision(_RELEASED) if is_released(cron) else decide(spec, status, runs, snapshot.created, now)
-        if decision.start and snapshot.run_refused:
+        if refusal := _template_refusal(snapshot, old):
+            decision = decision._replace(why=refusal, ready=False)
+        elif decision.start and snapshot.run_refused:
             decision = decision._replace(why=snapshot.run_refused, ready=False)
         elif decision.start:
             run = new_run(cron, spec, decision.start, [each.work_seconds for each in status.recent_runs])
-            return Plan(tuple(each for each in decision.replaced if not each.leaving), run)
+            return Plan(replace=tuple(each for each in decision.replaced if not each.leaving), create=run)
 
+    if snapshot.template and (unknown := snapshot.template.unknown_fields):
+        verdicts["SpecWarning"] = True, unknown_fields("spec.template.spec.jobTemplate", unknown)
+    elif snapshot.template and any(each.type == "SpecWarning" for each in old.conditions):
+        verdicts["SpecWarning"] = False, ReasonMessage("NoWarnings", "")
     generation, verdicts = cron["metadata"]["generation"], {"Ready": (decision.ready, decision.why)} | verdicts
     status = status.model_copy(
         update={
@@ -69,8 +78,19 @@ def plan_cron_job(snapshot: Snapshot) -> Plan:
         events.append(Event("RunMissed", message, warning=True))
     times = (decision.upcoming, snapshot.run_refused and now + RETRY_SECONDS, *remove_at.values())
     return Plan(
+        adopt=tuple(run for run in runs if run.ownerless),
         status=None if status == old else status,
         events=tuple(events),
         expired=tuple(run for run, at in remove_at.items() if at <= now),
         wake_at=min((at for at in times if at and at > now), default=None),
     )
+
+
+def _template_refusal(snapshot: Snapshot, status: CronJobStatus) -> ReasonMessage | None:
+    if snapshot.template is None:
+        known = (each for each in status.conditions if each.reason == _INVALID_TEMPLATE)
+        return next((ReasonMessage(each.reason, each.message) for each in known), None)
+    if not snapshot.template.refusal:
+        return None
+    remedy = "No run is created until spec.template.spec.jobTemplate, or the schedule's name, is corrected."
+    return ReasonMessage(_INVALID_TEMPLATE, f"The API server refuses its Job: {snapshot.template.refusal} {remedy}")

@@ -9,7 +9,18 @@ from lacs.api import past_lengths
 from lacs.api.cron_job import CRON_JOB_LABEL, SCHEDULED_ANNOTATION, CronJobSpec
 from lacs.api.deadlines import resolve_deadline
 from lacs.api.durations import write_duration
-from lacs.model.manifest import SCALED_CRON_JOB, SCALED_JOB, Manifest, Ref, dig, is_owned_by, is_released
+from lacs.api.run_record import is_restored
+from lacs.controller.jobs.warnings import INVALID_TEMPLATE_REMEDY
+from lacs.model.manifest import (
+    SCALED_JOB,
+    Manifest,
+    Ref,
+    dig,
+    inherited_labels,
+    is_owned_by,
+    is_released,
+    owner_reference,
+)
 from lacs.model.times import MINUTE, Instant, format_time, parse_time
 
 
@@ -22,6 +33,15 @@ class Run(NamedTuple):
     work_seconds: float
     leaving: bool
     """Its deletion has begun."""
+    refusal: str = ""
+    """Why its Job cannot be created."""
+    ownerless: bool = False
+    """It was restored from a backup."""
+
+    @property
+    def is_hopeless(self) -> bool:
+        """Its Job is invalid, and its template cannot be edited."""
+        return INVALID_TEMPLATE_REMEDY in self.refusal
 
 
 def runs_of(cron: Manifest, jobs: Iterable[Manifest]) -> list[Run]:
@@ -29,7 +49,8 @@ def runs_of(cron: Manifest, jobs: Iterable[Manifest]) -> list[Run]:
     runs = []
     for job in jobs:
         metadata, status = job["metadata"], job.get("status") or {}
-        owned = is_owned_by(job, cron)
+        ownerless = not metadata.get("ownerReferences") and "creationTimestamp" in metadata and is_restored(job)
+        owned = ownerless or is_owned_by(job, cron)
         prefix, _, minutes = metadata["name"].rpartition("-")
         if not owned or is_released(job) or prefix != cron["metadata"]["name"] or not re.fullmatch(r"\d{1,9}", minutes):
             continue
@@ -38,7 +59,9 @@ def runs_of(cron: Manifest, jobs: Iterable[Manifest]) -> list[Run]:
             finished = parse_time(status["completionTime"]) if "completionTime" in status else scheduled
         succeeded, work_seconds = status.get("phase") == "Succeeded", status.get("lengthSeconds", 0.0)
         leaving = "deletionTimestamp" in metadata
-        runs.append(Run(Ref.of(job), metadata["uid"], scheduled, finished, succeeded, work_seconds, leaving))
+        refusal = status.get("message", "") if status.get("reason") == "JobRefused" else ""
+        ref, uid = Ref.of(job), metadata["uid"]
+        runs.append(Run(ref, uid, scheduled, finished, succeeded, work_seconds, leaving, refusal, ownerless))
     return sorted(runs, key=lambda run: run.scheduled)
 
 
@@ -53,24 +76,25 @@ def new_run(cron: Manifest, spec: CronJobSpec, scheduled: Instant, lengths_secon
     """Its name comes from `scheduled` alone, so the API server refuses a second run for one time."""
     name, template = cron["metadata"]["name"], cron["spec"]["template"]
     zone = ZoneInfo(spec.template.spec.time_zone or spec.time_zone)
-    deadline = resolve_deadline(spec.template.spec.deadline, scheduled, zone)
-    run_spec = template["spec"] | {"deadline": format_time(deadline), "timeZone": zone.key}
+    run_spec = template["spec"] | {"timeZone": zone.key}
+    if deadline := spec.template.spec.deadline:
+        run_spec["deadline"] = format_time(resolve_deadline(deadline, scheduled, zone))
     # The schedule applies this itself, so that no run goes before it has been recorded.
     run_spec.pop("ttlSecondsAfterFinished", None)
     annotations = {SCHEDULED_ANNOTATION: format_time(scheduled)}
     if prediction := learned_prediction(spec, lengths_seconds):
         run_spec["prediction"] = prediction
+    if lengths_seconds and (prediction or not spec.template.spec.cmax):
         annotations |= past_lengths.annotations(lengths_seconds)
-    owner = {"apiVersion": SCALED_CRON_JOB.api_version, "kind": SCALED_CRON_JOB.name, "name": name}
     return {
         "apiVersion": SCALED_JOB.api_version,
         "kind": SCALED_JOB.name,
         "metadata": {
             "name": f"{name}-{round(scheduled / MINUTE)}",
             "namespace": cron["metadata"]["namespace"],
-            "labels": (dig(template, "metadata", "labels") or {}) | {CRON_JOB_LABEL: name},
+            "labels": inherited_labels(cron) | (dig(template, "metadata", "labels") or {}) | {CRON_JOB_LABEL: name},
             "annotations": (dig(template, "metadata", "annotations") or {}) | annotations,
-            "ownerReferences": [owner | {"uid": cron["metadata"]["uid"], "controller": True}],
+            "ownerReferences": [owner_reference(cron)],
         },
         "spec": run_spec,
     }

@@ -3,6 +3,7 @@
 from typing import NamedTuple, TypeAlias
 
 from lacs.api.job_status import JobStatus
+from lacs.api.run_record import RunRecord
 from lacs.controller.events import Event
 from lacs.controller.jobs.ownership import Leave
 from lacs.controller.jobs.snapshot import Memo
@@ -11,8 +12,16 @@ from lacs.model.times import Instant
 from lacs.workloads.contract import Patch, Target
 
 
-class SetFinalizer(NamedTuple):
-    present: bool
+class SetMetadata(NamedTuple):
+    finalizers: tuple[str, ...]
+    run: RunRecord
+
+
+class PatchWorkload(NamedTuple):
+    """A write that changes no size."""
+
+    target: Target
+    patch: Patch
 
 
 class WriteStatus(NamedTuple):
@@ -45,7 +54,9 @@ class Delete(NamedTuple):
     uid: str
 
 
-Action: TypeAlias = SetFinalizer | WriteStatus | CreateJob | Resize | RestoreSize | Release | Delete | Event
+Action: TypeAlias = (
+    SetMetadata | PatchWorkload | WriteStatus | CreateJob | Resize | RestoreSize | Release | Delete | Event
+)
 
 
 class Plan(NamedTuple):

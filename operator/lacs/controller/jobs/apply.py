@@ -3,6 +3,7 @@
 import time
 
 from lacs.api.job_status import JobStatus
+from lacs.api.run_record import RUN_ANNOTATION
 from lacs.controller.context import Context
 from lacs.controller.events import Event
 from lacs.controller.jobs import actions
@@ -11,7 +12,8 @@ from lacs.controller.jobs.plan import RETRY_WALL_SECONDS
 from lacs.controller.jobs.snapshot import Memo, Snapshot
 from lacs.controller.jobs.status import resize_refused
 from lacs.controller.jobs.totals import Totals
-from lacs.controller.patches import send_patch, set_finalizer
+from lacs.controller.jobs.warnings import INVALID_TEMPLATE_REMEDY, unknown_fields_in
+from lacs.controller.patches import send_patch, set_metadata
 from lacs.controller.release import release_job
 from lacs.controller.restore import restore_size
 from lacs.controller.status import replace_status, write_through_cache
@@ -31,7 +33,8 @@ class Applier:
     def __init__(self, context: Context, observer: Observer, totals: Totals, snapshot: Snapshot, memo: Memo) -> None:
         self._context, self._observer, self._totals, self._snapshot = context, observer, totals, snapshot
         self.memo, self.manifest = memo, snapshot.job.manifest
-        self._created_uid: str | None = None
+        self._created: Manifest = {}
+        """What status is to record of a Job that was just created."""
 
     async def apply(self, plan: actions.Plan) -> Instant | None:
         """Returns when to reconcile again."""
@@ -52,9 +55,11 @@ class Applier:
     async def _apply(self, action: actions.Action) -> None:
         context, kube = self._context, self._context.kube
         match action:
-            case actions.SetFinalizer(present):
-                patch = set_finalizer(kube, self.manifest, present)
+            case actions.SetMetadata(finalizers, run):
+                patch = set_metadata(kube, self.manifest, finalizers, {RUN_ANNOTATION: run.text()})
                 self.manifest = await write_through_cache(context, self.manifest, patch)
+            case actions.PatchWorkload(target, change):
+                self._observer.targets.remember(change.place, await send_patch(kube, target, change, unchanged=False))
             case actions.WriteStatus(status):
                 await self._write_status(status)
             case actions.CreateJob(manifest):
@@ -72,8 +77,8 @@ class Applier:
 
     async def _write_status(self, status: JobStatus) -> None:
         job, stored = self._snapshot.job, status.dump()
-        if self._created_uid:
-            stored["target"]["uid"] = self._created_uid
+        if self._created:
+            stored["target"] |= self._created
         self._observer.usage.status_sent(job.ref)
         patch = replace_status(self._context.kube, self.manifest, stored)
         self.manifest = await write_through_cache(self._context, self.manifest, patch)
@@ -82,14 +87,18 @@ class Applier:
         self._totals.count(job, status)
 
     async def _create(self, manifest: Manifest) -> None:
+        warnings: list[str] = []
         try:
-            self._created_uid = (await self._context.kube.create(manifest))["metadata"]["uid"]
+            created = await self._context.kube.create(manifest, warnings=warnings)
         except ApiError as error:
             if error.transient:
                 raise
-            remedy = " Correct spec.jobTemplate, then delete this and apply it again." * (error.status in (400, 422))
+            remedy = f" {INVALID_TEMPLATE_REMEDY}" * (error.status in (400, 422))
             ref = self._snapshot.job.ownership.ref
             raise LacsError("JobRefused", f"Cannot create {ref}: {error.message}{remedy}") from None
+        self._created = {"uid": created["metadata"]["uid"]}
+        if unknown := unknown_fields_in(warnings):
+            self._created["unknownFields"] = unknown
 
     async def _resize(self, action: actions.Resize) -> None:
         self.memo = memo = self.memo._replace(unapplied=True, resized=time.monotonic())

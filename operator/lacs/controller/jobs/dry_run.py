@@ -10,7 +10,8 @@ from typing import NamedTuple
 
 from lacs.controller.jobs.snapshot import Job, Memo, Snapshot
 from lacs.engine.deadline import TOLERANCE_SECONDS
-from lacs.engine.replay import Slot, play
+from lacs.engine.interruption import interruptible
+from lacs.engine.replay import Slot, as_simulated, play
 from lacs.model.job import ProgressSource
 from lacs.model.signal import SignalView
 from lacs.model.state import JobState
@@ -42,22 +43,24 @@ def advance(snapshot: Snapshot, memo: Memo, real: JobState, watts: float, first:
     limits = workload.limits if workload else Limits()
     if limits.note and limits.note.reason == QUEUE_DRAINING:
         limits = Limits()
-    progress = real.progress
+    progress, plain = real.progress, WorkloadState(0, limits)
 
-    def workload_at(state: JobState) -> tuple[WorkloadState, tuple[float, ...]]:
+    def workload_at(state: JobState) -> WorkloadState:
         if progress.fraction is None:
-            return WorkloadState(state.replicas, limits), ()
+            return plain
         # It reports progress as the real job did at the same amount of work, so it learns its length as a twin would.
         share = min(state.done_seconds / progress.length_seconds, 1.0) if progress.length_seconds else 0.0
         fraction = progress.start_fraction + (1 - progress.start_fraction) * share
         items = workload.items if workload else None
-        return WorkloadState(state.replicas, limits, items=items, progress_annotation=repr(fraction)), ()
+        return replace(plain, items=items, progress_annotation=repr(fraction))
 
     def view_at(at: Instant) -> SignalView:
         # The time to simulate has passed, so an edit of the signal that we have only just seen came at its end.
         return replace(signal.as_of(at), revision=memo.signal_revision or signal.revision)
 
     steered = replace(spec, progress=ProgressSource.AUTO)
+    if workload:
+        steered = as_simulated(steered, interruptible(spec, real, workload), workload)
     steps = list(islice(play(steered, shadow, view_at, real.done_seconds, now, workload_at, watts), SLOTS_AT_ONCE))
     state = steps[-1][1] if steps else shadow
     left = real.done_seconds - state.done_seconds

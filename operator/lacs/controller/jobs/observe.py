@@ -4,6 +4,7 @@ import time
 from collections.abc import Callable
 from dataclasses import replace
 
+from lacs.api.run_record import has_restored_status, is_restored
 from lacs.controller.context import Context, NotYet
 from lacs.controller.jobs import dry_run, siblings
 from lacs.controller.jobs.snapshot import Job, PodUsage, Snapshot
@@ -11,6 +12,7 @@ from lacs.controller.jobs.usage import UsageTracker
 from lacs.controller.signals import Signals
 from lacs.controller.watch.autoscalers import Autoscalers
 from lacs.controller.watch.targets import Targets
+from lacs.engine.lengths import with_defaults
 from lacs.kube.errors import is_retried
 from lacs.model.errors import LacsError
 from lacs.model.job import JobSpec
@@ -40,12 +42,12 @@ class Observer:
     async def observe(self, manifest: Manifest) -> Snapshot:
         """Raises NotYet while a watch or the signal is still loading."""
         clock, options = self._context.clock, self._context.options
-        created = clock.parse(manifest["metadata"]["creationTimestamp"])
-        job = Job.of(manifest, created, options.dry_run, options.min_interval_seconds)
+        job = Job.of(manifest, clock.timeline, options.dry_run, options.min_interval_seconds)
         snapshot = Snapshot(
             job,
             clock.now(),
             tuple(self._context.cache.siblings(manifest)),
+            restored_at=clock.parse(manifest["metadata"]["creationTimestamp"]) if is_restored(manifest) else None,
             monotonic_seconds=time.monotonic(),
             clock_speed=clock.timeline.speed,
             job_count=len(self._context.cache),
@@ -66,20 +68,28 @@ class Observer:
 
     async def _with_workload(self, snapshot: Snapshot) -> Snapshot:
         job, clock = snapshot.job, self._context.clock
-        ownership, target = job.ownership, await self._find(job)
-        snapshot = replace(snapshot, now=clock.now(), monotonic_seconds=time.monotonic())
+        target, stale = await self._find(job), has_restored_status(job.manifest) and not job.status.finished
+        if stale and not (target and job.status.target and job.status.target.uid == target.manifest["metadata"]["uid"]):
+            job = job.without_target()
+            target = await self._find(job)
+        ownership = job.ownership
+        snapshot = replace(snapshot, job=job, now=clock.now(), monotonic_seconds=time.monotonic())
         if target is None and (planned := ownership.to_create(None if job.dry_run else 0)):
             target = Target(planned | {"metadata": planned["metadata"] | {"uid": ""}})
         if target is None:
-            return snapshot
+            return replace(snapshot, deletion_seen=self.targets.final_state(ownership.ref) is not None)
         stamp = target.manifest["metadata"].get("creationTimestamp")
         snapshot = replace(snapshot, target=target, target_created=stamp and clock.parse(stamp))
         if refusal := ownership.adapter.refusal(target) if job.status.target else ownership.first_refusal(target):
             return replace(snapshot, refusal=refusal)
         watches_autoscalers = not (job.dry_run or job.status.finished)
+        workload = self._on_our_clock(ownership.adapter.read(target), snapshot.now)
+        if isinstance(job.parsed, JobSpec):
+            job = replace(job, parsed=with_defaults(job.spec, workload, ownership.own_size(job.status, target)))
         return replace(
             snapshot,
-            workload=self._on_our_clock(ownership.adapter.read(target), snapshot.now),
+            job=job,
+            workload=workload,
             autoscaler=self._autoscalers.on(job.ref, target.manifest) if watches_autoscalers else None,
         )
 

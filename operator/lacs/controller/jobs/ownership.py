@@ -6,11 +6,14 @@ from typing import ClassVar, TypeAlias
 
 from lacs.api.job import read_job
 from lacs.api.job_status import JobStatus
+from lacs.api.run_record import RUN_ID_ANNOTATION, RunRecord, has_restored_status, is_restored
+from lacs.engine.lengths import with_defaults
 from lacs.engine.sizes import legal_sizes, survivable
 from lacs.model.errors import LacsError
-from lacs.model.manifest import Manifest, Ref, dig, is_owned_by, target_of
+from lacs.model.job import Interruptible
+from lacs.model.manifest import Manifest, Ref, annotation, dig, is_owned_by, owner_reference, target_of
 from lacs.model.reasons import ReasonMessage
-from lacs.model.workload import Original, WorkloadState
+from lacs.model.workload import Original
 from lacs.workloads.contract import Patch, Place, Target, Workload
 from lacs.workloads.job_template import job_from_template, template_replicas
 from lacs.workloads.registry import adapter_for
@@ -41,11 +44,26 @@ class _Base:
     def adapter(self) -> Workload:
         return adapter_for(self.ref.kind)
 
-    def full_size(self, workload: WorkloadState) -> int:
+    def own_size(self, status: JobStatus, target: Target) -> int:
+        """The size that it would have without lacs."""
+        raise NotImplementedError
+
+    def full_size(self, status: JobStatus, target: Target) -> int:
+        workload, own = self.adapter.read(target), self.own_size(status, target)
         try:
-            return legal_sizes(read_job(self.job, 0.0), workload).sizes.full
+            return legal_sizes(with_defaults(read_job(self.job, 0.0), workload, own), workload).sizes.full
         except LacsError:
-            return survivable(self.job["spec"]["maxReplicas"], workload.limits)
+            return survivable(self.job["spec"].get("maxReplicas") or max(own, 1), workload.limits)
+
+    def _is_recorded(self, status: JobStatus, target: Target) -> bool:
+        return status.target is not None and status.target.uid == target.manifest["metadata"]["uid"]
+
+    def _restore(self, status: JobStatus, target: Target, original: Original) -> Patch | None:
+        workload = self.adapter.read(target)
+        protected = status.interruptible in (Interruptible.NEVER, Interruptible.BETWEEN_ITEMS)
+        if protected and original.replicas < workload.replicas and not workload.endless:
+            return None
+        return self.adapter.restore(target, original)
 
 
 class OwnJob(_Base):
@@ -60,10 +78,27 @@ class OwnJob(_Base):
         """At the template's own size by default. None once it has been created."""
         if dig(self.job, "status", "target"):
             return None
-        return job_from_template(self.job, template_replicas(self.job) if replicas is None else replicas)
+        job = job_from_template(self.job, template_replicas(self.job) if replicas is None else replicas)
+        job["metadata"].setdefault("annotations", {})[RUN_ID_ANNOTATION] = RunRecord.of(self.job).id
+        return job
+
+    def own_size(self, status: JobStatus, target: Target) -> int:
+        return template_replicas(self.job)
 
     def recognises(self, manifest: Manifest) -> bool:
-        return is_owned_by(manifest, self.job)
+        """A restore from a backup drops its ownerReferences."""
+        if dig(manifest, "metadata", "ownerReferences") or not dig(manifest, "metadata", "uid"):
+            return is_owned_by(manifest, self.job)
+        run_id = annotation(manifest, RUN_ID_ANNOTATION)
+        # A Job from 0.1.0 has no run id, but nobody else leaves one at 0.
+        ours = run_id == RunRecord.of(self.job).id if run_id else dig(manifest, "spec", "parallelism") == 0
+        return ours and is_restored(self.job)
+
+    def adoption(self, target: Target) -> Patch | None:
+        if dig(target.manifest, "metadata", "ownerReferences") or not self.recognises(target.manifest):
+            return None
+        owner = owner_reference(self.job) | {"blockOwnerDeletion": True}
+        return Patch(Place(self.ref), {"metadata": {"ownerReferences": [owner]}})
 
     def first_refusal(self, target: Target) -> ReasonMessage | None:
         if self.recognises(target.manifest):
@@ -75,16 +110,16 @@ class OwnJob(_Base):
         return not status.finished
 
     def restore_patch(self, status: JobStatus, target: Target, leave: Leave) -> Patch | None:
-        owned, workload = self.recognises(target.manifest), self.adapter.read(target)
+        owned, workload = is_owned_by(target.manifest, self.job), self.adapter.read(target)
         deleted_too = owned and leave is Leave.DELETED and "orphan" not in self.job["metadata"].get("finalizers", ())
-        if deleted_too or not (owned or _is_recorded(status, target)):
+        if deleted_too or not (self.recognises(target.manifest) or self._is_recorded(status, target)):
             return None
         if workload.ending or (status.shadow and workload.replicas):
             patch = None
         elif leave is Leave.AS_FOUND:
-            patch = self.adapter.restore(target, Original(template_replicas(self.job)))
+            patch = self._restore(status, target, Original(template_replicas(self.job)))
         else:
-            patch = self.adapter.resize(target, max(self.full_size(workload), workload.replicas))
+            patch = self.adapter.resize(target, max(self.full_size(status, target), workload.replicas))
         if not owned or leave is not Leave.RELEASED:
             return patch
         owners = target.manifest["metadata"]["ownerReferences"]
@@ -104,12 +139,31 @@ class ExistingWorkload(_Base):
     def to_create(self, replicas: int | None = None) -> Manifest | None:
         return None
 
+    def own_size(self, status: JobStatus, target: Target) -> int:
+        return (self.original(status, target) or self.adapter.original(target)).replicas
+
+    def original(self, status: JobStatus, target: Target) -> Original | None:
+        """As recorded in status or, after a restore from a backup, in the job's metadata."""
+        record, run = status.target, RunRecord.of(self.job)
+        if record and not (self._is_recorded(status, target) or has_restored_status(self.job)):
+            return None
+        if record and status.original_replicas is not None:
+            return Original(status.original_replicas, record.original_suspended)
+        # One that was created anew has a size of its own, unless it came back paused.
+        is_new = status.reason == "TargetDeleted" and self.adapter.read(target).replicas > 0
+        if run.original_replicas is None or is_new:
+            return None
+        return Original(run.original_replicas, bool(run.original_suspended))
+
     def recognises(self, manifest: Manifest) -> bool:
         return False
 
+    def adoption(self, target: Target) -> Patch | None:
+        return None
+
     def first_refusal(self, target: Target) -> ReasonMessage | None:
         refusal = self.adapter.refusal(target)
-        if refusal or not self.adapter.read(target).ending:
+        if refusal or not self.adapter.read(target).ending or is_restored(self.job):
             return refusal
         return ReasonMessage("TargetFinished", f"{self.ref} had already finished. Create it again to have it steered.")
 
@@ -118,17 +172,17 @@ class ExistingWorkload(_Base):
         return status.original_replicas is not None and (endless or not status.finished)
 
     def restore_patch(self, status: JobStatus, target: Target, leave: Leave) -> Patch | None:
-        record, workload = status.target, self.adapter.read(target)
-        if record is None or status.original_replicas is None or not _is_recorded(status, target):
+        record, workload, original = status.target, self.adapter.read(target), self.original(status, target)
+        if original is None or workload.ending:
             return None
         left_at = status.state.replicas if status.finished and status.state else None
         # If another writer has sized it since, that size stands.
-        taken_over = record.clash is not None or left_at not in (None, workload.replicas)
-        if workload.ending or (taken_over and workload.replicas and record.applied_replicas is None):
+        taken_over = record and (record.clash is not None or left_at not in (None, workload.replicas))
+        if record and taken_over and workload.replicas and record.applied_replicas is None:
             return None
-        if not status.original_replicas and not workload.endless and leave in (Leave.RUNNING, Leave.RELEASED):
-            return self.adapter.resize(target, self.full_size(workload))
-        return self.adapter.restore(target, Original(status.original_replicas, record.original_suspended))
+        if not original.replicas and not workload.endless and leave in (Leave.RUNNING, Leave.RELEASED):
+            return self.adapter.resize(target, self.full_size(status, target))
+        return self._restore(status, target, original)
 
 
 Ownership: TypeAlias = OwnJob | ExistingWorkload
@@ -136,7 +190,3 @@ Ownership: TypeAlias = OwnJob | ExistingWorkload
 
 def ownership_of(job: Manifest) -> Ownership:
     return OwnJob(job) if "jobTemplate" in job["spec"] else ExistingWorkload(job)
-
-
-def _is_recorded(status: JobStatus, target: Target) -> bool:
-    return status.target is not None and status.target.uid == target.manifest["metadata"]["uid"]

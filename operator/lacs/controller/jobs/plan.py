@@ -4,19 +4,31 @@ from lacs.api.job_status import JobStatus
 from lacs.controller.events import Event
 from lacs.controller.jobs import dry_run, siblings
 from lacs.controller.jobs import status as statuses
-from lacs.controller.jobs.actions import Action, CreateJob, Delete, Plan, Release, Resize, RestoreSize, SetFinalizer
+from lacs.controller.jobs.actions import (
+    Action,
+    CreateJob,
+    Delete,
+    PatchWorkload,
+    Plan,
+    Release,
+    Resize,
+    RestoreSize,
+    SetMetadata,
+    WriteStatus,
+)
 from lacs.controller.jobs.ownership import Leave
-from lacs.controller.jobs.sizing import accounts_until_now, decide_size
+from lacs.controller.jobs.sizing import accounts_after_deletion, accounts_until_now, decide_size
 from lacs.controller.jobs.snapshot import TARGET_DELETED, TARGET_NOT_FOUND, Memo, Snapshot
 from lacs.controller.jobs.status_writes import store, write
 from lacs.engine.propose import reading_is_late
 from lacs.model.manifest import has_finalizer, is_released
 from lacs.model.reasons import Reason, ReasonMessage
-from lacs.model.times import parse_time
+from lacs.model.times import format_time, parse_time
 
 RETRY_WALL_SECONDS = 10.0
 """For a fault whose remedy no watch would show, such as a missing permission."""
 RELEASE_RACE_WALL_SECONDS = 30.0
+RESTORE_WALL_SECONDS = 120.0
 
 
 def plan_job(snapshot: Snapshot, memo: Memo) -> Plan:
@@ -25,6 +37,8 @@ def plan_job(snapshot: Snapshot, memo: Memo) -> Plan:
         return Plan((Release(again=snapshot.monotonic_seconds - memo.resized < RELEASE_RACE_WALL_SECONDS),))
     if job.deleting:
         return _deleting(snapshot, memo)
+    if job.run.result and not job.status.finished:
+        return Plan((WriteStatus(statuses.from_result(snapshot)),), snapshot.now)
     if snapshot.error:
         return plan_error(snapshot, memo, snapshot.error)
     if job.status.finished:
@@ -37,7 +51,7 @@ def plan_job(snapshot: Snapshot, memo: Memo) -> Plan:
         return _unmanaged(snapshot, memo, snapshot.refusal, Leave.AS_FOUND if job.dry_run else Leave.RUNNING)
     if snapshot.target is None:
         return _target_missing(snapshot, memo)
-    return _steer(snapshot, memo)
+    return _await_restored_job(snapshot, memo) or _steer(snapshot, memo)
 
 
 def plan_error(snapshot: Snapshot, memo: Memo, error: ReasonMessage) -> Plan:
@@ -65,6 +79,8 @@ def _steer(snapshot: Snapshot, memo: Memo) -> Plan:
         actions, _ = store(snapshot, memo, status, first=(CreateJob(manifest),))
         return Plan((*actions, Event("Created", created)), snapshot.now, memo)
 
+    if adoption := job.ownership.adoption(snapshot.target):
+        return Plan((PatchWorkload(snapshot.target, adoption),), snapshot.now, memo)
     restore = _restore_size(snapshot, Leave.AS_FOUND) if job.dry_run else ()
     actions, write_at = store(snapshot, memo, status, first=restore)
     resize, refused = _resize(snapshot, status), memo.refusal is not None
@@ -74,6 +90,18 @@ def _steer(snapshot: Snapshot, memo: Memo) -> Plan:
     again = snapshot.now if status.finished or (refused and not resize) else None
     wake_at = min(filter(None, (again, decision.wake, write_at, outcome.estimate and outcome.estimate.wake)))
     return Plan((*actions, *resize), wake_at, memo)
+
+
+def _await_restored_job(snapshot: Snapshot, memo: Memo) -> Plan | None:
+    """A backup tool may restore this object before its Job. Creating the Job again would lose how far it had got."""
+    if snapshot.restored_at is None or snapshot.target is None or snapshot.target.manifest["metadata"]["uid"]:
+        return None
+    until = snapshot.restored_at + RESTORE_WALL_SECONDS * snapshot.clock_speed
+    until = min(until, statuses.latest_start(snapshot.job, 0.0) or until)
+    if snapshot.now >= until:
+        return None
+    message = f"This was restored from a backup. Unless its Job is too, it is created again at {format_time(until)}."
+    return _unmanaged(snapshot, memo, ReasonMessage("WaitingForRestore", message), None)._replace(wake_at=until)
 
 
 def _resize(snapshot: Snapshot, status: JobStatus) -> tuple[Action, ...]:
@@ -87,11 +115,13 @@ def _resize(snapshot: Snapshot, status: JobStatus) -> tuple[Action, ...]:
 
 
 def _target_missing(snapshot: Snapshot, memo: Memo) -> Plan:
-    job = snapshot.job
+    job, record = snapshot.job, snapshot.job.status.target
+    if record and record.deletes_itself and job.status.desired_replicas and not snapshot.deletion_seen:
+        return Plan(store(snapshot, memo, statuses.outcome_unknown(snapshot))[0], snapshot.now, memo)
     if not job.ownership.can_return:
-        status = statuses.job_deleted(snapshot, accounts_until_now(snapshot, memo))
+        status = statuses.job_deleted(snapshot, accounts_after_deletion(snapshot, memo))
         return Plan(store(snapshot, memo, status)[0], snapshot.now, memo)
-    had_one = job.status.target is not None
+    had_one = record is not None
     was_deleted = had_one or job.status.reason == TARGET_DELETED
     why = ReasonMessage(
         TARGET_DELETED if was_deleted else TARGET_NOT_FOUND,
@@ -104,7 +134,7 @@ def _target_missing(snapshot: Snapshot, memo: Memo) -> Plan:
 
 def _unmanaged(snapshot: Snapshot, memo: Memo, why: ReasonMessage, leave: Leave | None) -> Plan:
     """The workload is left alone, for the reason given. `leave` is None where there is no workload."""
-    job, state = snapshot.job, accounts_until_now(snapshot, memo)
+    job, state = snapshot.job, (accounts_until_now if leave else accounts_after_deletion)(snapshot, memo)
     # The pods of a Job of ours are charged to this job once steering resumes. Those of another's workload are not.
     state = state._replace(at=state.at if job.ownership.steered_from_creation else None, resized_at=None)
     record = job.status.target if leave else None
@@ -148,7 +178,7 @@ def _deleting(snapshot: Snapshot, memo: Memo) -> Plan:
     restore = () if siblings.has_successor(snapshot) else (RestoreSize(Leave.DELETED),)
     state = accounts_until_now(snapshot, memo)
     last_accounts = write(job, statuses.with_accounts(job, state)) if state.accounts != job.state.accounts else ()
-    return Plan((*restore, *last_accounts, SetFinalizer(present=False)))
+    return Plan((*restore, *last_accounts, SetMetadata((), job.run)))
 
 
 def _why(status: JobStatus) -> str:

@@ -6,8 +6,8 @@ from typing import NamedTuple
 from lacs.api.job_status import TargetRecord
 from lacs.controller.jobs import dry_run, siblings
 from lacs.controller.jobs.size_conflicts import find_conflict, generation_of, yield_size
-from lacs.controller.jobs.snapshot import Memo, Snapshot
-from lacs.engine.accounts import adopt, update_accounts
+from lacs.controller.jobs.snapshot import TARGET_DELETED, Memo, Snapshot
+from lacs.engine.accounts import adopt, checkpoints, update_accounts
 from lacs.engine.step import Decision, step
 from lacs.model.job import JobSpec, Policy
 from lacs.model.observation import Observation
@@ -30,7 +30,8 @@ def decide_size(snapshot: Snapshot, memo: Memo) -> Outcome:
     record = job.status.target or TargetRecord(uid=target.manifest["metadata"]["uid"], endless=workload.endless)
     decision, record, original, estimate = (_watch if job.dry_run else _steer)(snapshot, memo, record)
     running, under_way = (0.0, 0.0) if decision.ending else (pods.running, sum(pods.usage.ready_ages_seconds))
-    record = record.model_copy(update={"running_replicas": running, "under_way_seconds": under_way})
+    fields = {"running_replicas": running, "under_way_seconds": under_way, "deletes_itself": workload.deletes_itself}
+    record = record.model_copy(update=fields | {"job_uid": job.manifest["metadata"]["uid"]})
     return Outcome(decision, record, original, estimate)
 
 
@@ -42,6 +43,17 @@ def accounts_until_now(snapshot: Snapshot, memo: Memo) -> JobState:
     watts = job.status.power_watts or 0.0
     seen = Observation(snapshot.now, snapshot.signal, WorkloadState(0), snapshot.pods.usage, watts, job.steered)
     return job.state._replace(at=snapshot.now, accounts=update_accounts(memo.spec, job.state, seen)[0].accounts)
+
+
+def accounts_after_deletion(snapshot: Snapshot, memo: Memo) -> JobState:
+    """The same, for a workload that was deleted. The work of the pods that went with it is lost."""
+    job, state, record = snapshot.job, accounts_until_now(snapshot, memo), snapshot.job.status.target
+    if record is None or record.endless or checkpoints(job.spec, state.progress):
+        return state
+    usage = snapshot.pods.usage if snapshot.pods and state is not job.state else None
+    lost = usage.cut_short_seconds + sum(usage.ready_ages_seconds) if usage else record.under_way_seconds
+    lost = state.accounts.work_lost_seconds + min(lost, state.done_seconds)
+    return state._replace(accounts=state.accounts._replace(work_lost_seconds=lost))
 
 
 def _steer(snapshot: Snapshot, memo: Memo, record: TargetRecord) -> Outcome:
@@ -60,8 +72,11 @@ def _steer(snapshot: Snapshot, memo: Memo, record: TargetRecord) -> Outcome:
     original = job.status.original_replicas
     if original is None and job.ownership.has_original:
         found, inherited = job.ownership.adapter.original(target), siblings.inherited_original(snapshot)
-        original = found.replicas if inherited is None else inherited
-        fields |= {"original_suspended": workload.suspended, "worker_group": found.worker_group}
+        original, suspended = found.replicas if inherited is None else inherited, workload.suspended
+        is_new = job.status.reason == TARGET_DELETED and workload.replicas > 0
+        if job.run.original_replicas is not None and not is_new:
+            original, suspended = job.run.original_replicas, bool(job.run.original_suspended)
+        fields |= {"original_suspended": suspended, "worker_group": found.worker_group}
     return Outcome(decision, record.model_copy(update=fields), original)
 
 

@@ -5,7 +5,9 @@ from typing import NamedTuple, Self
 
 from lacs.api.job import read_job
 from lacs.api.job_status import JobStatus, PowerSource
+from lacs.api.run_record import RunRecord
 from lacs.controller.jobs.ownership import Ownership, ownership_of
+from lacs.model.clock import Timeline
 from lacs.model.errors import LacsError
 from lacs.model.job import JobSpec
 from lacs.model.manifest import Manifest, Ref
@@ -13,7 +15,7 @@ from lacs.model.observation import Usage
 from lacs.model.reasons import ReasonMessage
 from lacs.model.signal import SignalView
 from lacs.model.state import JobState
-from lacs.model.times import Instant
+from lacs.model.times import Instant, parse_time
 from lacs.model.workload import WorkloadState
 from lacs.workloads.contract import Target
 
@@ -30,11 +32,16 @@ class Job:
     dry_run: bool
     status: JobStatus
     state: JobState
+    run: RunRecord
     parsed: JobSpec | ReasonMessage
     """The spec, or what is wrong with it."""
 
     @classmethod
-    def of(cls, manifest: Manifest, created: Instant, dry_run: bool = False, min_interval_seconds: float = 0.0) -> Self:
+    def of(
+        cls, manifest: Manifest, timeline: Timeline, dry_run: bool = False, min_interval_seconds: float = 0.0
+    ) -> Self:
+        run = RunRecord.of(manifest)
+        created = timeline.at(parse_time(run.created))
         status = JobStatus.parse(manifest.get("status") or {}, "status")
         dry_run = dry_run or bool(manifest["spec"].get("dryRun"))
         parsed: JobSpec | ReasonMessage
@@ -45,7 +52,17 @@ class Job:
         except LacsError as error:
             parsed = ReasonMessage(error.reason, error.message)
         state = status.state.restore() if status.state else JobState()
-        return cls(manifest, Ref.of(manifest), ownership_of(manifest), dry_run, status, state, parsed)
+        return cls(manifest, Ref.of(manifest), ownership_of(manifest), dry_run, status, state, run, parsed)
+
+    def without_target(self) -> Self:
+        """For a restored status, whose record is of an earlier copy of the workload."""
+        manifest = self.manifest | {"status": self.manifest["status"] | {"target": None}}
+        run, status = self.run, self.status
+        if status.target and status.original_replicas is not None:
+            original = status.original_replicas, status.target.original_suspended
+            run = run.model_copy(update=dict(zip(("original_replicas", "original_suspended"), original, strict=True)))
+        status = status.model_copy(update={"target": None, "original_replicas": None})
+        return replace(self, manifest=manifest, ownership=ownership_of(manifest), status=status, run=run)
 
     @property
     def spec(self) -> JobSpec:
@@ -90,6 +107,10 @@ class Snapshot:
     target: Target | None = None
     """A Job that lacs has yet to create is here too, with an empty uid."""
     target_created: Instant | None = None
+    deletion_seen: bool = False
+    """The target is missing, and a watch showed that it had not finished."""
+    restored_at: Instant | None = None
+    """When this object was restored from a backup."""
     refusal: ReasonMessage | None = None
     """Why the target must not be steered."""
     workload: WorkloadState | None = None

@@ -1,6 +1,7 @@
 """Builds a job's status."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any, TypeAlias
 
 from lacs.accounting.charge import JOULES_PER_KWH
@@ -10,6 +11,7 @@ from lacs.controller.conditions import MESSAGE_LIMIT, Verdicts, set_conditions
 from lacs.controller.jobs.dry_run import Estimate
 from lacs.controller.jobs.sizing import Outcome
 from lacs.controller.jobs.snapshot import Job, Memo, Snapshot
+from lacs.controller.jobs.warnings import spec_warning
 from lacs.controller.signals.registry import SIGNAL_NOT_FOUND
 from lacs.model.errors import LacsError
 from lacs.model.job import JobSpec
@@ -20,7 +22,7 @@ from lacs.model.workload import Ending
 
 Fields: TypeAlias = dict[str, Any]
 
-NOT_STEERING = dict.fromkeys(("desired_replicas", "ready_replicas", "plan", "latest_start_time"))
+NOT_STEERING = dict.fromkeys(("desired_replicas", "ready_replicas", "plan", "latest_start_time", "start_by"))
 _UNFINISHED = False, ReasonMessage("InProgress", "")
 _RESIZE_REFUSED = "Cannot resize "
 
@@ -29,13 +31,17 @@ def steering(snapshot: Snapshot, outcome: Outcome, refusal: ReasonMessage | None
     job, now, decision, record = snapshot.job, snapshot.now, outcome.decision, outcome.record
     state, budget, interval = decision.state, decision.budget, decision.state.interval_decision
     ready, why = snapshot.pods.usage.ready if snapshot.pods else 0, ReasonMessage(decision.reason, decision.message)
+    timed = job.spec.has_deadline or budget.deadline < job.spec.deadline
     fields = _accounts(job, state) | {
         "phase": "Running" if decision.replicas else "Waiting",
         "desired_replicas": decision.replicas,
         "ready_replicas": min(ready, decision.replicas) if decision.ending else ready,
         "original_replicas": outcome.original_replicas,
-        "deadline_time": format_time(budget.deadline),
-        "latest_start_time": format_time(max(now + budget.slack_seconds(now), 0.0)),
+        "deadline_time": format_time(budget.deadline) if timed else None,
+        "latest_start_time": format_time(max(now + budget.slack_seconds(now), 0.0)) if timed else None,
+        "start_by": format_time(decision.start_by) if decision.start_by and record.applied_replicas == 0 else None,
+        "interruptible": None if job.dry_run else decision.interruptible,
+        "length_source": job.spec.length_source,
         "power_source": snapshot.power.source,
         "power_watts": _rounded(snapshot.power.watts),
         "target": record,
@@ -86,7 +92,7 @@ def unmanaged(
     record = record and record.model_copy(update={"applied_replicas": None, "clash": None, "running_replicas": 0.0})
     fields = NOT_STEERING | {"phase": "Pending", "original_replicas": None, "target": record}
     if start is not None:
-        fields["deadline_time"] = format_time(job.spec.deadline)
+        fields["deadline_time"] = format_time(job.spec.deadline) if job.spec.has_deadline else None
         verdicts["DeadlineAtRisk"] = _unless(_unsteered_risk(why) if snapshot.now >= start else None, "OnTrack")
     if job.status.state:
         fields |= _accounts(job, state._replace(interval_decision=None))
@@ -99,7 +105,33 @@ def job_deleted(snapshot: Snapshot, state: JobState) -> JobStatus:
         "JobDeleted",
         f"{job.ownership.ref} was deleted before it was seen to finish. To rerun it, delete this and apply it again.",
     )
-    fields = _accounts(job, state._replace(interval_decision=None)) | {"desired_replicas": 0, "ready_replicas": 0}
+    return _gone(snapshot, state, why)
+
+
+def outcome_unknown(snapshot: Snapshot) -> JobStatus:
+    why = ReasonMessage(
+        "OutcomeUnknown",
+        f"{snapshot.job.ownership.ref} was deleted while no operator was watching, probably by its own time to live, "
+        "so it is unknown whether it succeeded. Give it a longer ttlSecondsAfterFinished.",
+    )
+    status = _gone(snapshot, snapshot.job.state, why)
+    conditions = set_conditions(
+        status.conditions, {"DeadlineAtRisk": (False, why)}, snapshot.job.generation, snapshot.now
+    )
+    return status.model_copy(update={"deadline_met": None, "conditions": conditions})
+
+
+def from_result(snapshot: Snapshot) -> JobStatus:
+    """For a finished job that was restored from a backup without its status."""
+    status = JobStatus.parse(snapshot.job.run.result, "status")
+    why = ReasonMessage(status.reason or status.phase, "It had finished before it was restored from a backup.")
+    verdicts = _final_verdicts(status.phase == "Succeeded", bool(status.deadline_met), why)
+    return _build(replace(snapshot, job=replace(snapshot.job, status=status)), {}, why, verdicts)
+
+
+def _gone(snapshot: Snapshot, state: JobState, why: ReasonMessage) -> JobStatus:
+    job, state = snapshot.job, state._replace(interval_decision=None, accounts=state.accounts.without_saving())
+    fields = _accounts(job, state) | {"desired_replicas": 0, "ready_replicas": 0}
     fields["target"] = job.status.target and job.status.target.model_copy(update={"applied_replicas": None})
     return _ended(snapshot, fields, state, Ending(False, snapshot.now), job.spec.deadline, why)
 
@@ -129,7 +161,7 @@ def latest_start(job: Job, done_seconds: float) -> Instant | None:
     """By the spec alone, for a job that is not being steered. None if the spec cannot be read."""
     if not isinstance(spec := job.parsed, JobSpec):
         return None
-    return spec.deadline - (spec.cmax_seconds - done_seconds) / spec.scaling.speed(spec.max_replicas)
+    return spec.deadline - (spec.cmax_seconds - done_seconds) / spec.scaling.speed(spec.max_replicas or 1)
 
 
 def resize_refused(job: Job, error: LacsError) -> ReasonMessage:
@@ -160,6 +192,9 @@ def _verdicts(snapshot: Snapshot, outcome: Outcome, refusal: ReasonMessage | Non
         "Complete": _UNFINISHED,
         "Failed": _UNFINISHED,
     }
+    warning = spec_warning(snapshot, outcome.record, decision.budget.deadline)
+    if warning or any(each.type == "SpecWarning" for each in job.status.conditions):
+        verdicts["SpecWarning"] = _unless(warning, "NoWarnings")
     if (invalid := decision.progress_problem) or any(each.type == "ProgressValid" for each in job.status.conditions):
         verdicts["ProgressValid"] = not invalid, invalid or ReasonMessage("Valid", "")
     return verdicts
@@ -180,19 +215,22 @@ def _ended(
     met = ending.succeeded and at <= deadline
     phase = "Succeeded" if ending.succeeded else "Failed"
     fields |= {"phase": phase, "completion_time": format_time(at), "deadline_met": met}
-    fields |= {"latest_start_time": None, "plan": None}
+    fields |= {"latest_start_time": None, "start_by": None, "plan": None}
     if ending.succeeded:
         share = 1 - state.progress.start_fraction
         fields |= {"progress": 1.0, "length_seconds": _rounded(state.done_seconds / share) if share else None}
-    over = ReasonMessage(phase, "")
-    verdicts = {
+    return _build(snapshot, fields, why, _final_verdicts(ending.succeeded, met, why))
+
+
+def _final_verdicts(succeeded: bool, met: bool, why: ReasonMessage) -> Verdicts:
+    over = ReasonMessage("Succeeded" if succeeded else "Failed", "")
+    return {
         "Ready": (True, over),
         "DeadlineAtRisk": (False, ReasonMessage("DeadlineMet" if met else "DeadlineMissed", "")),
         "ScalingLimited": (False, over),
-        "Complete": (ending.succeeded, why if ending.succeeded else over),
-        "Failed": (not ending.succeeded, over if ending.succeeded else why),
+        "Complete": (succeeded, why if succeeded else over),
+        "Failed": (not succeeded, over if succeeded else why),
     }
-    return _build(snapshot, fields, why, verdicts)
 
 
 def _accounts(job: Job, state: JobState) -> Fields:

@@ -1,11 +1,12 @@
-"""Decides whether a new status is worth a write now, and which finalizer and Events go with it."""
+"""Decides whether a new status is worth a write now, and which metadata and Events go with it."""
 
 from lacs.api.job_status import JobStatus
+from lacs.api.run_record import RUN_ANNOTATION
 from lacs.controller.conditions import new_warnings
 from lacs.controller.events import Event
-from lacs.controller.jobs.actions import Action, SetFinalizer, WriteStatus
+from lacs.controller.jobs.actions import Action, RestoreSize, SetMetadata, WriteStatus
 from lacs.controller.jobs.snapshot import Job, Memo, Snapshot
-from lacs.model.manifest import has_finalizer
+from lacs.model.manifest import FINALIZER, annotation, has_finalizer
 from lacs.model.times import Instant
 
 # Status writes that only advance counters are batched. The delay grows with the number of jobs, to limit load on the
@@ -17,7 +18,7 @@ SUMS_WALL_SECONDS_PER_JOB = 0.5
 _COUNTS = ("ready_replicas", "progress")
 _DECIDED = (
     *("phase", "conditions", "observed_generation", "reason", "message", "desired_replicas", "original_replicas"),
-    *("intensity", "bounds", "deadline_time", "power_source", "decisions", "plan"),
+    *("intensity", "bounds", "deadline_time", "power_source", "decisions", "plan", "interruptible", "length_source"),
 )
 
 
@@ -33,10 +34,29 @@ def store(
     if at_once or (wait is not None and wait <= 0):
         actions += write(job, status)
         wait = sums_seconds if status.target and status.target.running_replicas else None
-    needed = job.ownership.needs_finalizer(status)
-    if needed != has_finalizer(job.manifest) and not job.deleting:
-        actions = (SetFinalizer(present=True), *actions) if needed else (*actions, SetFinalizer(present=False))
-    return actions, None if wait is None else snapshot.after(wait)
+    before, after = _metadata(job, status, size_restored=any(isinstance(each, RestoreSize) for each in first))
+    return (*before, *actions, *after), None if wait is None else snapshot.after(wait)
+
+
+def _metadata(job: Job, status: JobStatus, size_restored: bool) -> tuple[tuple[Action, ...], tuple[Action, ...]]:
+    """A duty is recorded before the status that takes it on, and dropped only after the status that ends it."""
+    run, source = job.run, status if status.original_replicas is not None else job.status
+    if source.original_replicas is not None and source.target:
+        original = {
+            "original_replicas": source.original_replicas,
+            "original_suspended": source.target.original_suspended,
+        }
+        run = run.model_copy(update=original)
+    needed = (FINALIZER,) if job.ownership.needs_finalizer(status) else ()
+    stored = (FINALIZER,) if has_finalizer(job.manifest) else ()
+    first = SetMetadata(needed or stored, run)
+    if size_restored:
+        run = run.model_copy(update={"original_replicas": None, "original_suspended": None})
+    last = SetMetadata(needed, run.with_result(status) if status.finished and not run.result else run)
+    changed = (first.finalizers, first.run.text()) != (stored, annotation(job.manifest, RUN_ANNOTATION))
+    if job.status.finished:
+        return (), (last,) if changed or last != first else ()
+    return (first,) if changed else (), (last,) if last != first else ()
 
 
 def write(job: Job, new: JobStatus) -> tuple[Action, ...]:
@@ -45,13 +65,17 @@ def write(job: Job, new: JobStatus) -> tuple[Action, ...]:
         return ()
     if not new.finished:
         return WriteStatus(new), *new_warnings(old.conditions, new.conditions)
-    outcome = f"{new.message} The deadline was {'met' if new.deadline_met else 'missed'}."
+    outcome = new.message or ""
+    if new.deadline_time and new.deadline_met is not None:
+        outcome += f" The deadline was {'met' if new.deadline_met else 'missed'}."
     return (WriteStatus(new),) if old.finished else (WriteStatus(new), Event(new.phase, outcome, not new.deadline_met))
 
 
 def _delay_seconds(old: JobStatus, new: JobStatus, counts_seconds: float, sums_seconds: float) -> float | None:
     """How long after the last write this one is due. None if there is nothing to write."""
     if any(getattr(old, name) != getattr(new, name) for name in _DECIDED) or _record(old) != _record(new):
+        return 0.0
+    if old.start_by != new.start_by and (not old.start_by or not new.start_by or new.start_by < old.start_by):
         return 0.0
     if not old.state or not new.state:
         return None if old.state == new.state else 0.0

@@ -35,6 +35,8 @@ class Totals:
             (state.accounts.emissions_grams, state.accounts.baseline_grams) if state else None
             for state in (status.state, status.shadow)
         )
+        if real and status.phase != "Succeeded":
+            real = real[0], min(real)  # A counter cannot fall, so a saving is counted only once the run has succeeded.
         new = _Counted(real or (0.0, 0.0), estimate, status.finished)
         old = self._counted.get(job.ref, new)
         self._counted[job.ref] = new
@@ -43,8 +45,9 @@ class Totals:
             signal = dig(job.manifest, "spec", "signalRef", "name") or "default"
             grams, baseline = after[0] - before[0], after[1] - before[1]
             self._totals.add_emissions(job.ref.namespace, signal, estimate is not None, grams, baseline)
-        if new.finished and not old.finished:
-            self._totals.add_finished(job.ref.namespace, status.phase == "Succeeded", bool(status.deadline_met))
+        if new.finished and not old.finished and not job.run.result:
+            if status.deadline_met is not None:
+                self._totals.add_finished(job.ref.namespace, status.phase == "Succeeded", status.deadline_met)
             _log_run(job, status)
 
     def forget(self, ref: Ref) -> None:

@@ -32,6 +32,10 @@ class _Life:
     deleted: bool = False
 
     @property
+    def stays(self) -> bool:
+        return self.ended is None and self.given_up is None
+
+    @property
     def ready(self) -> bool:
         return len(self.readiness) % 2 == 1
 
@@ -87,23 +91,25 @@ class PodLog:
         """From `since` to `until`. `offset` turns a steady time into an instant; no start-up began `not_before`."""
         ages: list[float] = []
         startups: list[float] = []
-        cut_short = starting = 0.0
+        cut_short = starting = longest = 0.0
+        unready = sum(life.started is not None and life.stays and not life.ready for life in self._lives.values())
         for life in self._lives.values():
             created = max(life.created, not_before - offset)
             if life.first_ready is None:
-                if life.ended is None and life.given_up is None:
+                if life.stays:
                     starting = max(starting, until - created)
                 continue
             if life.new:
                 startups.append(max(life.first_ready - created, 0.0))
             if life.ready:
                 ages.append(until - life.first_ready)
-            elif life.given_up is not None and self.since < life.given_up <= until:
+                continue
+            longest = max(longest, life.readiness[-1] - life.first_ready)
+            if life.given_up is not None and self.since < life.given_up <= until:
                 cut_short += life.readiness[-1] - life.first_ready
         spans = tuple(self._spans(until, offset))
-        return Usage(
-            spans, len(ages) // self._per_replica, tuple(ages), cut_short, max(startups, default=None), starting
-        )
+        ready, startup = len(ages) // self._per_replica, max(startups, default=None)
+        return Usage(spans, ready, tuple(ages), cut_short, startup, starting, longest, -(-unready // self._per_replica))
 
     def running(self) -> list[str]:
         """The names of the pods that draw power."""

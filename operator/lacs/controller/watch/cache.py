@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterator
 from typing import NamedTuple
 
+from lacs.api.cron_job import CRON_JOB_LABEL
 from lacs.kube.packing import pack, unpack
 from lacs.kube.versions import Versions
 from lacs.metrics.jobs import JobSample
@@ -82,12 +83,13 @@ class Cache:
         metadata = manifest["metadata"]
         intent = [metadata.get(key) for key in ("uid", "generation", "deletionTimestamp", "annotations")]
         applied = dig(manifest, "status", "target", "appliedReplicas")
-        standing = dig(manifest, "status", "phase"), applied is None, has_finalizer(manifest)
+        refused = dig(manifest, "status", "reason") == "JobRefused"
+        standing = dig(manifest, "status", "phase"), applied is None, has_finalizer(manifest), refused
         keys: tuple[Hashable, ...] = ()
         sample = None
         if ref.kind == SCALED_JOB:
-            owners = (owner for owner in metadata.get("ownerReferences", ()) if owner["kind"] == SCALED_CRON_JOB.name)
-            schedules = (Ref(SCALED_CRON_JOB, ref.namespace, owner["name"]) for owner in owners)
+            schedule = dig(metadata, "labels", CRON_JOB_LABEL)
+            schedules = [Ref(SCALED_CRON_JOB, ref.namespace, schedule)] if schedule else []
             signal = dig(manifest, "spec", "signalRef", "name") or "default"
             keys = (signal, _target_key(target_of(manifest)), *schedules)
             sample = JobSample.of(manifest, self._dry_run or bool(dig(manifest, "spec", "dryRun")))

@@ -153,7 +153,7 @@ class Targets:
             return
         gone = change in (Change.DELETED, Change.VANISHED)
         digest = None if gone else entry.get("digest")
-        if gone:
+        if change is Change.DELETED:
             interest.final = entry.get("packed")
         if digest is None or digest != interest.digest:
             for job in interest.jobs:

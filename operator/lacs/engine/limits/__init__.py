@@ -4,13 +4,13 @@ from collections.abc import Callable
 
 from lacs.engine.limits.facts import Facts
 from lacs.engine.limits.running_items import running_items
-from lacs.engine.limits.settings import min_dwell, override, suspended, workload_sizes
-from lacs.engine.limits.timing import deadline
+from lacs.engine.limits.settings import min_dwell, override, pods_that_must_stay, suspended, workload_sizes
+from lacs.engine.limits.timing import deadline, max_delay
 from lacs.model.state import IntervalDecision
 
 Limit = Callable[[Facts, IntervalDecision], IntervalDecision]
 
-INTERVAL_LIMITS: tuple[Limit, ...] = (min_dwell, workload_sizes, deadline)
+INTERVAL_LIMITS: tuple[Limit, ...] = (min_dwell, workload_sizes, deadline, max_delay)
 """Applied first, in this order. Their result is stored, and stands for the rest of the interval."""
-STEP_LIMITS: tuple[Limit, ...] = (running_items, override, suspended)
+STEP_LIMITS: tuple[Limit, ...] = (running_items, override, pods_that_must_stay, suspended)
 """Applied next, in this order, and afresh at every step. A later limit overrules an earlier one."""

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from lacs.engine.deadline import Budget
-from lacs.model.job import JobSpec
+from lacs.model.job import Interruptible, JobSpec
 from lacs.model.observation import Observation
 from lacs.model.scaling import Sizes
 from lacs.model.state import JobState
@@ -15,5 +15,6 @@ class Facts(NamedTuple):
     seen: Observation
     sizes: Sizes
     budget: Budget
+    interruptible: Interruptible
     new_proposal: bool
     """The policy was asked in this step. Otherwise the proposal is the one stored for the interval."""

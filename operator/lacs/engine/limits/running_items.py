@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from lacs.engine.accounts import fragile_items
 from lacs.engine.limits.facts import Facts
+from lacs.model.job import Interruptible
 from lacs.model.reasons import Reason
 from lacs.model.state import IntervalDecision
 
@@ -36,7 +37,9 @@ def running_items(facts: Facts, wanted: IntervalDecision) -> IntervalDecision:
 
 def weigh_shrink(facts: Facts, wanted: int) -> Shrink:
     spec, state, seen = facts.spec, facts.state, facts.seen
-    items = fragile_items(state.progress, seen.workload)
+    if facts.interruptible is Interruptible.BETWEEN_ITEMS:
+        return Shrink(seen.usage.ready + seen.usage.unready)
+    items = fragile_items(spec, state.progress, seen.workload)
     if not items or wanted >= len(seen.usage.ready_ages_seconds):
         return Shrink()
     ages = sorted(seen.usage.ready_ages_seconds, reverse=True)

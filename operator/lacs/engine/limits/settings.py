@@ -1,7 +1,9 @@
 """Limits that come from a setting, on the job or on its workload."""
 
+from lacs.engine.interruption import running_size
 from lacs.engine.limits.facts import Facts
 from lacs.engine.sizes import survivable
+from lacs.model.job import Interruptible
 from lacs.model.reasons import Reason
 from lacs.model.state import IntervalDecision
 from lacs.model.times import format_duration, format_time
@@ -43,6 +45,20 @@ def override(facts: Facts, wanted: IntervalDecision) -> IntervalDecision:
     if replicas == asked.replicas:
         return wanted.corrected(replicas, Reason.OVERRIDE, message)
     return wanted.corrected(replicas, Reason.WORKLOAD_LIMIT, f"{message}, and the nearest safe size is {replicas}")
+
+
+def pods_that_must_stay(facts: Facts, wanted: IntervalDecision) -> IntervalDecision:
+    """Not even an override removes them."""
+    usage, keep = facts.seen.usage, 0
+    if facts.interruptible is Interruptible.NEVER:
+        keep = running_size(facts.state, facts.seen.workload)
+    elif facts.interruptible is Interruptible.BETWEEN_ITEMS:
+        keep = min(usage.ready + usage.unready, facts.seen.workload.replicas)
+    if keep <= wanted.replicas:
+        return wanted
+    reason = Reason.WORKLOAD_LIMIT if facts.interruptible is Interruptible.NEVER else Reason.FINISHING_ITEMS
+    message = f"{wanted.message}. It stays at {keep} while its pods run, as interruptible is {facts.interruptible}"
+    return wanted.corrected(keep, reason, message)
 
 
 def suspended(facts: Facts, wanted: IntervalDecision) -> IntervalDecision:

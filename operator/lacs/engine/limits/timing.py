@@ -1,6 +1,6 @@
-"""Raises the size to what the deadline needs."""
+"""Raises the size to what the deadline and `maxDelay` need."""
 
-from lacs.engine.deadline import overdue, replicas_due
+from lacs.engine.deadline import TOLERANCE_SECONDS, must_start_by, overdue, replicas_due
 from lacs.engine.limits.facts import Facts
 from lacs.engine.limits.running_items import weigh_shrink
 from lacs.model.reasons import Reason
@@ -21,5 +21,16 @@ def deadline(facts: Facts, wanted: IntervalDecision) -> IntervalDecision:
     due = replicas_due(budget, sizes, now, wanted.until, weigh_shrink(facts, wanted.replicas).at_stake_seconds)
     if due <= wanted.replicas:
         return wanted
-    message = f"Running at {due} whatever the carbon: with fewer, it might not finish by {format_time(budget.deadline)}"
+    end = min(budget.deadline, facts.spec.ends_by)
+    message = f"Running at {due} whatever the carbon: with fewer, it might not finish by {format_time(end)}"
+    if budget.deadline < facts.spec.deadline:
+        message += ", when its activeDeadlineSeconds ends it"
     return wanted.corrected(due, Reason.DEADLINE_NEAR, message)._replace(plan=())
+
+
+def max_delay(facts: Facts, wanted: IntervalDecision) -> IntervalDecision:
+    start_by = must_start_by(facts.spec, facts.state)
+    if wanted.replicas or start_by is None or facts.seen.now < start_by - TOLERANCE_SECONDS:
+        return wanted
+    message = "Starting now, as maxDelay lets it wait no longer"
+    return wanted.corrected(facts.sizes.at_least(1), Reason.MAX_DELAY, message)._replace(plan=())

@@ -16,6 +16,8 @@ from lacs.model.times import DAY, HOUR, format_time
 
 HORIZON_SECONDS = 7 * DAY
 """How far ahead slots follow the clock."""
+LEAST_RESTART_SECONDS = 30.0
+"""With free restarts, rounding alone would choose between equal plans, and the size would flip at each interval."""
 FEWEST_SLOTS = 24
 """Intervals are merged into slots of up to an hour, as long as this many remain."""
 
@@ -33,7 +35,7 @@ def decide(situation: Situation) -> Choice:
             g_per_kwh,
             situation.sizes,
             situation.replicas,
-            situation.mean_g_per_kwh * situation.spec.restart_overhead_seconds,
+            situation.mean_g_per_kwh * max(situation.spec.restart_overhead_seconds, LEAST_RESTART_SECONDS),
             situation.done_seconds,
             situation.cmax_seconds,
             _belief(situation),

@@ -24,10 +24,12 @@ _SHARES = (np.arange(8) + 0.5) / 8
 
 
 def decide(situation: Situation) -> Choice:
-    """`cmax_seconds` may be 0 or infinite for a run of unknown length, which only `spec.start_by` then limits."""
+    """`cmax_seconds` is 0 for a run of unknown length, which only `spec.start_by` then limits."""
     starts, lengths = _starts(situation), _run_seconds(situation)
     if len(starts) == 1:
-        return _start(situation, Reason.DEADLINE_NEAR, "Starting now, as there is no time left to wait")
+        start_by = situation.spec.start_by
+        reason = Reason.MAX_DELAY if start_by is not None and start_by < situation.slot_end else Reason.DEADLINE_NEAR
+        return _start(situation, reason, "Starting now, as there is no time left to wait")
     ahead = _expected_grid(situation, float(starts[-1] + lengths.max()))
     if ahead is None:
         return _without_history(situation)
@@ -48,9 +50,8 @@ def _starts(situation: Situation) -> Floats:
     """Now, and the later times at which the policy is asked and the run may still start."""
     spec, now = situation.spec, situation.now
     latest = min(math.inf if spec.start_by is None else spec.start_by, now + HORIZON_SECONDS)
-    if math.isfinite(situation.cmax_seconds):
-        left = situation.cmax_seconds - situation.done_seconds
-        latest = min(latest, situation.finish_by - left / situation.sizes.speeds[-1])
+    left = max(situation.cmax_seconds - situation.done_seconds, 0.0)
+    latest = min(latest, situation.finish_by - left / situation.sizes.speeds[-1])
     if latest < situation.slot_end:
         return np.array([now])
     intervals = (latest - situation.slot_end) // spec.interval_seconds + 1
@@ -61,7 +62,7 @@ def _starts(situation: Situation) -> Floats:
 def _run_seconds(situation: Situation) -> Floats:
     """Equally likely times that the run takes at full size."""
     spec, cmax = situation.spec, situation.cmax_seconds
-    known = 0 < cmax < math.inf
+    known = cmax > 0
     if spec.past_lengths_seconds:
         work = np.minimum(spec.past_lengths_seconds, cmax if known else math.inf)
     elif situation.prediction_seconds:

@@ -1,0 +1,39 @@
+"""What a user should know about a spec that lacs accepts. It goes in the SpecWarning condition."""
+
+from collections.abc import Iterator
+
+from lacs.api.job_status import TargetRecord
+from lacs.controller.jobs.snapshot import Snapshot
+from lacs.model.reasons import ReasonMessage
+from lacs.model.times import Instant, format_time
+from lacs.workloads.rivals import controller_of
+
+INVALID_TEMPLATE_REMEDY = "Correct spec.jobTemplate, then delete this and apply it again."
+
+
+def spec_warning(snapshot: Snapshot, record: TargetRecord, deadline: Instant) -> ReasonMessage | None:
+    found = list(_warnings(snapshot, record, deadline))
+    return ReasonMessage(found[0].reason, " ".join(each.message for each in found)) if found else None
+
+
+def unknown_fields_in(api_warnings: list[str]) -> str:
+    return ", ".join(each for each in api_warnings if each.startswith("unknown field"))[:1000]
+
+
+def unknown_fields(field: str, warnings: str) -> ReasonMessage:
+    return ReasonMessage("UnknownFields", f"Kubernetes ignores part of {field}: {warnings}. Check the spelling.")
+
+
+def _warnings(snapshot: Snapshot, record: TargetRecord, deadline: Instant) -> Iterator[ReasonMessage]:
+    spec, ref = snapshot.job.spec, snapshot.job.ownership.ref
+    if spec.override and snapshot.now >= spec.override.until:
+        message = f"spec.override has no effect, as its until, {format_time(spec.override.until)}, has passed."
+        yield ReasonMessage("OverrideExpired", f"{message} Remove it, or give a later time.")
+    if record.unknown_fields:
+        yield unknown_fields("spec.jobTemplate", record.unknown_fields)
+    if spec.has_deadline and deadline < spec.deadline:
+        message = f"The activeDeadlineSeconds of {ref} ends it at {format_time(deadline)}, before spec.deadline"
+        yield ReasonMessage("ActiveDeadlineSeconds", f"{message}, so lacs plans for that. Raise it to wait longer.")
+    if snapshot.target and (owner := controller_of(snapshot.target.manifest)):
+        message = f"{ref} belongs to {owner}, which may set its size back."
+        yield ReasonMessage("TargetHasOwner", f"{message} If it does, point spec.targetRef at that instead.")

@@ -1,0 +1,69 @@
+"""Status claims no saving and no work that there was not, and says what it changed. No cluster is needed."""
+
+import pytest
+
+from lacs.controller.jobs.snapshot import PodUsage
+from lacs.model.observation import Usage
+from lacs.model.times import HOUR, format_time
+from tests.support.grids import START, hourly, solar
+from tests.support.manifests import batch_job
+from tests.support.plans import Story, finished_at, ran
+from tests.workloads.kinds import with_metadata
+
+SOLAR = hourly(solar())
+
+
+def on_solar(story, hours, **facts):
+    return story.at(hours, signal=SOLAR.view_at(START + hours * HOUR), **facts)
+
+
+@pytest.mark.parametrize(("outcome", "saves"), [("Complete", True), ("Failed", False)])
+def test_only_a_run_that_succeeded_claims_a_saving(outcome, saves):
+    story = on_solar(on_solar(Story(batch_job("work", 0, 1)), 0), 12)
+    on_solar(story.set_status(finished_at(13, outcome)), 13, pods=ran(12, 13, 1))
+    assert (story.status["savedGrams"] > 0, story.status["savedGrams"] == 0) == (saves, not saves)
+
+
+@pytest.mark.parametrize("spec", [{"policy": "RunNow"}, {"minReplicas": 4}])
+def test_waiting_on_a_quota_is_no_saving(spec):
+    story = on_solar(on_solar(Story(cmax="9h", **spec), 0), 12)
+    assert on_solar(story, 13, pods=ran(12, 13, 4)).status["savedGrams"] == pytest.approx(0, abs=1e-6)
+
+
+def test_pods_that_go_with_their_target_did_no_work():
+    story = Story(batch_job("work", 2, 8), cmax="9h", policy="RunNow").at().lose_workload()
+    status = story.at(1, pods=ran(0, 1, 2, (1, 1))).status
+    assert (status["workDoneSeconds"], status["workLostSeconds"]) == (0, 2 * HOUR)
+
+
+def test_pods_removed_under_a_success_policy_lost_none():
+    story = Story(batch_job("work", 2, 8, successPolicy={"rules": []}), policy="RunNow").at()
+    story.set_status(finished_at(1, "SuccessCriteriaMet"))
+    assert (
+        "workLostSeconds"
+        not in story.at(1, pods=PodUsage(Usage(ran(0, 1, 2).usage.spans, cut_short_seconds=HOUR))).status
+    )
+
+
+@pytest.mark.parametrize(("seen", "reason"), [(False, "OutcomeUnknown"), (True, "TargetDeleted")])
+def test_a_target_that_expired_unseen_ends_the_job(seen, reason):
+    story = Story(batch_job("work", 2, ttlSecondsAfterFinished=0), policy="RunNow").at().lose_workload()
+    status = story.at(1, deletion_seen=seen).status
+    assert (status["reason"], "completionTime" in status, "deadlineMet" in status) == (reason, not seen, False)
+
+
+OWNER = [{"apiVersion": "example.com/v1", "kind": "Pipeline", "name": "etl", "uid": "1", "controller": True}]
+WARNINGS = {
+    "OverrideExpired": lambda: Story(override={"replicas": 1, "until": format_time(START - 1)}),
+    "ActiveDeadlineSeconds": lambda: Story(batch_job("work", activeDeadlineSeconds=7200)).set_status(
+        {"startTime": format_time(START)}
+    ),
+    "TargetHasOwner": lambda: Story(with_metadata(batch_job("work"), ownerReferences=OWNER)),
+}
+
+
+@pytest.mark.parametrize("reason", WARNINGS)
+def test_a_warning_is_given_before_the_first_write(reason):
+    story = WARNINGS[reason]().at()
+    assert story.condition("SpecWarning") == (True, reason)
+    assert story.actions.index(reason) < story.actions.index("Resize")
