@@ -25,13 +25,13 @@ def replay_options(default_speed: int) -> Callable[[Callable[..., None]], Callab
             multiple=True,
             type=click.Path(path_type=Path),
             metavar="FILE",
-            help="A CSV of carbon intensity to replay. Default: a generated solar day.",
+            help="A CSV of carbon intensity to replay.",
         ),
         click.option(
             "--start",
             callback=_parse_start,
             metavar="TIME",
-            help="Where the clock starts, such as 2023-06-10T02:00:00Z. Default with --trace: three days into it.",
+            help="Where the clock starts, such as 2023-06-10T02:00:00Z. Default on a recorded grid: three days in.",
         ),
         click.option(
             "--speed",

@@ -6,15 +6,18 @@ from pathlib import Path
 
 import click
 
+from lacs.cli.grid_options import choose_trace, grid_option
 from lacs.cli.replay_options import prepare_to_host_cluster, replay_options
 from lacs.model.times import HOUR, Instant
-from lacs.providers.traces import TraceOptions, read_trace
+from lacs.providers.grids import Grid
+from lacs.providers.traces import TraceOptions
 from lacs.sandbox.grid import choose_start, excerpt, solar_days
 
 _SOLAR_DAYS = 180
 
 
 @click.command("sandbox", short_help="Run a local control plane and the operator, for your own kubectl.")
+@grid_option
 @replay_options(default_speed=1)
 @click.option(
     "--kubeconfig",
@@ -25,6 +28,7 @@ _SOLAR_DAYS = 180
 @click.option("--no-operator", is_flag=True, help="Leave the operator for you to start, with lacs run.")
 def command(
     files: tuple[Path, ...],
+    grid: Grid | None,
     start: Instant | None,
     speed: int,
     options: TraceOptions,
@@ -33,21 +37,23 @@ def command(
 ) -> None:
     """Run a local control plane, a simulated node and the operator, for your own kubectl, until Ctrl-C.
 
-    It needs no Docker and no root, and touches no cluster of yours. The generated signal is named solar-day;
-    one from --trace is named default.
+    It needs no Docker and no root, and touches no cluster of yours. A signal from --grid or --trace is named default.
+    With neither, the clock starts at the real time, on a generated signal named solar-day.
     """
     prepare_to_host_cluster()
     from lacs.sandbox.host import host
 
-    if files:
-        trace = read_trace(files, options)
+    if files or grid:
+        trace = choose_trace(files, grid, options)
+        for note in trace.notes if grid else ():
+            click.echo(note)
         first = start = choose_start(trace, start, HOUR)
     else:
         first = time.time() if start is None else start
         trace = solar_days(first, _SOLAR_DAYS)
     with suppress(KeyboardInterrupt):
         host(
-            "default" if files else "solar-day",
+            "default" if files or grid else "solar-day",
             excerpt(trace, first, trace.end),
             start=start,
             speed=speed,

@@ -14,12 +14,14 @@ from click.core import ParameterSource
 from lacs.api.durations import is_duration, parse_duration
 from lacs.api.job import load_job
 from lacs.cli.extras import require_extra
+from lacs.cli.grid_options import choose_trace, grid_option
 from lacs.cli.progress import progress
 from lacs.cli.trace_options import trace_options
 from lacs.model.errors import LacsError
 from lacs.model.job import Policy
 from lacs.model.times import HOUR, Instant, format_duration, format_time
-from lacs.providers.traces import Trace, TraceOptions, read_trace
+from lacs.providers.grids import Grid
+from lacs.providers.traces import Trace, TraceOptions
 from lacs.providers.traces.problems import counted
 from lacs.simulator import report
 from lacs.simulator.compare import Comparison, compare
@@ -58,7 +60,10 @@ def _plot_path(_context: click.Context, _parameter: click.Parameter, path: Path 
 
 @click.command()
 @click.argument("manifest", metavar="JOB.yaml", type=_FILE)
-@click.option("--trace", "traces", metavar="FILE", type=_FILE, multiple=True, required=True, help="CSV; repeatable.")
+@click.option(
+    "--trace", "traces", metavar="FILE", type=_FILE, multiple=True, help="CSV; repeatable. Default: California."
+)
+@grid_option
 @click.option(
     "--policy",
     "policies",
@@ -86,6 +91,7 @@ def _plot_path(_context: click.Context, _parameter: click.Parameter, path: Path 
 def command(
     manifest: Path,
     traces: tuple[Path, ...],
+    grid: Grid | None,
     policies: tuple[str, ...],
     runs: Path | None,
     daily_at: datetime | None,
@@ -100,7 +106,7 @@ def command(
     """Show what a CarbonScaledJob would have saved on a recorded grid."""
     _refuse_clashing_flags(click.get_current_context())
     loaded = load_job(manifest)
-    trace = read_trace(traces, options)
+    trace = choose_trace(traces, grid, options)
     job = SimulatedJob.of(loaded, trace, time.time(), runs_given=runs is not None)
     if runs:
         trials, origin = read_runs(runs, options), "Lengths are hours of work on one replica, from the runs file."

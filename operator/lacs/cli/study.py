@@ -13,9 +13,11 @@ from rich.progress import track
 from rich.table import Column, Table
 
 from lacs.cli.extras import require_extra
+from lacs.cli.grid_options import choose_trace, grid_option
 from lacs.cli.trace_options import trace_options
 from lacs.model.errors import LacsError
-from lacs.providers.traces import TraceOptions, read_trace
+from lacs.providers.grids import Grid
+from lacs.providers.traces import TraceOptions
 from lacs.simulator.study.experiments import EXPERIMENTS, Experiment
 from lacs.simulator.study.jobs import DEADLINE_HOURS, EVERY_HOURS, Jobs
 from lacs.simulator.study.scores import Scorer, Scores
@@ -28,10 +30,10 @@ from lacs.simulator.study.tables import every_result, summary
     "traces",
     type=Path,
     multiple=True,
-    required=True,
     metavar="FILE...",
-    help="Carbon intensity as CSV. Several files are read as one.",
+    help="Carbon intensity as CSV. Several files are read as one. Default: California.",
 )
+@grid_option
 @click.argument("more_traces", type=Path, nargs=-1, metavar="")
 @click.option(
     "--experiment",
@@ -49,6 +51,7 @@ from lacs.simulator.study.tables import every_result, summary
 def command(
     traces: tuple[Path, ...],
     more_traces: tuple[Path, ...],
+    grid: Grid | None,
     names: tuple[str, ...],
     out: Path,
     figures: bool,
@@ -61,7 +64,7 @@ def command(
     """
     if figures:
         require_extra("plot")
-    trace = read_trace([*traces, *more_traces], options)
+    trace = choose_trace([*traces, *more_traces], grid, options)
     jobs = Jobs.draw(trace.series, seed)
     with _writing_to(out):
         out.mkdir(parents=True, exist_ok=True)
