@@ -1,4 +1,4 @@
-"""Carbon intensity over time."""
+"""Carbon intensity, or a price, over time."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
@@ -42,6 +42,11 @@ class Series:
         values = np.fromiter(g_per_kwh, dtype=float)
         edges = start + period_seconds * np.arange(len(values) + 1, dtype=float)
         return cls(edges[:-1], edges[1:], values)
+
+    @property
+    def values(self) -> Floats:
+        """The name to use where the series is not of intensities."""
+        return self.g_per_kwh
 
     def __len__(self) -> int:
         return len(self.starts)

@@ -1,8 +1,10 @@
 """What a job may know of its carbon signal at one moment."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from lacs.model.price import PriceView
 from lacs.model.reasons import ReasonMessage
 from lacs.model.series import NO_SAMPLES, Series
 from lacs.model.times import DAY, Instant
@@ -37,13 +39,27 @@ class SignalView:
     """Changes when an administrator edits the signal, so that jobs decide again at once."""
     problem: ReasonMessage | None = None
     """Why there is no reading."""
+    price: PriceView | None = None
+    """None unless the signal has a price."""
+    estimated: Series = NO_SAMPLES
+    """The samples of `history` that are no measurement, such as an old forecast. What they charge is an estimate."""
+    foresee: Callable[[Instant, Instant], Series | None] | None = None
+    """What to expect from one time to another, for a view that knows better than a forecast from its history."""
 
     def as_of(self, at: Instant) -> "SignalView":
         """The view at an earlier time, without the forecast, which may have been issued since."""
         history = self.history.between(at - HISTORY_SECONDS, at)
         sample = history.latest(at)
         reading = sample.g_per_kwh if sample and at < sample.end + self.holds_seconds else None
-        return SignalView(history, reading, self.holds_seconds, pinned=self.pinned, warming_up=self.warming_up)
+        return SignalView(
+            history,
+            reading,
+            self.holds_seconds,
+            pinned=self.pinned,
+            warming_up=self.warming_up,
+            price=self.price and self.price.as_of(at),
+            estimated=self.estimated,
+        )
 
     def recent_bounds(self, now: Instant) -> Bounds | None:
         """The pinned bounds, or the extremes of the last three days, helped by the forecast while warming up."""

@@ -1,7 +1,8 @@
-"""Reads carbon-intensity traces from CSV files, as providers export them and as spreadsheets save them again."""
+"""Reads carbon intensity and prices from CSV files, as providers export them and as spreadsheets save them again."""
 
 from lacs.providers.traces.options import TraceOptions
-from lacs.providers.traces.read import parse_trace, read_trace
+from lacs.providers.traces.prices import Prices
+from lacs.providers.traces.read import parse_prices, parse_trace, read_prices, read_trace
 from lacs.providers.traces.trace import Trace
 
-__all__ = ["Trace", "TraceOptions", "parse_trace", "read_trace"]
+__all__ = ["Prices", "Trace", "TraceOptions", "parse_prices", "parse_trace", "read_prices", "read_trace"]

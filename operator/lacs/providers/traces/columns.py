@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 from lacs.providers.traces.numbers import is_number
 from lacs.providers.traces.options import TraceOptions
@@ -36,6 +36,9 @@ _ZONE_NAMES = (
     "country",
 )
 
+ValueChooser: TypeAlias = Callable[[Table, list[str], list[int], TraceOptions], int]
+"""Is given every column's `words`, and the columns that hold no times."""
+
 
 class Columns(NamedTuple):
     time: int
@@ -59,12 +62,13 @@ def basis_of(name: str) -> str:
     return "life-cycle" if _LIFE_CYCLE.search(words(name)) else "direct" if _DIRECT.search(words(name)) else ""
 
 
-def choose_columns(table: Table, options: TraceOptions) -> Columns:
+def choose_columns(table: Table, options: TraceOptions, value_column: ValueChooser | None = None) -> Columns:
+    """`value_column` finds the values of a file that does not hold intensities."""
     names = [words(name) for name in table.names]
     time = _time_column(table, names, options)
     clock = _clock_column(table, time)
     free = [i for i in range(len(names)) if i not in (time, clock)]
-    value = _value_column(table, names, free, options)
+    value = (value_column or _intensity_column)(table, names, free, options)
     if value not in free:
         raise FileProblem(f"{quoted(table.label(value))} holds the times. Set {options.setting('column')} to another.")
     free.remove(value)
@@ -78,7 +82,7 @@ def choose_columns(table: Table, options: TraceOptions) -> Columns:
     )
 
 
-def _prefer(columns: list[int], wanted: Callable[[int], object]) -> list[int]:
+def prefer(columns: list[int], wanted: Callable[[int], object]) -> list[int]:
     return [column for column in columns if wanted(column)] or columns
 
 
@@ -96,12 +100,12 @@ def _time_column(table: Table, names: list[str], options: TraceOptions) -> int:
         for i, name in enumerate(names)
         if _holds(table, i, is_stamp if _TIME.search(name) or (i == 0 and not name) else is_date)
     ]
-    found = _prefer(found, lambda i: not _BOOKKEEPING.search(names[i]))
-    found = _prefer(found, lambda i: not marks_period_end(names[i]))
-    found = _prefer(found, lambda i: _holds(table, i, is_date))
-    found = _prefer(found, lambda i: any(":" in text for text in table.examples(i)))
-    found = _prefer(found, lambda i: re.search("utc|gmt", names[i]) or _holds(table, i, has_offset))
-    found = _prefer(found, lambda i: re.search("utc|gmt", names[i]))
+    found = prefer(found, lambda i: not _BOOKKEEPING.search(names[i]))
+    found = prefer(found, lambda i: not marks_period_end(names[i]))
+    found = prefer(found, lambda i: _holds(table, i, is_date))
+    found = prefer(found, lambda i: any(":" in text for text in table.examples(i)))
+    found = prefer(found, lambda i: re.search("utc|gmt", names[i]) or _holds(table, i, has_offset))
+    found = prefer(found, lambda i: re.search("utc|gmt", names[i]))
     if not found:
         raise FileProblem(f"no column holds times such as 2024-03-01T05:00:00Z. Add one, or set {setting}.")
     if len(found) > 1:
@@ -113,10 +117,10 @@ def _clock_column(table: Table, time: int) -> int | None:
     if any(":" in text or not is_date(text) for text in table.examples(time)[:2]):
         return None
     found = [i for i in range(len(table.names)) if _holds(table, i, is_clock)]
-    return next(iter(_prefer(found, lambda i: not marks_period_end(table.names[i]))), None)
+    return next(iter(prefer(found, lambda i: not marks_period_end(table.names[i]))), None)
 
 
-def _value_column(table: Table, names: list[str], free: list[int], options: TraceOptions) -> int:
+def _intensity_column(table: Table, names: list[str], free: list[int], options: TraceOptions) -> int:
     setting = options.setting("column")
     if options.column:
         # Exports spell the life-cycle column in several ways, and one flag must serve them all.
@@ -127,11 +131,11 @@ def _value_column(table: Table, names: list[str], free: list[int], options: Trac
     plausible = [i for i in measured if unit_in(table.names[i]) or not _OTHER_QUANTITY.search(names[i])]
     numeric = [i for i in plausible if any(map(is_number, table.examples(i)))]
     found = [i for i in plausible if _INTENSITY.search(names[i]) or unit_in(table.names[i])]
-    found = _prefer(found, lambda i: i in numeric or not table.examples(i))
+    found = prefer(found, lambda i: i in numeric or not table.examples(i))
     found = found or [i for i in plausible if _LOOSE.search(names[i]) and (i in numeric or not table.examples(i))]
     found = found or [i for i in numeric if names[i] or not any(names)]
-    found = _prefer(found, lambda i: not _PART_OF_THE_GRID.search(names[i]))
-    found = _prefer(found, lambda i: not _DIRECT.search(names[i]))
+    found = prefer(found, lambda i: not _PART_OF_THE_GRID.search(names[i]))
+    found = prefer(found, lambda i: not _DIRECT.search(names[i]))
     if not found:
         choices = listed(map(table.label, free), 12)
         raise FileProblem(f"no column looks like a measured carbon intensity. Choose with {setting} from {choices}.")

@@ -17,14 +17,15 @@ class TraceOptions:
     decimal: str | None = None
     zone: str | None = None
     field_prefix: str = ""
-    """Where the settings stand in a manifest. Empty if they are flags."""
+    """Where the settings stand in a manifest. For flags it is empty, or their common start: `--price-`."""
 
     def setting(self, name: str) -> str:
         """How the user spells the setting `name`: `--time-zone`, or `spec.trace.timeZone`."""
-        if not self.field_prefix:
-            return "--" + name.replace("_", "-")
+        if not self.field_prefix or self.field_prefix.startswith("--"):
+            return (self.field_prefix or "--") + name.replace("_", "-")
         first, *rest = name.split("_")
         return self.field_prefix + first + "".join(word.title() for word in rest)
 
 
 DEFAULT_OPTIONS = TraceOptions()
+PRICE_OPTIONS = TraceOptions(field_prefix="--price-")

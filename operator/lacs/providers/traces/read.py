@@ -1,16 +1,20 @@
-"""Joins the files of a trace into one series."""
+"""Joins the files of a trace, or of prices, into one series."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import contextmanager
 from datetime import UTC, datetime
+from functools import partial
 from pathlib import Path
+from typing import TypeVar
 
 import numpy as np
 
 from lacs.model.series import Floats, Series
 from lacs.model.times import format_duration, format_time
-from lacs.providers.traces.options import DEFAULT_OPTIONS, TraceOptions
+from lacs.providers.traces.options import DEFAULT_OPTIONS, PRICE_OPTIONS, TraceOptions
 from lacs.providers.traces.periods import bridge, period_ends, usual_step
+from lacs.providers.traces.price_file import PriceFile, read_price_file
+from lacs.providers.traces.prices import Prices
 from lacs.providers.traces.problems import FileProblem, counted, listed, printable
 from lacs.providers.traces.readings import Readings, read_readings, zone_key
 from lacs.providers.traces.text import MIB, Allowance, count_lines, load
@@ -21,27 +25,63 @@ ALLOWANCE = Allowance(512 * MIB, 4_000_000)
 _REVISED_SHARE = 0.05
 """Providers revise a few rows. If more than these disagree, two different series have been mixed."""
 
+_File = TypeVar("_File")
+
 
 def read_trace(paths: Iterable[Path | str], options: TraceOptions = DEFAULT_OPTIONS) -> Trace:
-    files: dict[str, Readings] = {}
+    files = _read_files(paths, partial(read_readings, options=options))
+    with _about(_name_of(files)):
+        return _join(files, options)
+
+
+def parse_trace(data: bytes | str, name: str, options: TraceOptions = DEFAULT_OPTIONS) -> Trace:
+    """`name` is what errors call the data."""
+    with _about(name):
+        return _join({name: read_readings(_allowed(data), options)}, options)
+
+
+def read_prices(paths: Iterable[Path | str], options: TraceOptions = PRICE_OPTIONS) -> Prices:
+    """Give the result to `Trace.with_prices`, and the trace's views carry it."""
+    files = _read_files(paths, partial(read_price_file, options=options))
+    with _about(_name_of(files)):
+        return _join_prices(files, options)
+
+
+def parse_prices(data: bytes | str, name: str, options: TraceOptions = PRICE_OPTIONS, currency: str = "") -> Prices:
+    """A file that names another currency than `currency` is refused."""
+    with _about(name):
+        return _join_prices({name: read_price_file(_allowed(data), options, currency)}, options)
+
+
+def _read_files(paths: Iterable[Path | str], read: Callable[[bytes], _File]) -> dict[str, _File]:
+    files: dict[str, _File] = {}
     size_bytes = lines = 0
     for path in dict.fromkeys(map(Path, paths)):
         with _about(str(path)):
             data = load(path, ALLOWANCE, size_bytes)
             size_bytes, lines = size_bytes + len(data), lines + count_lines(data)
             ALLOWANCE.check(size_bytes, lines)
-            files[str(path)] = read_readings(data, options)
-    first = next(iter(files))
-    with _about(first if len(files) == 1 else f"{first} and {counted(len(files) - 1, 'other file')}"):
-        return _join(files, options)
+            files[str(path)] = read(data)
+    return files
 
 
-def parse_trace(data: bytes | str, name: str, options: TraceOptions = DEFAULT_OPTIONS) -> Trace:
-    """`name` is what errors call the data."""
+def _allowed(data: bytes | str) -> bytes:
     data = data.encode(errors="replace") if isinstance(data, str) else data
-    with _about(name):
-        ALLOWANCE.check(len(data), count_lines(data))
-        return _join({name: read_readings(data, options)}, options)
+    ALLOWANCE.check(len(data), count_lines(data))
+    return data
+
+
+def _name_of(files: Collection[str]) -> str:
+    first = next(iter(files))
+    return first if len(files) == 1 else f"{first} and {counted(len(files) - 1, 'other file')}"
+
+
+def _join_prices(files: dict[str, PriceFile], options: TraceOptions) -> Prices:
+    currencies = sorted({file.currency for file in files.values()})
+    if len(currencies) > 1:
+        raise FileProblem(f"the files are in several currencies: {listed(currencies)}. Give the files of one.")
+    joined = _join({name: file.readings for name, file in files.items()}, options)
+    return Prices(currencies[0], joined.series, next(iter(files.values())).market_offset_seconds, joined.notes)
 
 
 @contextmanager
@@ -65,7 +105,7 @@ def _join(files: dict[str, Readings], options: TraceOptions) -> Trace:
     given = np.concatenate([part.starts for part in parts])
     starts, slots = np.unique(given, return_inverse=True)
     period = usual_step(starts)
-    given_values = np.concatenate([part.g_per_kwh for part in parts])
+    given_values = np.concatenate([part.values for part in parts])
     values = _last_given(given_values, slots, len(starts))
     if len(starts) < len(given):
         revised = np.unique(given[np.abs(given_values - values[slots]) > 1e-6])

@@ -13,7 +13,7 @@ from lacs.providers.traces.numbers import is_number, read_numbers, unit_beside
 from lacs.providers.traces.options import TraceOptions
 from lacs.providers.traces.periods import usual_step
 from lacs.providers.traces.problems import FileProblem, counted, listed, quoted
-from lacs.providers.traces.stamps import is_stamp, read_stamps
+from lacs.providers.traces.stamps import Stamps, is_stamp, read_stamps
 from lacs.providers.traces.table import Cells, Table, open_table
 from lacs.providers.traces.units import g_per_kwh, unit_in
 
@@ -26,7 +26,7 @@ class Readings(NamedTuple):
     """The arrays are of one length, with NaN for a missing value."""
 
     starts: Floats
-    g_per_kwh: Floats
+    values: Floats
     forecast: Floats
     zone: str
     basis: str
@@ -34,10 +34,16 @@ class Readings(NamedTuple):
     notes: list[str]
 
 
-def read_readings(data: bytes, options: TraceOptions) -> Readings:
-    table = open_table(data, is_known)
-    columns = choose_columns(table, options)
-    notes: list[str] = []
+class Rows(NamedTuple):
+    """The rows of one zone that have a time."""
+
+    cells: Cells
+    starts: Floats
+    zone: str
+    stamps: Stamps
+
+
+def read_rows(table: Table, columns: Columns, options: TraceOptions, notes: list[str]) -> Rows:
     cells = _dated_rows(table.read(column for column in columns if column is not None), columns, notes)
     cells, zone = _one_zone(cells, columns, options)
 
@@ -57,7 +63,14 @@ def read_readings(data: bytes, options: TraceOptions) -> Readings:
         starts = starts - usual_step(np.unique(starts))
         note += "; each is the end of its period"
     notes.append(note + ".")
+    return Rows(cells, starts, zone, stamps)
 
+
+def read_readings(data: bytes, options: TraceOptions) -> Readings:
+    table = open_table(data, is_known)
+    columns = choose_columns(table, options)
+    notes: list[str] = []
+    cells, starts, zone, stamps = read_rows(table, columns, options, notes)
     values, unit = _intensities(table, cells, columns.value, columns.unit, "Intensity", options, notes)
     if np.isnan(values).all():
         raise FileProblem(

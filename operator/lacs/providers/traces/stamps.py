@@ -61,9 +61,13 @@ def is_clock(text: str) -> bool:
 
 
 def has_offset(text: str) -> bool:
+    return written_offset(text) is not None
+
+
+def written_offset(text: str) -> float | None:
     parts = _split(text)
     clock = parts and _clock(parts[1])
-    return bool(clock and clock[1] is not None)
+    return clock[1] if clock else None
 
 
 def read_stamps(
@@ -95,6 +99,11 @@ def read_stamps(
             lines[row],
         )
     return Stamps(walls - offsets, zone or UTC, assumed_utc=zone is None)
+
+
+def offset_at(zone: tzinfo | None, at: float) -> float:
+    offset = datetime.fromtimestamp(at, zone or UTC).utcoffset()
+    return offset.total_seconds() if offset else 0.0
 
 
 def _unreadable(text: str, line: int) -> FileProblem:

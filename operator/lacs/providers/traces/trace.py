@@ -1,6 +1,6 @@
 """A recorded signal, and what could be known of it at each moment."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -8,6 +8,7 @@ import numpy as np
 from lacs.model.series import NO_SAMPLES, Series
 from lacs.model.signal import HISTORY_SECONDS, SignalView
 from lacs.model.times import DAY, Instant
+from lacs.providers.traces.prices import Prices
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,6 +23,11 @@ class Trace:
     """`direct` or `life-cycle`, where the file says."""
     notes: tuple[str, ...] = ()
     """How the files were read, a sentence each, safe to print."""
+    prices: Prices | None = None
+    carbon_per_tonne: float | None = None
+
+    def with_prices(self, prices: Prices, carbon_per_tonne: float | None = None) -> "Trace":
+        return replace(self, prices=prices, carbon_per_tonne=carbon_per_tonne)
 
     @property
     def start(self) -> Instant:
@@ -51,4 +57,5 @@ class Trace:
             forecast=self.forecast_at(at),
             past_forecast=self.forecast.between(at - HISTORY_SECONDS, at),
             warming_up=at < self.start + DAY,
+            price=self.prices and self.prices.view_at(at, self.carbon_per_tonne),
         )
