@@ -46,7 +46,7 @@ REFUSED = {
     "cmin above cmax": ({"cmin": "25h"}, "spec.cmin"),
     "cmin above cmax in days": ({"cmin": "1d0.001s"}, "spec.cmin"),
     "no work": ({"cmin": "0s"}, "spec.cmin"),
-    "no cmax": ({"cmax": None}, "spec.cmax"),
+    "neither deadline nor maxDelay": ({"deadline": None}, "spec.deadline"),
     "a duration in words": ({"cmax": "2 days"}, "spec.cmax"),
     "a duration without a unit": ({"cmin": 8}, "spec.cmin"),
     "a negative duration": ({"prediction": "-1h"}, "spec.prediction"),

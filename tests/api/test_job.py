@@ -10,10 +10,12 @@ from lacs.api import past_lengths
 from lacs.api.cron_job import CronJobSpec
 from lacs.api.job import load_job, read_job
 from lacs.api.job_spec import ScaledJobSpec
+from lacs.engine.lengths import with_defaults
 from lacs.model.errors import LacsError
 from lacs.model.job import JobSpec, Override, Policy, ProgressSource
 from lacs.model.scaling import Scaling
 from lacs.model.times import DAY, HOUR, parse_time
+from lacs.model.workload import WorkloadState
 from tests.api.cases import ACCEPTED, REFUSED, REFUSED_SCHEDULES, SOON, job, measured
 
 NOON = parse_time("2030-01-30T12:00:00Z")
@@ -150,7 +152,7 @@ def test_any_value_in_any_field_gives_a_usable_job_or_names_the_field(field, val
     manifest = job(**{field: value})
     untouched = copy.deepcopy(manifest)
     try:
-        spec = read_job(manifest, NOON)
+        spec = with_defaults(read_job(manifest, NOON, (3600.0,) * 3), WorkloadState(1), 1)
     except LacsError as error:
         assert field in error.message
     else:

@@ -42,7 +42,7 @@ def test_times(line, zone, start, expected):
 REFUSED = {
     "nightly": "five fields",
     "0 0 18 * * *": "five fields",
-    "@every 1h": "five fields",
+    "@every 1d": "h, m and s",
     "CRON_TZ=UTC 0 18 * * *": "spec.timeZone",
     "0 25 * * *": "bad hour",
     "*/0 * * * *": "bad minute",

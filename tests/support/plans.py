@@ -74,6 +74,8 @@ class Story:
         for action in self.plan.actions:
             if isinstance(action, WriteStatus):
                 self.job["status"] = action.status.dump()
+                if self.memo and isinstance(snapshot.job.parsed, JobSpec):
+                    self.memo = self.memo._replace(spec=snapshot.job.parsed)
             elif isinstance(action, SetMetadata):
                 self.job["metadata"]["finalizers"] = list(action.finalizers)
                 self.job["metadata"].setdefault("annotations", {})["lacs.dev/run"] = action.run.text()

@@ -82,19 +82,27 @@ def test_pods_are_not_guessed_from_a_selector_that_is_more_than_equality(selecto
     assert Adapted(WIDGET, {"status": {"selector": selector}}).pods() is None
 
 
+def marked(paused):
+    return {"metadata": {"annotations": {"lacs.dev/paused": "true" if paused else None}}}
+
+
+def resumed(manifest, flag):
+    return {"spec": setting(flag, None if manifest["kind"] == "Workflow" else False)} | marked(False)
+
+
 @pause_only
 def test_a_kind_of_fixed_size_is_only_suspended_and_resumed(manifest, flag):
     assert Adapted(manifest).read().limits == Limits(least=2, most=2)
-    assert Adapted(manifest).resize(0).body == {"spec": setting(flag, True)}
+    assert Adapted(manifest).resize(0).body == {"spec": setting(flag, True)} | marked(True)
     assert Adapted(manifest).resize(2) is None
     paused = suspended(manifest, flag)
     assert paused.read().replicas == 0
-    assert paused.resize(2).body == {"spec": setting(flag, False)}
+    assert paused.resize(2).body == resumed(manifest, flag)
 
 
 @pause_only
 def test_restoring_lifts_our_own_suspension_and_nobody_elses(manifest, flag):
-    resume = {"spec": setting(flag, False)}
+    resume = resumed(manifest, flag)
     assert suspended(manifest, flag, "lacs").restore(Original(2)).body == resume
     assert suspended(manifest, flag, "lacs").restore(Original(2, suspended=True)).body == resume
     assert suspended(manifest, flag).restore(Original(2)).body == resume
@@ -106,14 +114,14 @@ def test_restoring_lifts_our_own_suspension_and_nobody_elses(manifest, flag):
 def test_an_elastic_pytorch_job_is_paused_by_suspending_and_never_given_no_workers():
     job = Adapted(kinds.elastic_pytorch_job())
     assert job.read().limits == Limits(least=1, most=4)
-    assert job.resize(0).body == {"spec": {"runPolicy": {"suspend": True}}}
+    assert job.resize(0).body == {"spec": {"runPolicy": {"suspend": True}}} | marked(True)
     assert job.resize(3).body == {"spec": {"pytorchReplicaSpecs": {"Worker": {"replicas": 3}}}}
 
 
 def test_an_elastic_pytorch_job_is_resumed_and_resized_in_one_write():
     job = suspended(kinds.elastic_pytorch_job(), ("runPolicy", "suspend"), "lacs")
     both = {"spec": {"runPolicy": {"suspend": False}, "pytorchReplicaSpecs": {"Worker": {"replicas": 4}}}}
-    assert job.resize(4).body == job.restore(Original(4)).body == both
+    assert job.resize(4).body == job.restore(Original(4)).body == both | marked(False)
 
 
 @pytest.mark.parametrize("policy", [{}, {"minReplicas": 2}, {"maxReplicas": 2}, {"minReplicas": 2, "maxReplicas": 2}])

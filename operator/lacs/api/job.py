@@ -5,15 +5,21 @@ from pathlib import Path
 from lacs.api import past_lengths
 from lacs.api.files import load_object
 from lacs.api.job_spec import ScaledJobSpec
+from lacs.api.labelled_run import LabelledRun
 from lacs.model.errors import LacsError
 from lacs.model.job import JobSpec
 from lacs.model.manifest import SCALED_JOB, Manifest
-from lacs.model.times import Instant
+from lacs.model.times import Instant, parse_time
 
 
-def read_job(manifest: Manifest, created: Instant) -> JobSpec:
-    """Raises LacsError naming the wrong field. A relative deadline counts from `created`."""
-    return ScaledJobSpec.parse(manifest.get("spec")).resolve(created, past_lengths.read(manifest))
+def read_job(manifest: Manifest, created: Instant, history_seconds: tuple[float, ...] = ()) -> JobSpec:
+    """Raises LacsError naming the wrong field. A relative deadline counts from `created`, or from when a labelled
+    run was submitted. `history_seconds` are the lengths of its series, for a job that carries none of its own."""
+    settings, run = ScaledJobSpec.parse(manifest.get("spec")), LabelledRun.of(manifest)
+    spec = settings.resolve(
+        parse_time(run.submitted) if run else created, past_lengths.read(manifest) or history_seconds
+    )
+    return run.applied_to(spec) if run else spec
 
 
 def load_job(path: Path | str) -> Manifest:

@@ -45,7 +45,9 @@ class Ref(NamedTuple):
 SCALED_JOB = Kind(API_VERSION, "CarbonScaledJob")
 SCALED_CRON_JOB = Kind(API_VERSION, "CarbonScaledCronJob")
 SIGNAL = Kind(API_VERSION, "CarbonSignal")
+HISTORY = Kind(API_VERSION, "CarbonJobHistory")
 BATCH_JOB = Kind("batch/v1", "Job")
+CRON_JOB = Kind("batch/v1", "CronJob")
 POD = Kind("v1", "Pod")
 
 
@@ -73,6 +75,17 @@ def owner_reference(owner: Manifest) -> Manifest:
     metadata = owner["metadata"]
     kind = {"apiVersion": owner["apiVersion"], "kind": owner["kind"]}
     return kind | {"name": metadata["name"], "uid": metadata["uid"], "controller": True}
+
+
+def controlling_owner(manifest: Manifest) -> Manifest | None:
+    owners: list[Manifest] = dig(manifest, "metadata", "ownerReferences") or []
+    return next((each for each in owners if each.get("controller")), None)
+
+
+def cron_job_of(run: Manifest) -> Manifest | None:
+    """Its ownerReference to a CronJob."""
+    owner = controlling_owner(run)
+    return owner if owner and (owner.get("apiVersion"), owner.get("kind")) == CRON_JOB else None
 
 
 def inherited_labels(parent: Manifest) -> dict[str, str]:

@@ -1,0 +1,204 @@
+"""The labels and annotations that make an existing Job or CronJob carbon-aware, and the spec that they stand for."""
+
+import re
+from hashlib import sha256
+from zoneinfo import ZoneInfo
+
+import yaml
+
+from lacs.api.deadlines import resolve_deadline
+from lacs.api.durations import is_duration, parse_duration, write_duration
+from lacs.api.job_spec import ScaledJobSpec
+from lacs.api.labelled_run import LABELLED_RUN_ANNOTATION, LabelledRun
+from lacs.api.schedule import Schedule
+from lacs.model.errors import LacsError
+from lacs.model.manifest import (
+    BATCH_JOB,
+    GROUP,
+    SCALED_JOB,
+    Manifest,
+    annotation,
+    cron_job_of,
+    dig,
+    inherited_labels,
+    owner_reference,
+)
+from lacs.model.times import HOUR, MINUTE, Instant, format_time, parse_time
+
+DEADLINE_LABEL = f"{GROUP}/deadline"
+MAX_DELAY_LABEL = f"{GROUP}/max-delay"
+SERIES_LABEL = f"{GROUP}/series"
+MAX_RUNTIME_ANNOTATION = f"{GROUP}/max-runtime"
+SPEC_ANNOTATION = f"{GROUP}/spec"
+OPT_IN_LABELS = (DEADLINE_LABEL, MAX_DELAY_LABEL)
+SETTINGS = {"labels": (*OPT_IN_LABELS, SERIES_LABEL), "annotations": (MAX_RUNTIME_ANNOTATION, SPEC_ANNOTATION)}
+
+INVALID_LABEL = "InvalidLabel"
+LONGEST_SPEC = 4096
+"""Characters. The webhook parses this YAML while a Job waits to be created."""
+_DECISIONS_PER_WINDOW = 12
+_INTERVALS = (HOUR, 30 * MINUTE, 15 * MINUTE, 5 * MINUTE, MINUTE, 15.0, 5.0, 2.0)
+
+
+def is_labelled(manifest: Manifest) -> bool:
+    """A CronJob's labels count, and so do its `jobTemplate`'s."""
+    places = manifest, dig(manifest, "spec", "jobTemplate")
+    return any(key in (dig(place, "metadata", "labels") or ()) for place in places for key in OPT_IN_LABELS)
+
+
+def settings_of(manifest: Manifest) -> dict[str, dict[str, str]]:
+    """Our labels and annotations on it, under those two keys."""
+    found = {part: dig(manifest, "metadata", part) or {} for part in SETTINGS}
+    return {part: {key: found[part][key] for key in keys if key in found[part]} for part, keys in SETTINGS.items()}
+
+
+def with_inherited(job: Manifest, cron_job: Manifest | None) -> Manifest:
+    """Kubernetes copies a CronJob's template to its Jobs, but not the CronJob's own labels and annotations."""
+    metadata = dict(job["metadata"])
+    for part, inherited in settings_of(cron_job or {}).items():
+        if inherited:
+            metadata[part] = inherited | (metadata.get(part) or {})
+    return job | {"metadata": metadata}
+
+
+def job_of(cron_job: Manifest) -> Manifest:
+    """A Job such as this CronJob creates."""
+    template, metadata = dig(cron_job, "spec", "jobTemplate") or {}, cron_job["metadata"]
+    identity = {"name": metadata.get("name", ""), "namespace": metadata.get("namespace", "default")}
+    owner = owner_reference(cron_job | {"metadata": {"uid": ""} | identity | metadata})
+    job = {"apiVersion": BATCH_JOB.api_version, "kind": BATCH_JOB.name, "spec": template.get("spec") or {}}
+    job["metadata"] = (template.get("metadata") or {}) | identity | {"ownerReferences": [owner]}
+    return with_inherited(job, cron_job)
+
+
+def series_of(run: Manifest) -> str:
+    """A valid label value."""
+    metadata, owner = run["metadata"], cron_job_of(run)
+    name = dig(metadata, "labels", SERIES_LABEL) or (owner or {}).get("name") or metadata.get("generateName")
+    name = str(name or metadata.get("name") or "run").rstrip("-.")
+    return name if len(name) <= 63 else f"{name[:54]}-{_hash(name, 8)}"
+
+
+def next_run(cron_job: Manifest, after: Instant) -> Instant:
+    """Raises LacsError for a schedule that cannot be read."""
+    line, zone = _schedule(cron_job)
+    try:
+        return Schedule.parse(line, zone, after).next_after(after)
+    except (KeyError, ValueError, OSError):
+        raise LacsError(INVALID_LABEL, "The CronJob's time zone is unknown. Give an IANA name.") from None
+
+
+def spec_for(run: Manifest, size: int, cron_job: Manifest | None = None) -> Manifest:
+    """The spec of the CarbonScaledJob for a run that has `size` pods at once. Raises LacsError naming what is wrong."""
+    labels = settings_of(run)["labels"]
+    spec: Manifest = {"interruptible": "Never", "policy": "Lookahead"}
+    if cron_job:
+        spec["timeZone"] = _schedule(cron_job)[1]
+    spec |= _extra_fields(run)
+    if (deadline := labels.get(DEADLINE_LABEL)) is not None:
+        if not (is_duration(deadline) or re.fullmatch(r"([01]?[0-9]|2[0-3])\.[0-5][0-9]", deadline)):
+            raise _invalid(f"label {DEADLINE_LABEL}", deadline, "a duration such as 12h, or a time such as 08.00")
+        spec["deadline"] = deadline if is_duration(deadline) else deadline.replace(".", ":")
+    if (delay := labels.get(MAX_DELAY_LABEL)) is not None:
+        if not is_duration(delay):
+            raise _invalid(f"label {MAX_DELAY_LABEL}", delay, "a duration such as 6h")
+        spec["maxDelay"] = delay
+    if (runtime := annotation(run, MAX_RUNTIME_ANNOTATION)) is not None:
+        if not is_duration(runtime) or not parse_duration(runtime):
+            raise _invalid(f"annotation {MAX_RUNTIME_ANNOTATION}", runtime, "a duration such as 2h30m")
+        spec |= {"cmax": runtime, "referenceReplicas": size}
+    spec["targetRef"] = {"apiVersion": run["apiVersion"], "kind": run["kind"], "name": "run"}
+    try:
+        ScaledJobSpec.parse(spec, strict=True)
+    except LacsError as error:
+        raise LacsError(INVALID_LABEL, f"The annotation {SPEC_ANNOTATION} is wrong at {error.message}") from None
+    # In the webhook, a run with `generateName` has no name yet.
+    spec["targetRef"]["name"] = run["metadata"].get("name") or "run"
+    return spec
+
+
+def scaled_job_name(run: Manifest) -> str:
+    """As Kueue names a Workload."""
+    stem = f"{run['kind'].lower()}-{run['metadata'].get('name', '')}"[:240].rstrip("-.")
+    return f"{stem}-{_hash(run['metadata'].get('uid', ''), 5)}"
+
+
+def scaled_job_for(
+    run: Manifest, size: int, submitted: Instant, cron_job: Manifest | None = None, due: Instant | None = None
+) -> Manifest:
+    """`run` holds what it inherits from `cron_job`, which is next `due` at that time. `read_job` takes the result."""
+    spec = spec_for(run, size, cron_job)
+    ends = [due, submitted + parse_duration(spec["maxDelay"]) if "maxDelay" in spec else None]
+    if spec.get("deadline"):
+        ends.append(resolve_deadline(spec["deadline"], submitted, ZoneInfo(spec.get("timeZone", "UTC"))))
+    window = min((end for end in ends if end is not None), default=submitted) - submitted
+    interval = next((each for each in _INTERVALS if each <= window / _DECISIONS_PER_WINDOW), 1.0)
+    record = LabelledRun(
+        submitted=format_time(submitted, exact=True),
+        next_run=None if due is None else format_time(due),
+        replaced=dig(cron_job, "spec", "concurrencyPolicy") == "Replace",
+        from_cron_job=cron_job is not None and is_labelled(cron_job),
+        settings=digest(run),
+    )
+    metadata = {
+        "name": scaled_job_name(run),
+        "namespace": run["metadata"].get("namespace", "default"),
+        "labels": inherited_labels(run) | {SERIES_LABEL: series_of(run)},
+        "annotations": {LABELLED_RUN_ANNOTATION: record.text()},
+    }
+    kind = {"apiVersion": SCALED_JOB.api_version, "kind": SCALED_JOB.name}
+    return kind | {"metadata": metadata, "spec": {"interval": write_duration(interval)} | spec}
+
+
+def digest(run: Manifest) -> str:
+    return _hash(repr(settings_of(run)), 12)
+
+
+def time_in(manifest: Manifest, key: str) -> Instant | None:
+    try:
+        return parse_time(annotation(manifest, key) or "")
+    except ValueError:
+        return None
+
+
+def _schedule(cron_job: Manifest) -> tuple[str, str]:
+    """An old CronJob may still name its time zone in its schedule."""
+    line, zone = str(dig(cron_job, "spec", "schedule") or ""), dig(cron_job, "spec", "timeZone")
+    if inline := re.fullmatch(r"(?:CRON_)?TZ=(\S+) +(.*)", line):
+        return inline[2], inline[1]
+    return line, str(zone or "UTC")
+
+
+def _extra_fields(run: Manifest) -> Manifest:
+    text, about = annotation(run, SPEC_ANNOTATION) or "", f"The annotation {SPEC_ANNOTATION}"
+    if not text:
+        return {}
+    if len(text) > LONGEST_SPEC:
+        raise LacsError(INVALID_LABEL, f"{about} is longer than {LONGEST_SPEC} characters. Shorten it.")
+    try:
+        # A few aliases can stand for gigabytes.
+        plain = not any(isinstance(event, yaml.AliasEvent) for event in yaml.parse(text))
+        fields = yaml.load(text, _Loader) or {} if plain else None
+    except (yaml.YAMLError, RecursionError, ValueError):
+        fields = None
+    if not isinstance(fields, dict):
+        raise LacsError(INVALID_LABEL, f"{about} must be YAML without aliases, such as 'powerWatts: 300'.")
+    if fields.keys() & {"targetRef", "jobTemplate"}:
+        raise LacsError(INVALID_LABEL, f"{about} steers only its own workload. Remove targetRef and jobTemplate.")
+    return {key: value for key, value in fields.items() if value is not None}
+
+
+class _Loader(yaml.SafeLoader):
+    """Gives only what JSON can hold."""
+
+
+for _tag in ("timestamp", "binary", "set", "omap", "pairs"):
+    _Loader.add_constructor(f"tag:yaml.org,2002:{_tag}", yaml.SafeLoader.construct_yaml_str)
+
+
+def _invalid(where: str, value: object, wanted: str) -> LacsError:
+    return LacsError(INVALID_LABEL, f"The {where} is {str(value)[:64]!a}. Set it to {wanted}.")
+
+
+def _hash(text: str, length: int) -> str:
+    return sha256(text.encode()).hexdigest()[:length]

@@ -1,0 +1,146 @@
+"""A labelled run, which the webhook holds from its creation: by its suspend flag, or by Kueue's admission gate."""
+
+from dataclasses import dataclass, replace
+
+from lacs.model.manifest import BATCH_JOB, GROUP, Kind, Manifest, Ref, annotation, dig
+from lacs.model.reasons import ReasonMessage
+from lacs.model.workload import Limits, Original, WorkloadState
+from lacs.workloads.contract import Patch, Place, Pods, Target, Workload
+from lacs.workloads.fields import count, nested
+from lacs.workloads.jobset import JOB_SET
+from lacs.workloads.kueue import kueue_refusal
+from lacs.workloads.registry import adapter_for
+from lacs.workloads.suspendable import Suspendable
+
+START_BY_ANNOTATION = f"{GROUP}/start-by"
+HELD_SINCE_ANNOTATION = f"{GROUP}/held-since"
+"""It outlasts `start-by` in a deliberate pause, and keeps the time of creation through a restore from a backup."""
+STARTED_ANNOTATION = f"{GROUP}/started"
+GATES_ANNOTATION = "kueue.x-k8s.io/admission-gated-by"
+GATE = f"{GROUP}/carbon"
+
+_WORKFLOW = Kind("argoproj.io/v1alpha1", "Workflow")
+LABELLED_KINDS = (
+    BATCH_JOB,
+    JOB_SET,
+    Kind("trainer.kubeflow.org/v1alpha1", "TrainJob"),
+    Kind("kubeflow.org/v1", "PyTorchJob"),
+    Kind("kubeflow.org/v2beta1", "MPIJob"),
+    _WORKFLOW,
+)
+
+
+def is_suspended(run: Manifest) -> bool:
+    return dig(run, *_flag(run)) is True
+
+
+def is_marked(run: Manifest) -> bool:
+    """We held it, and have not yet noted that it started."""
+    marks = dig(run, "metadata", "annotations") or ()
+    return STARTED_ANNOTATION not in marks and (HELD_SINCE_ANNOTATION in marks or START_BY_ANNOTATION in marks)
+
+
+def is_held(run: Manifest) -> bool:
+    """Not if a person has resumed it, or if Kueue has admitted it in spite of our gate."""
+    return is_marked(run) and is_suspended(run) and (GATE in _gates(run) or not kueue_refusal(run))
+
+
+def pods_at_once(run: Manifest) -> int:
+    adapter, target = _adapter(run), Target(run)
+    size, items = adapter.original(target).replicas, adapter.read(target).items
+    return max(min(size, items.total) if items else size, 1)
+
+
+def hold(run: Manifest, since: str, start_by: str) -> Manifest:
+    """A merge patch for a run that is being created."""
+    marks = {HELD_SINCE_ANNOTATION: since, START_BY_ANNOTATION: start_by}
+    if kueue_refusal(run):
+        gates = dict.fromkeys((*_gates(run), GATE))
+        return {"metadata": {"annotations": marks | {GATES_ANNOTATION: ",".join(gates)}}}
+    return {"metadata": {"annotations": marks}} | nested(_flag(run), True)
+
+
+def start(run: Manifest) -> Patch | None:
+    """At its own size. For one that somebody else has started, this only removes our marks."""
+    if not is_marked(run):
+        return None
+    marks: Manifest = {HELD_SINCE_ANNOTATION: None, START_BY_ANNOTATION: None, STARTED_ANNOTATION: "true"}
+    if GATE in _gates(run):
+        marks[GATES_ANNOTATION] = ",".join(gate for gate in _gates(run) if gate != GATE) or None
+    body, adapter = {"metadata": {"annotations": marks}}, _adapter(run)
+    if is_suspended(run) and not kueue_refusal(run):
+        body |= nested(_flag(run), adapter.resumed if isinstance(adapter, Suspendable) else False)
+    return Patch(Place(Ref.of(run)), body)
+
+
+def merged(base: Manifest, change: Manifest) -> Manifest:
+    both = {key for key in change if isinstance(change[key], dict) and isinstance(base.get(key), dict)}
+    return base | change | {key: merged(base[key], change[key]) for key in both}
+
+
+@dataclass(frozen=True, slots=True)
+class Held:
+    """Wraps the adapter of the run's kind. While it is held, it reads as paused by lacs."""
+
+    inner: Workload
+
+    def companion(self, manifest: Manifest) -> Place | None:
+        return self.inner.companion(manifest)
+
+    def refusal(self, target: Target) -> ReasonMessage | None:
+        return None if kueue_refusal(target.manifest) else self.inner.refusal(target)
+
+    def read(self, target: Target) -> WorkloadState:
+        run, held = target.manifest, is_held(target.manifest)
+        workload = replace(self.inner.read(target), run_limit_seconds=_run_limit_seconds(run))
+        if kueue_refusal(run):
+            # Kueue queues a workload again when its size changes, and its queue is no pause of a person's.
+            size = max(self.original(target).replicas, 1)
+            return replace(workload, replicas=0 if held else size, suspended=False, limits=Limits(size, size, held))
+        if held:
+            return replace(workload, suspended=False, limits=replace(workload.limits, can_pause=True, note=None))
+        return workload
+
+    def pods(self, target: Target) -> Pods | None:
+        return self.inner.pods(target)
+
+    def original(self, target: Target) -> Original:
+        return self.inner.original(target)._replace(suspended=False)
+
+    def resize(self, target: Target, replicas: int) -> Patch | None:
+        if is_held(target.manifest) and not replicas:
+            return None
+        return _started(target, self.inner.resize(target, replicas))
+
+    def restore(self, target: Target, original: Original) -> Patch | None:
+        return _started(target, self.inner.restore(target, original))
+
+
+def _started(target: Target, size: Patch | None) -> Patch | None:
+    patch = start(target.manifest)
+    if size is None or kueue_refusal(target.manifest):
+        return patch
+    if patch and isinstance(size.body, dict) and isinstance(patch.body, dict):
+        return patch._replace(body=merged(size.body, patch.body))
+    return size
+
+
+def _run_limit_seconds(run: Manifest) -> float | None:
+    """Argo counts its limit from creation, even while suspended. The other kinds count from the start."""
+    if run["kind"] == _WORKFLOW.name:
+        return None
+    limit = count(run, "spec", "activeDeadlineSeconds") or count(run, "spec", "runPolicy", "activeDeadlineSeconds")
+    return limit or None
+
+
+def _gates(run: Manifest) -> list[str]:
+    return [gate.strip() for gate in (annotation(run, GATES_ANNOTATION) or "").split(",") if gate.strip()]
+
+
+def _adapter(run: Manifest) -> Workload:
+    return adapter_for(Kind(run["apiVersion"], run["kind"]))
+
+
+def _flag(run: Manifest) -> tuple[str, ...]:
+    adapter = _adapter(run)
+    return adapter.flag if isinstance(adapter, Suspendable) else ("spec", "suspend")
