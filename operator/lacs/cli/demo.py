@@ -1,24 +1,24 @@
 """`lacs demo`."""
 
 import csv
-import time
 from pathlib import Path
 from typing import TextIO
 
 import click
 from rich.console import Console
 
+from lacs.cli.grid_options import choose_trace, grid_option
 from lacs.cli.replay_options import prepare_to_host_cluster, replay_options
-from lacs.model.times import DAY, HOUR, Instant, format_time
-from lacs.providers.traces import TraceOptions, read_trace
+from lacs.model.times import Instant, format_time
+from lacs.providers.grids import Grid
+from lacs.providers.traces import TraceOptions
 from lacs.sandbox.demo.job import DEADLINE_SECONDS
 from lacs.sandbox.demo.screen import Screen
 from lacs.sandbox.grid import choose_start, solar_days
 
-_EVENING = 18 * HOUR
-
 
 @click.command("demo", short_help="Play one job, from kubectl apply to its saving.")
+@grid_option
 @replay_options(default_speed=1200)
 @click.option(
     "--pods",
@@ -30,6 +30,7 @@ _EVENING = 18 * HOUR
 def command(
     console: Console | None,
     files: tuple[Path, ...],
+    grid: Grid | None,
     start: Instant | None,
     speed: int,
     options: TraceOptions,
@@ -37,20 +38,20 @@ def command(
 ) -> None:
     """Play one job, from kubectl apply to its saving, on a local control plane with a sped-up clock.
 
-    It needs no Docker and no root, and touches no cluster of yours.
+    It needs no Docker and no root, and touches no cluster of yours. With neither --grid nor --trace, it replays
+    California.
     """
     prepare_to_host_cluster()
     from lacs.sandbox.demo.play import play
 
-    if files:
-        trace = read_trace(files, options)
+    trace = choose_trace(files, grid, options)
+    if not files and not grid and start is not None and not trace.covers(start, start + DEADLINE_SECONDS):
+        trace = solar_days(start, days=2)
+        source = "a generated solar day, not real data, since the default grid does not cover --start."
+    else:
         start = choose_start(trace, start, DEADLINE_SECONDS)
         names = ", ".join(repr(click.format_filename(file.name)) for file in files)
-        source = f"{names}, from {format_time(start)}"
-    else:
-        start = time.time() // DAY * DAY + _EVENING if start is None else start
-        trace = solar_days(start, days=2)
-        source = "a generated solar day, not real data. Replay a real grid with --trace FILE."
+        source = f"{names}, from {format_time(start)}" if files else f"from {format_time(start)}. {trace.notes[0]}"
     table = csv.writer(pods, lineterminator="\n") if pods else None
 
     screen = Screen(console or Console())
