@@ -1,6 +1,7 @@
 """The flags that say how to read a trace, for every command that takes one."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import wraps
 from typing import Any
 
@@ -8,6 +9,7 @@ import click
 
 from lacs.providers.traces import TraceOptions
 from lacs.providers.traces.numbers import DECIMAL_MARKS
+from lacs.providers.traces.options import DEFAULT_OPTIONS, PRICE_OPTIONS
 from lacs.providers.traces.stamps import DATE_ORDERS
 
 _FLAGS: dict[str, dict[str, Any]] = {
@@ -20,16 +22,35 @@ _FLAGS: dict[str, dict[str, Any]] = {
     "date_order": {"type": click.Choice(DATE_ORDERS, case_sensitive=False), "help": "How to read 01/02/2024."},
     "decimal": {"type": click.Choice(list(DECIMAL_MARKS)), "help": "The decimal mark, where 1,234 leaves a doubt."},
 }
+_PRICE_FLAGS: dict[str, dict[str, Any]] = {
+    "column": {"metavar": "NAME", "help": "The price file's price column: a name, part of one, or a number."},
+    "time_column": {"metavar": "NAME", "help": "The price file's time column."},
+    "zone": {"metavar": "ZONE", "help": "The bidding zone to keep, where the price file holds several."},
+    "unit": {"metavar": "UNIT", "help": "The price file's unit, such as EUR/MWh. Default: the header's."},
+    "time_zone": {"metavar": "ZONE", "help": "For the price file's times without an offset. Default: UTC."},
+    "date_order": {**_FLAGS["date_order"], "help": "How to read 01/02/2024 in the price file."},
+    "decimal": {**_FLAGS["decimal"], "help": "The price file's decimal mark, where 1,234 leaves a doubt."},
+}
 
 
 def trace_options(function: Callable[..., None]) -> Callable[..., None]:
     """Adds the flags, and passes them on as one argument, `options`."""
+    return _with_flags(function, "options", _FLAGS, DEFAULT_OPTIONS, "")
 
+
+def price_file_options(function: Callable[..., None]) -> Callable[..., None]:
+    """Adds the flags that the errors of `read_prices` name, and passes them on as `price_options`."""
+    return _with_flags(function, "price_options", _PRICE_FLAGS, PRICE_OPTIONS, "price_")
+
+
+def _with_flags(
+    function: Callable[..., None], argument: str, flags: dict[str, dict[str, Any]], base: TraceOptions, prefix: str
+) -> Callable[..., None]:
     @wraps(function)
     def gathered(**arguments: Any) -> None:
-        options = TraceOptions(**{name: arguments.pop(name) for name in _FLAGS})
-        function(options=options, **arguments)
+        options = replace(base, **{name: arguments.pop(prefix + name) for name in flags})
+        function(**{argument: options}, **arguments)
 
-    for name, settings in reversed(_FLAGS.items()):
-        click.option(TraceOptions().setting(name), name, **settings)(gathered)
+    for name, settings in reversed(flags.items()):
+        click.option(base.setting(name), prefix + name, **settings)(gathered)
     return gathered
