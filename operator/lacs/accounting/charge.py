@@ -1,8 +1,9 @@
-"""Adds what the replicas did to a job's work, energy, emissions and baseline."""
+"""Adds what the replicas did to a job's work, energy, emissions, cost and baseline."""
 
 from lacs.accounting.intensity import integrate
+from lacs.accounting.price import integrate_price
 from lacs.model.job import JobSpec
-from lacs.model.observation import Observation
+from lacs.model.observation import Observation, Span
 from lacs.model.state import Accounts
 
 JOULES_PER_KWH = 3.6e6
@@ -29,7 +30,8 @@ def charge(accounts: Accounts, spec: JobSpec, seen: Observation, lost_seconds: f
     baseline_grams = grams
     if seen.steered:
         baseline_grams = full_replicas * watts * integrate(seen.signal, start, start + seconds)[0] / JOULES_PER_KWH
-    return Accounts(
+    accounts = _with_costs(accounts, seen, watts, Span(start, start + seconds, full_replicas, full_replicas))
+    return accounts._replace(
         work_spent_seconds=spent,
         work_lost_seconds=lost,
         energy_joules=accounts.energy_joules + joules,
@@ -38,4 +40,23 @@ def charge(accounts: Accounts, spec: JobSpec, seen: Observation, lost_seconds: f
         baseline_grams=accounts.baseline_grams + baseline_grams,
         baseline_work_seconds=accounts.baseline_work_seconds + new_work,
         baseline_elapsed_seconds=accounts.baseline_elapsed_seconds + seconds,
+    )
+
+
+def _with_costs(accounts: Accounts, seen: Observation, watts: float, baseline: Span) -> Accounts:
+    """Two currencies are never added, so a job keeps to its first."""
+    price = seen.signal.price
+    if price is None or not len(price.per_kwh) or accounts.currency not in (None, price.currency):
+        return accounts
+
+    def cost_of(span: Span) -> float:
+        return span.running * watts * integrate_price(price, span.start, span.end) / JOULES_PER_KWH
+
+    cost = sum(map(cost_of, seen.usage.spans))
+    joules = sum(span.running * watts * (span.end - span.start) for span in seen.usage.spans)
+    return accounts._replace(
+        currency=price.currency,
+        cost=accounts.cost + cost,
+        baseline_cost=accounts.baseline_cost + (cost_of(baseline) if seen.steered else cost),
+        priced_joules=accounts.priced_joules + joules,
     )

@@ -7,13 +7,8 @@ from lacs.model.price import PriceView
 from lacs.model.times import HOUR, Instant
 
 
-def integrate_price(price: PriceView, start: Instant, end: Instant) -> float | None:
-    """The integral of the price per kWh over seconds, or None if the source has never given a price.
-
-    Time without a price is charged at the usual day's.
-    """
-    if not len(price.per_kwh):
-        return None
+def integrate_price(price: PriceView, start: Instant, end: Instant) -> float:
+    """The integral of the price per kWh over seconds. There must be some price; a gap is charged at the usual day's."""
     if end <= start:
         return 0.0
     integral, covered = price.per_kwh.totals(np.array([start, end]))

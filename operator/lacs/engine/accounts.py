@@ -42,7 +42,7 @@ def update_accounts(spec: JobSpec, state: JobState, seen: Observation) -> tuple[
     if seen.signal.g_per_kwh is not None:
         state = state._replace(last_g_per_kwh=seen.signal.g_per_kwh)
     elif not len(seen.signal.history):
-        charged = charged._replace(signal=SignalView(g_per_kwh=state.last_g_per_kwh))
+        charged = charged._replace(signal=SignalView(g_per_kwh=state.last_g_per_kwh, price=seen.signal.price))
     accounts = charge(_delay_baseline(state, seen), spec, charged, lost, state.full_replicas)
     done = accounts.work_done_seconds - state.progress.start_work_seconds
     progress, problem = follow(state.progress, spec, seen.workload, done - under_way)

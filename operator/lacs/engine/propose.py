@@ -1,9 +1,11 @@
 """Asks the job's policy for a size, once in each interval."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from zlib import crc32
 
 from lacs.engine.accounts import full_replicas
+from lacs.engine.blend import Blend, not_negative, noting_no_price, price_inputs
 from lacs.engine.bounds import expected_bounds, reading
 from lacs.engine.deadline import TOLERANCE_SECONDS, Budget, must_start_by, overdue
 from lacs.engine.limits.timing import FULL_FOR_DEADLINE
@@ -41,6 +43,7 @@ def propose(
         spec.override_at(now) is not None,
         seen.workload.suspended,
         *spec.past_lengths_seconds,
+        *price_inputs(signal, now),
     )
     basis = f"{spec.revision}-{crc32(repr(inputs).encode()):08x}"
     if stored and stored.basis == basis and abs(stored.until - slot_end) < TOLERANCE_SECONDS:
@@ -50,7 +53,14 @@ def propose(
         state = state._replace(full_replicas=full_replicas(spec, seen.workload))
     state = state._replace(expected=expected_bounds(spec, state.expected, signal, now))
     g_per_kwh = reading(signal, now)
-    replicas, reason, message, plan = _choose(spec, state, seen, sizes, budget, slot_end, g_per_kwh, never_interrupted)
+    if blend := Blend.of(signal, now):
+        view, named = blend.view(), replace(spec, signal_name=blend.name(spec.signal_name))
+        state = state._replace(expected_blend=not_negative(expected_bounds(named, state.expected_blend, view, now)))
+        priced = state._replace(expected=state.expected_blend), seen._replace(signal=view)
+        choice = blend.explain(_choose(spec, *priced, sizes, budget, slot_end, reading(view, now), never_interrupted))
+    else:
+        choice = _choose(spec, state, seen, sizes, budget, slot_end, g_per_kwh, never_interrupted)
+    replicas, reason, message, plan = noting_no_price(choice, signal)
     return state, IntervalDecision(basis, slot_end, replicas, reason, message, g_per_kwh, plan)
 
 

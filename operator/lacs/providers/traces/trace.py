@@ -57,5 +57,5 @@ class Trace:
             forecast=self.forecast_at(at),
             past_forecast=self.forecast.between(at - HISTORY_SECONDS, at),
             warming_up=at < self.start + DAY,
-            price=self.prices and self.prices.view_at(at, self.carbon_per_tonne),
+            price=self.prices.view_at(at, self.carbon_per_tonne) if self.prices else None,
         )
