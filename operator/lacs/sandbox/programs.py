@@ -33,6 +33,7 @@ _BUNDLES = (
     _Bundle("prometheus-2", ("prometheus 2.*",), ("prometheus",)),
     # conda-forge's Prometheus comes without it. Which package holds it depends on Debian's release.
     _Bundle("promtool", ("promtool", "prometheus"), ("promtool",), source="Debian"),
+    _Bundle("postgresql-17", ("postgresql 17.*",), ("postgres", "initdb", "psql", "pg_dump")),
     _Bundle("actionlint-1", ("actionlint 1.*",), ("actionlint",)),
 )
 _BUNDLE_OF = {name: bundle for bundle in _BUNDLES for name in bundle.programs}
