@@ -33,6 +33,8 @@ _DAY_WEIGHTS = DAY_WEIGHT**_DAYS_AGO * np.where(_DAYS_AGO % 7, 1.0, SAME_WEEKDAY
 
 def forecast(signal: SignalView, now: Instant, until: Instant) -> Series | None:
     """Hourly values from `now` to `until` or beyond, or None where there is too little to go on."""
+    if signal.foresee:
+        return signal.foresee(now, until)
     origin = _origin(signal.history, now)
     # Index 0 is the hour before `origin`, the last one seen, so an index is also how many hours ahead a value lies.
     edges = origin + HOUR * np.arange(-1.0, max(math.ceil((until - origin) / HOUR), 1) + 1)
