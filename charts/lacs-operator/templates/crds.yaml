@@ -611,6 +611,19 @@ spec:
               savedGrams:
                 type: number
                 description: The baseline less the emissions. A loss is negative.
+              currency:
+                maxLength: 64
+                type: string
+                description: 'The currency of the costs: that of the signal''s price when the job first ran.'
+              cost:
+                type: number
+                description: The energy, at the price of each period. Absent unless the signal has a price. It can be negative.
+              baselineCost:
+                type: number
+                description: The cost of the same work, started at creation at full size.
+              unpricedEnergyKWh:
+                type: number
+                description: The energy that `cost` leaves out, because the signal had no price, or one in another currency.
               estimatedSavedGrams:
                 type: number
                 description: 'In a dry run: what steering would have saved so far.'
@@ -777,6 +790,19 @@ spec:
                       baselineElapsedSeconds:
                         description: How long the baseline would have taken for that.
                         type: number
+                      currency:
+                        maxLength: 64
+                        type: string
+                        description: The currency of the costs, once the signal has given a price.
+                      cost:
+                        description: Cost.
+                        type: number
+                      baselineCost:
+                        description: The baseline's cost.
+                        type: number
+                      pricedJoules:
+                        description: The energy that the cost covers.
+                        type: number
                     type: object
                   progress:
                     description: What the workload has reported.
@@ -899,6 +925,31 @@ spec:
                   lastIntensity:
                     type: number
                     description: The newest reading seen, which stands in for a signal that has been deleted.
+                  blend:
+                    description: As `prices`, but of the blend of price and carbon, for each MWh, if the signal sets carbonPerTonne.
+                    properties:
+                      signalName:
+                        description: The signal that they came from.
+                        maxLength: 253
+                        type: string
+                      lower:
+                        description: The lowest.
+                        type: number
+                      upper:
+                        description: The highest.
+                        type: number
+                      mean:
+                        description: The mean.
+                        type: number
+                      provisional:
+                        description: Whether they may still move.
+                        type: boolean
+                    required:
+                    - signalName
+                    - lower
+                    - upper
+                    - mean
+                    type: object
                 type: object
               shadow:
                 description: 'In a dry run: the state of the job as if it were steered.'
@@ -942,6 +993,19 @@ spec:
                       baselineElapsedSeconds:
                         description: How long the baseline would have taken for that.
                         type: number
+                      currency:
+                        maxLength: 64
+                        type: string
+                        description: The currency of the costs, once the signal has given a price.
+                      cost:
+                        description: Cost.
+                        type: number
+                      baselineCost:
+                        description: The baseline's cost.
+                        type: number
+                      pricedJoules:
+                        description: The energy that the cost covers.
+                        type: number
                     type: object
                   progress:
                     description: What the workload has reported.
@@ -1064,6 +1128,31 @@ spec:
                   lastIntensity:
                     type: number
                     description: The newest reading seen, which stands in for a signal that has been deleted.
+                  blend:
+                    description: As `prices`, but of the blend of price and carbon, for each MWh, if the signal sets carbonPerTonne.
+                    properties:
+                      signalName:
+                        description: The signal that they came from.
+                        maxLength: 253
+                        type: string
+                      lower:
+                        description: The lowest.
+                        type: number
+                      upper:
+                        description: The highest.
+                        type: number
+                      mean:
+                        description: The mean.
+                        type: number
+                      provisional:
+                        description: Whether they may still move.
+                        type: boolean
+                    required:
+                    - signalName
+                    - lower
+                    - upper
+                    - mean
+                    type: object
                 type: object
             type: object
         x-kubernetes-validations:

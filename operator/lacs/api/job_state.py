@@ -30,6 +30,14 @@ class StoredAccounts(ApiModel):
     """The work that the baseline has been charged for."""
     baseline_elapsed_seconds: float = 0.0
     """How long the baseline would have taken for that."""
+    currency: Word | None = None
+    """The currency of the costs, once the signal has given a price."""
+    cost: float = 0.0
+    """Cost."""
+    baseline_cost: float = 0.0
+    """The baseline's cost."""
+    priced_joules: float = 0.0
+    """The energy that the cost covers."""
 
 
 class StoredProgress(ApiModel):
@@ -132,10 +140,11 @@ class StoredState(ApiModel):
     """The decision for the present interval."""
     last_intensity: float | None = None
     """The newest reading seen, which stands in for a signal that has been deleted."""
+    blend: StoredPrices | None = None
+    """As `prices`, but of the blend of price and carbon, for each MWh, if the signal sets carbonPerTonne."""
 
     @classmethod
     def of(cls, state: JobState) -> Self:
-        prices = state.expected
         return cls(
             at=state.at,
             replicas=state.replicas,
@@ -144,21 +153,13 @@ class StoredState(ApiModel):
             accounts=StoredAccounts(**state.accounts._asdict()),
             progress=StoredProgress(**state.progress._asdict()),
             pace=StoredPace(**state.pace._asdict()),
-            prices=StoredPrices(
-                signal_name=prices.signal_name,
-                lower=prices.bounds.lower,
-                upper=prices.bounds.upper,
-                mean=prices.mean_g_per_kwh,
-                provisional=prices.provisional,
-            )
-            if prices
-            else None,
+            prices=_store_bounds(state.expected),
+            blend=_store_bounds(state.expected_blend),
             held=_store_choice(state.interval_decision) if state.interval_decision else None,
             last_intensity=state.last_g_per_kwh,
         )
 
     def restore(self) -> JobState:
-        prices = self.prices
         return JobState(
             at=self.at,
             replicas=self.replicas,
@@ -167,14 +168,29 @@ class StoredState(ApiModel):
             accounts=Accounts(**vars(self.accounts)),
             progress=Progress(**vars(self.progress)),
             pace=Pace(**vars(self.pace)),
-            expected=IntensityBounds(
-                prices.signal_name, Bounds(prices.lower, prices.upper), prices.mean, prices.provisional
-            )
-            if prices
-            else None,
+            expected=_restore_bounds(self.prices),
+            expected_blend=_restore_bounds(self.blend),
             interval_decision=_restore_choice(self.held) if self.held else None,
             last_g_per_kwh=self.last_intensity,
         )
+
+
+def _store_bounds(expected: IntensityBounds | None) -> StoredPrices | None:
+    if expected is None:
+        return None
+    return StoredPrices(
+        signal_name=expected.signal_name,
+        lower=expected.bounds.lower,
+        upper=expected.bounds.upper,
+        mean=expected.mean_g_per_kwh,
+        provisional=expected.provisional,
+    )
+
+
+def _restore_bounds(stored: StoredPrices | None) -> IntensityBounds | None:
+    if stored is None:
+        return None
+    return IntensityBounds(stored.signal_name, Bounds(stored.lower, stored.upper), stored.mean, stored.provisional)
 
 
 def _store_choice(held: IntervalDecision) -> StoredChoice:

@@ -141,6 +141,14 @@ class JobStatus(ApiModel):
     """Emissions of the same work, started at creation at full size."""
     saved_grams: float | None = None
     """The baseline less the emissions. A loss is negative."""
+    currency: Word | None = None
+    """The currency of the costs: that of the signal's price when the job first ran."""
+    cost: float | None = None
+    """The energy, at the price of each period. Absent unless the signal has a price. It can be negative."""
+    baseline_cost: float | None = None
+    """The cost of the same work, started at creation at full size."""
+    unpriced_energy_kwh: float | None = Field(None, alias="unpricedEnergyKWh")
+    """The energy that `cost` leaves out, because the signal had no price, or one in another currency."""
     estimated_saved_grams: float | None = None
     """In a dry run: what steering would have saved so far."""
     decisions: Annotated[list[SizeAt], Field(max_length=DECISIONS_KEPT)] | None = None

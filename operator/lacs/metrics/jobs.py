@@ -27,6 +27,8 @@ class JobSample(NamedTuple):
     deadline: Instant | None
     latest_start: Instant | None
     conditions: tuple[bool, ...]
+    costs: tuple[str, float | None, float | None] | None
+    """The currency as a label, the cost and its baseline."""
 
     @classmethod
     def of(cls, manifest: Manifest, dry_run: bool) -> "JobSample":
@@ -35,6 +37,7 @@ class JobSample(NamedTuple):
         true = {each["type"] for each in status.get("conditions", ()) if each["status"] == "True"}
         live = bool(status) and phase not in ("Succeeded", "Failed") and not is_released(manifest)
         info = spec.get("policy", "DLACS"), dig(spec, "signalRef", "name") or "default", phase, str(dry_run).lower()
+        currency = status.get("currency")
         return cls(
             _labels(("namespace", "name"), (metadata["namespace"], metadata["name"])),
             _labels(names.JOB_INFO.labels[2:], info),
@@ -42,6 +45,7 @@ class JobSample(NamedTuple):
             _instant(status.get("deadlineTime")),
             _instant(status.get("latestStartTime")) if live else None,
             tuple(condition in true for condition in _CONDITIONS) if live else (),
+            (_labels(["currency"], [currency]), status.get("cost"), status.get("baselineCost")) if currency else None,
         )
 
 
@@ -50,6 +54,9 @@ def job_lines(samples: Iterable[JobSample], now: Instant) -> Iterator[str]:
     jobs = list(samples)
     for i, metric in enumerate(_PLAIN):
         yield _family(metric, ((job.labels, job.plain[i]) for job in jobs))
+    costs = [(f"{job.labels},{job.costs[0]}", job.costs) for job in jobs if job.costs]
+    yield _family(names.JOB_COST, ((labels, cost) for labels, (_, cost, _) in costs))
+    yield _family(names.JOB_BASELINE_COST, ((labels, baseline) for labels, (_, _, baseline) in costs))
     yield _family(names.JOB_DEADLINE, ((job.labels, job.deadline) for job in jobs))
     yield _family(names.JOB_SLACK, ((job.labels, job.latest_start - now) for job in jobs if job.latest_start))
     yield _family(names.JOB_INFO, ((f"{job.labels},{job.info}", 1) for job in jobs))

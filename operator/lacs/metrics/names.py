@@ -23,6 +23,8 @@ def _job(name: str, help: str, *labels: str) -> Definition:
 JOB_EMISSIONS = _job("lacs_job_emissions_grams_total", "Emissions of the job so far.")
 JOB_BASELINE = _job("lacs_job_baseline_emissions_grams_total", "Emissions of the same work run at once at full size.")
 JOB_ENERGY = _job("lacs_job_energy_joules_total", "Energy of the job so far.")
+JOB_COST = _job("lacs_job_cost", "Cost of the job's energy so far. It falls while the price is negative.", "currency")
+JOB_BASELINE_COST = _job("lacs_job_baseline_cost", "Cost of the same work run at once at full size.", "currency")
 JOB_DESIRED = _job("lacs_job_desired_replicas", "The size asked for.")
 JOB_READY = _job("lacs_job_ready_replicas", "Replicas seen ready.")
 JOB_WORK = _job("lacs_job_work_done_seconds", "Work done, as time on one replica.")
@@ -36,6 +38,8 @@ JOB_METRICS = (
     JOB_EMISSIONS,
     JOB_BASELINE,
     JOB_ENERGY,
+    JOB_COST,
+    JOB_BASELINE_COST,
     JOB_DESIRED,
     JOB_READY,
     JOB_WORK,
@@ -52,6 +56,7 @@ SIGNAL_METRICS = (
     Definition("lacs_signal_age_seconds", "gauge", ("signal",), "The age of the latest reading."),
     Definition("lacs_signal_ready", "gauge", ("signal",), "1 while the signal has a reading fit to act on."),
     Definition("lacs_signal_requests_total", "counter", ("signal", "result"), "Requests to the provider."),
+    Definition("lacs_signal_price_per_kwh", "gauge", ("signal", "currency"), "The price now, if the signal has one."),
 )
 
 _TOTAL = ("namespace", "signal", "dry_run")

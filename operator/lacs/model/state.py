@@ -9,7 +9,7 @@ from lacs.model.times import Instant
 
 
 class Accounts(NamedTuple):
-    """Sums that only rise, until a failure takes its saving out of the baseline."""
+    """Sums that only rise, until a failure takes its saving out of the baseline. A negative price lowers the costs."""
 
     work_spent_seconds: float = 0.0
     work_lost_seconds: float = 0.0
@@ -22,6 +22,12 @@ class Accounts(NamedTuple):
     """The work that the baseline has been charged for."""
     baseline_elapsed_seconds: float = 0.0
     """How long after the job's creation the baseline would have done that work."""
+    currency: str | None = None
+    """That of the first price seen. None while there has been none, and the costs then mean nothing."""
+    cost: float = 0.0
+    baseline_cost: float = 0.0
+    priced_joules: float = 0.0
+    """The part of the energy that `cost` covers: none of it is from a time with no price, or another currency."""
 
     @property
     def work_done_seconds(self) -> float:
@@ -33,7 +39,10 @@ class Accounts(NamedTuple):
 
     def without_saving(self) -> "Accounts":
         """For a run that did not succeed. A loss stays."""
-        return self._replace(baseline_grams=min(self.baseline_grams, self.emissions_grams))
+        return self._replace(
+            baseline_grams=min(self.baseline_grams, self.emissions_grams),
+            baseline_cost=min(self.baseline_cost, self.cost),
+        )
 
 
 class Progress(NamedTuple):
@@ -105,6 +114,8 @@ class JobState(NamedTuple):
     interval_decision: IntervalDecision | None = None
     last_g_per_kwh: float | None = None
     """The newest reading seen, which stands in for a signal that has been deleted."""
+    expected_blend: IntensityBounds | None = None
+    """As `expected`, for the blend of price and carbon, in the currency for each MWh."""
 
     @property
     def done_seconds(self) -> float:

@@ -16,7 +16,7 @@ from lacs.controller.signals.registry import SIGNAL_NOT_FOUND
 from lacs.model.errors import LacsError
 from lacs.model.job import JobSpec
 from lacs.model.reasons import Reason, ReasonMessage
-from lacs.model.state import JobState
+from lacs.model.state import Accounts, JobState
 from lacs.model.times import Instant, format_time
 from lacs.model.workload import Ending
 
@@ -237,7 +237,7 @@ def _accounts(job: Job, state: JobState) -> Fields:
     accounts, progress = state.accounts, state.progress
     # A dry run shows what steering saved or lost before it was turned on, if that reaches a milligram.
     shows_saving = not job.dry_run or abs(accounts.saved_grams) >= 0.001
-    return {
+    return _costs(accounts) | {
         "state": StoredState.of(state),
         "work_done_seconds": _rounded(accounts.work_done_seconds),
         "work_lost_seconds": _rounded(accounts.work_lost_seconds) or None,
@@ -248,6 +248,17 @@ def _accounts(job: Job, state: JobState) -> Fields:
         "estimated_emissions_grams": _rounded(accounts.estimated_grams) or None,
         "baseline_emissions_grams": _rounded(accounts.baseline_grams),
         "saved_grams": _rounded(accounts.saved_grams, 6) if shows_saving else None,
+    }
+
+
+def _costs(accounts: Accounts) -> Fields:
+    if not accounts.currency:
+        return {}
+    return {
+        "currency": accounts.currency,
+        "cost": _rounded(accounts.cost),
+        "baseline_cost": _rounded(accounts.baseline_cost),
+        "unpriced_energy_kwh": _rounded((accounts.energy_joules - accounts.priced_joules) / JOULES_PER_KWH) or None,
     }
 
 
