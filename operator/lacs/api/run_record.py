@@ -17,6 +17,7 @@ RUN_ID_ANNOTATION = f"{GROUP}/run-id"
 _RESULT = {
     *("phase", "reason", "deadline_time", "completion_time", "deadline_met", "length_seconds", "work_done_seconds"),
     *("energy_kwh", "power_source", "emissions_grams", "baseline_emissions_grams", "saved_grams"),
+    *("currency", "cost", "baseline_cost", "unpriced_energy_kwh"),
 }
 
 
