@@ -34,7 +34,7 @@ class Rig:
     def follow(self, spec):
         objects, http = Objects(self._get, "lacs"), partial(Http, requests=self.requests)
         self.source = make_source(SignalSpec.parse(spec), objects, http, self.now)
-        self.state = State(Record(), self.source.max_age_seconds)
+        self.state = State(Record(), self.source.max_age_seconds, marks_estimates=self.source.marks_estimates)
         self._poller = Poller(self.source, self, self)
 
     def refresh(self):

@@ -31,7 +31,8 @@ def _pieces(signal: SignalView, at: Instant, end: Instant) -> Iterator[tuple[flo
         holds_until = float(history.ends[following - 1]) + signal.holds_seconds if following else at
         if at < holds_until:
             until = min(until, holds_until)
-            yield until - at, float(history.g_per_kwh[following - 1]), True
+            measured = not signal.estimated or signal.estimated.at(float(history.starts[following - 1])) is None
+            yield until - at, float(history.g_per_kwh[following - 1]), measured
         else:
             until = min(until, (at // HOUR + 1) * HOUR)
             yield until - at, _guess(signal, at, max(following - 1, 0)), False

@@ -4,9 +4,10 @@ from typing import Annotated
 
 from pydantic import Field
 
-from lacs.api.base import ApiModel, Conditions, Time, Word
+from lacs.api.base import ApiModel, Conditions, Sentence, Time, Word
 from lacs.api.durations import Duration, at_least
 from lacs.api.rules import Rule, exactly_one_of
+from lacs.api.signal_price import PriceSpec, PriceStatus
 from lacs.api.signal_sources import (
     AzureConfigMapSource,
     CarbonAwareSdkSource,
@@ -49,7 +50,17 @@ class SignalBounds(ApiModel):
 class SignalSpec(ApiModel):
     """Where a grid's carbon intensity comes from. Set exactly one source."""
 
-    rules = (exactly_one_of(*SOURCES),)
+    rules = (
+        exactly_one_of(*SOURCES),
+        Rule(
+            "has(self.prometheus) || !has(self.price) || !has(self.price.prometheus) || has(self.price.prometheus.url)",
+            "is required unless the intensity also comes from prometheus; add it",
+            lambda self: bool(
+                self.prometheus or not (self.price and self.price.prometheus) or self.price.prometheus.url
+            ),
+            "price.prometheus.url",
+        ),
+    )
 
     static: StaticSource | None = None
     """One value, until it is edited. Each edit is recorded in the history."""
@@ -69,6 +80,8 @@ class SignalSpec(ApiModel):
     """A Prometheus query that gives one series."""
     azure_config_map: AzureConfigMapSource | None = None
     """The ConfigMap that Azure's kubernetes-carbon-intensity-exporter writes."""
+    price: PriceSpec | None = None
+    """What electricity costs. Jobs then count their cost, and with `carbonPerTonne` they follow it."""
     bounds: SignalBounds | None = None
     """Pins the lowest and highest intensity to expect. By default they are those of the last three days."""
     refresh_interval: Annotated[Duration, at_least("1s")] | None = None
@@ -86,7 +99,9 @@ class SignalStatus(ApiModel):
     intensity: float | None = None
     """The reading that jobs act on, in g/kWh. Absent when there is none, or it is stale."""
     observed_at: Time | None = None
-    """When the period of the newest reading began."""
+    """When the period of the newest reading began or, if the reading is an old forecast, when that was made."""
+    estimated: bool | None = None
+    """True while the reading is an old forecast or a repeat of a trace. Jobs mark such emissions as estimated."""
     bounds: SignalBounds | None = None
     """The lowest and highest intensity to expect: those pinned, or those of the last three days."""
     basis: Word | None = None
@@ -101,8 +116,12 @@ class SignalStatus(ApiModel):
     """When the provider's forecast ends. Absent when the source or the plan has none."""
     warming_up: bool | None = None
     """True while bounds come from under a day of history, and so are provisional."""
+    notice: Sentence | None = None
+    """Something to know about the provider, such as that it has deprecated its endpoint."""
+    price: PriceStatus | None = None
+    """The price, if the spec has one."""
     conditions: Conditions = Field(default_factory=list)
     """Ready: there is a reading to act on. Refreshed: the last request to the source gave one.
-    HistoryStored: the history will survive a restart."""
+    HistoryStored: the history will survive a restart. PriceAvailable: there is a price for the present."""
     observed_generation: int | None = None
     """The generation of the spec that this status describes."""

@@ -48,19 +48,13 @@ class StaticSource(ApiModel):
     """In g/kWh."""
 
 
-class TraceSource(ApiModel):
-    """A CSV file, replayed at its own timestamps."""
+class FileSource(ApiModel):
+    """What every source that reads a CSV file takes."""
 
     config_map_ref: KeyRef
     """The ConfigMap, in the operator's namespace, and the key that holds the file."""
-    column: Setting | None = None
-    """The column of intensities: its name, a part of its name, or its number. Needed only where several could be."""
     time_column: Setting | None = None
-    """The column of times, given in the same way."""
-    forecast_column: Setting | None = None
-    """The column of forecasts, given in the same way, or `none` to ignore it."""
-    unit: Literal["g/kWh", "kg/MWh", "kg/kWh", "lb/MWh", "t/MWh"] | None = None
-    """The unit of the values, where the header does not say."""
+    """The column of times: its name, a part of its name, or its number. Needed only where several could be."""
     time_zone: Setting | None = None
     """The IANA time zone of times that have no offset, such as Europe/Berlin."""
     date_order: Literal["dmy", "mdy", "ymd"] | None = None
@@ -69,6 +63,19 @@ class TraceSource(ApiModel):
     """The decimal mark, where a value such as 1,234 could be read either way."""
     zone: Setting | None = None
     """Which zone's rows to read, in a file that holds several."""
+
+
+class TraceSource(FileSource):
+    """A CSV file, replayed at its own timestamps."""
+
+    column: Setting | None = None
+    """The column of intensities: its name, a part of its name, or its number. Needed only where several could be."""
+    forecast_column: Setting | None = None
+    """The column of forecasts, given in the same way, or `none` to ignore it."""
+    unit: Literal["g/kWh", "kg/MWh", "kg/kWh", "lb/MWh", "t/MWh"] | None = None
+    """The unit of the values, where the header does not say."""
+    repeat: Literal["yearly", "weekly", "daily"] | None = None
+    """A time that the file lacks takes the value of its nearest year, week or day. Such emissions are estimates."""
 
 
 class HttpSource(ApiModel):

@@ -12,13 +12,12 @@ from lacs.algorithm.forecast import PROVIDER_NEEDED_SECONDS, forecast
 from lacs.engine.bounds import reading
 from lacs.engine.policies.situation import Choice
 from lacs.model.gaps import filled_means
-from lacs.model.price import PriceView
-from lacs.model.series import Floats, Series
+from lacs.model.price import KWH_PER_MWH, PriceView
+from lacs.model.series import NO_SAMPLES, Floats, Series
 from lacs.model.signal import BOUNDS_WINDOW_SECONDS, HISTORY_SECONDS, Bounds, SignalView
 from lacs.model.state import IntensityBounds
 from lacs.model.times import DAY, HOUR, Instant
 
-KWH_PER_MWH = 1e3
 GRAMS_PER_TONNE = 1e6
 _FINE_SECONDS = 3 * DAY
 """How far ahead the price keeps its own periods. Beyond that the planners expect hours."""
@@ -64,7 +63,9 @@ class Blend:
         ahead = forecast(self.carbon, self.now, choice.plan[-1].start + HOUR) if len(choice.plan) > 1 else None
         present_g_per_kwh = reading(self.carbon, self.now)
         plan = tuple(
-            step._replace(g_per_kwh=present_g_per_kwh if step.start <= self.now else ahead and ahead.at(step.start))
+            step._replace(
+                g_per_kwh=present_g_per_kwh if step.start <= self.now else (ahead or NO_SAMPLES).at(step.start)
+            )
             for step in choice.plan
         )
         return choice._replace(message=self._reworded(choice.message), plan=plan)

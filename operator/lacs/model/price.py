@@ -7,6 +7,7 @@ import numpy as np
 from lacs.model.series import Series
 from lacs.model.times import HOUR, Instant
 
+KWH_PER_MWH = 1e3
 MOST_PER_KWH = 1e6
 """Either side of 0. It leaves room for currencies with many digits."""
 DAY_AHEAD_NOTICE_SECONDS = 10 * HOUR

@@ -9,6 +9,8 @@ from lacs.providers.http import Http
 from lacs.providers.replies import Json, is_number, reading, require_place, rows, usable
 from lacs.providers.source import Reading, Report, Source, as_series, windows
 
+_FREE_SECONDS = 23 * HOUR
+"""Over a free Electricity Maps key, the SDK serves only a start strictly inside the last 24 hours."""
 _SPAN = re.compile(r"(?:([0-9]{1,4})[.])?([0-9]{2}):([0-9]{2}):([0-9]{2})(?:[.][0-9]+)?")
 
 
@@ -53,7 +55,8 @@ class CarbonAwareSdk(Source):
         self._location = location
 
     async def latest(self, now: Instant) -> Report:
-        return Report(await self._emissions())
+        # Given no times, some backends send only a row that covers this instant, and so nothing while data is late.
+        return Report(await self._emissions() or await self._between(now - _FREE_SECONDS, now))
 
     async def forecast(self, now: Instant) -> Series:
         def parse(body: Json) -> Series:
@@ -62,10 +65,13 @@ class CarbonAwareSdk(Source):
         return await self._http.get("/emissions/forecasts/current", parse, {"location": self._location})
 
     async def past(self, start: Instant, now: Instant) -> AsyncIterator[list[Reading]]:
-        # The caps are the backend's. A day comes first, since a free plan behind the SDK has no more.
-        day_ago = max(start, now - DAY)
-        for first, last in [(day_ago, now), *windows(start, day_ago, 7 * DAY)]:
-            yield await self._emissions(time=format_time(first), toTime=format_time(last))
+        # The caps are the backend's. What a free plan behind the SDK has comes first.
+        free_since = max(start, now - _FREE_SECONDS)
+        for first, last in [(free_since, now), *windows(start, free_since, 7 * DAY)]:
+            yield await self._between(first, last)
+
+    async def _between(self, start: Instant, end: Instant) -> list[Reading]:
+        return await self._emissions(time=format_time(start), toTime=format_time(end))
 
     async def _emissions(self, **span: str) -> list[Reading]:
         return await self._http.get("/emissions/bylocation", parse_emissions, {"location": self._location, **span})

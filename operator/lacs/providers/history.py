@@ -28,6 +28,10 @@ class History:
     def series(self) -> Series:
         return Series(*self.rows.T[:3].copy())
 
+    @cached_property
+    def estimates(self) -> Series:
+        return Series(*self.rows[self.rows[:, _ESTIMATED] > 0].T[:3].copy())
+
     def merged(self, readings: Iterable[Reading]) -> "History":
         """A period sent again replaces what was known of it, except that an estimate never replaces a measurement."""
         by_start = {reading.start: reading for reading in sorted(readings, key=lambda reading: not reading.estimated)}

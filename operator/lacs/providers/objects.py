@@ -1,7 +1,7 @@
 """Reads the Secrets and ConfigMaps that a signal names."""
 
 import base64
-from collections.abc import Awaitable, Callable
+from collections.abc import Awaitable, Callable, Mapping
 
 from lacs.kube.errors import ApiError
 from lacs.model.errors import LacsError
@@ -26,14 +26,18 @@ class Objects:
             raise _missing_key(ref, key)
         return text
 
-    async def file(self, name: str, key: str, namespace: str = "") -> bytes:
-        """A ConfigMap's key. kubectl puts a file under binaryData when it is not UTF-8."""
+    async def file(self, name: str, key: str) -> bytes:
+        return (await self.file_and_texts(name, key))[0]
+
+    async def file_and_texts(self, name: str, key: str, namespace: str = "") -> tuple[bytes, Mapping[str, str]]:
+        """A ConfigMap's key, and its `data`. kubectl puts a file under binaryData when it is not UTF-8."""
         ref = Ref(CONFIG_MAP, namespace or self._namespace, name)
         manifest = await self._read(ref)
+        texts = manifest.get("data") or {}
         if (encoded := dig(manifest, "binaryData", key)) is not None:
-            return base64.b64decode(encoded)
-        if (text := dig(manifest, "data", key)) is not None:
-            return str(text).encode()
+            return base64.b64decode(encoded), texts
+        if key in texts:
+            return str(texts[key]).encode(), texts
         raise _missing_key(ref, key)
 
     async def _read(self, ref: Ref) -> Manifest:

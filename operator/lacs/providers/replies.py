@@ -4,6 +4,7 @@ import json
 from collections.abc import Iterable
 from typing import Any, TypeAlias, TypeGuard
 
+from lacs.model.price import KWH_PER_MWH, MOST_PER_KWH
 from lacs.model.times import DAY, Instant, parse_time
 from lacs.providers.source import Failure, Reading, SourceError
 
@@ -11,7 +12,17 @@ Json: TypeAlias = Any
 
 MAX_G_PER_KWH = 5000.0
 """Several times the dirtiest power plant. Anything above is a fault or a wrong unit."""
-G_PER_KWH = {"g/kWh": 1.0, "kg/kWh": 1000.0, "lb/MWh": 0.45359237}
+INTENSITIES = 0.0, MAX_G_PER_KWH
+PRICES = -MOST_PER_KWH * KWH_PER_MWH, MOST_PER_KWH * KWH_PER_MWH
+PER_MWH = "per MWh"
+_UNITS = {
+    "g/kWh": (1.0, INTENSITIES),
+    "kg/kWh": (1000.0, INTENSITIES),
+    "lb/MWh": (0.45359237, INTENSITIES),
+    "per kWh": (KWH_PER_MWH, PRICES),
+    PER_MWH: (1.0, PRICES),
+}
+"""What turns each into g/kWh or a price per MWh, and the range that then makes sense."""
 _YEAR_2200 = 7_258_118_400
 
 
@@ -49,8 +60,8 @@ def instant(stamp: Json) -> Instant | None:
 
 def reading(stamp: Json, seconds: Json, value: Json, *, estimated: bool = False, unit: str = "g/kWh") -> Reading | None:
     """None unless time, length and value all make sense. A missing value is never read as 0, a clean grid."""
-    start, factor = instant(stamp), G_PER_KWH[unit]
-    if start is None or not is_number(seconds, 1, DAY) or not is_number(value, 0, MAX_G_PER_KWH / factor):
+    start, (factor, (lowest, highest)) = instant(stamp), _UNITS[unit]
+    if start is None or not is_number(seconds, 1, DAY) or not is_number(value, lowest / factor, highest / factor):
         return None
     return Reading(start, start + seconds, round(value * factor, 3), estimated)
 
@@ -65,6 +76,10 @@ def no_data() -> SourceError:
         f"The source has no current value from 0 to {MAX_G_PER_KWH:.0f} g/kWh. "
         "If this lasts, check that it covers this place, and in which unit.",
     )
+
+
+def no_price() -> SourceError:
+    return SourceError(Failure.NO_DATA, "The source has no current price. If this lasts, check its zone or query.")
 
 
 def require_place(answered: Json, asked: str, field: str) -> None:

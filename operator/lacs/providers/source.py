@@ -69,6 +69,10 @@ class Report:
     model: str = ""
     replay: Trace | None = None
     """In place of readings: a whole file, whose values take effect as their times come."""
+    notice: str = ""
+    """What an administrator should know about the provider."""
+    issued_at: Instant | None = None
+    """Where all the readings are one forecast: when it was made."""
 
 
 class Source(ABC):
@@ -84,6 +88,10 @@ class Source(ABC):
     """How long the provider's rate limit needs between two refreshes, retries included."""
     least_wall_seconds = 0.1
     """The shortest real time between two refreshes, however fast the clock runs."""
+    marks_estimates = False
+    """Whether jobs call their emissions an estimate where a reading is one. Most are soon replaced by measurements."""
+    notice_seconds = 0.0
+    """For a price: how long before its time each is published."""
 
     @abstractmethod
     async def latest(self, now: Instant) -> Report: ...

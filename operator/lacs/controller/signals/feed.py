@@ -12,11 +12,14 @@ from functools import partial
 from lacs.api.signal import SignalSpec, SignalStatus
 from lacs.controller.conditions import set_conditions
 from lacs.controller.signals import status
+from lacs.controller.signals.keeper import Keeper
 from lacs.controller.signals.poller import Poller
+from lacs.controller.signals.price import Price
 from lacs.controller.signals.record import Record
-from lacs.controller.signals.sources import make_source, series_identity, source_name
+from lacs.controller.signals.sources import make_price_source, make_source, price_identity, series_identity, source_name
 from lacs.controller.signals.state import State
 from lacs.controller.signals.store import Store
+from lacs.engine.blend import price_inputs
 from lacs.kube.client import Kube
 from lacs.kube.errors import ApiError
 from lacs.model.clock import Timeline
@@ -27,6 +30,7 @@ from lacs.model.signal import Bounds, SignalView
 from lacs.model.times import Instant, parse_time
 from lacs.providers.http import RESULTS, Http
 from lacs.providers.objects import Objects
+from lacs.providers.replies import no_price
 from lacs.providers.source import Source
 
 FIRST_FETCH_SECONDS = 5.0
@@ -34,6 +38,7 @@ FIRST_FETCH_SECONDS = 5.0
 LOAD_SECONDS = 15.0
 """And for the stored history. Past this they go on without, since a deadline matters more."""
 TICK_SECONDS = 1.0
+_PRICED = "PriceAvailable"
 
 log = logging.getLogger(__name__)
 
@@ -61,30 +66,36 @@ class Feed:
         self._announced: tuple[object, object] = None, None
         self._cached: tuple[SignalView, Instant, Instant] | None = None
         self._news = asyncio.Event()
-        self._unstored: ReasonMessage | None = None
         self._status_refused = False
         self._written: SignalStatus = before._written if before and before.uid == self.uid else _stored(manifest)
 
         self._source: Source | None = None
+        self._price: Price | None = None
         self._source_name, identity = None, ""
         try:
             spec = SignalSpec.parse(manifest.get("spec"))
             self._source_name, identity = source_name(spec), series_identity(spec)
             created = timeline.at(parse_time(metadata["creationTimestamp"]))
             since = min(created, self._now()) if self.generation == 1 else self._now()
-            self._source = make_source(spec, Objects(kube.get, namespace), partial(Http, requests=self.requests), since)
+            settings = spec, Objects(kube.get, namespace), partial(Http, requests=self.requests), since
+            if spec.price:
+                self._price = Price(f"{self.name}'s price", spec.price, make_price_source(*settings), self._changed)
+            self._source = source = make_source(*settings)
             pinned = Bounds(spec.bounds.lower, spec.bounds.upper) if spec.bounds else None
-            self._state = State(Record(), self._source.max_age_seconds, pinned, self._source.warms_up)
+            self._state = State(
+                Record(), source.max_age_seconds, pinned, source.warms_up, marks_estimates=source.marks_estimates
+            )
         except LacsError as error:
             self._state = State(Record(), failure=ReasonMessage(error.reason, error.message))
 
-        self._store: Store = Store(kube, namespace, self.name, self.uid, identity)
-        self._saved: Record | None = None
-        """None until the stored record is loaded. Nothing is saved before, or it would be lost."""
+        store = partial(Store, kube, namespace, self.name, self.uid)
+        self._keepers: list[Keeper] = [Keeper(self, store(identity))]
+        if self._price:
+            self._keepers.append(Keeper(self._price, store(price_identity(self._price.spec), prices=True)))
         if before:
             self._state = replace(self._state, revision=before.state.revision)
-            if before._store.series == self._store.series:
-                self._state, self._saved = replace(self._state, record=before.state.record), before._saved
+            for keeper, earlier in zip(self._keepers, before._keepers, strict=False):
+                keeper.take_over(earlier)
 
     @property
     def state(self) -> State:
@@ -92,14 +103,13 @@ class Feed:
 
     @state.setter
     def state(self, state: State) -> None:
-        self._state, self._cached = state, None
-        self._news.set()
-        self._announce()
+        self._state = state
+        self._changed()
 
     def view(self, now: Instant) -> SignalView:
         if not self._cached or not self._cached[1] <= now < self._cached[2]:
             view, until = self._state.view(now)
-            self._cached = view, now, until
+            self._cached = replace(view, price=self._price.view(now)) if self._price else view, now, until
         return self._cached[0]
 
     def status_was_erased(self) -> None:
@@ -108,46 +118,36 @@ class Feed:
     async def run(self) -> None:
         with suppress(TimeoutError):
             async with asyncio.timeout(LOAD_SECONDS):
-                while not await self._load() and self._unstored and self._unstored.reason != "Forbidden":
-                    await asyncio.sleep(TICK_SECONDS)
+                for keeper in self._keepers:
+                    while not await keeper.load() and keeper.problem and keeper.problem.reason != "Forbidden":
+                        await asyncio.sleep(TICK_SECONDS)
+        pollers = [Poller(self._source, self, self._timeline)] if self._source else []
+        if self._price:
+            pollers.append(Poller(self._price.source, self._price, self._timeline, no_price))
         async with asyncio.TaskGroup() as tasks:
-            if self._source:
-                asked = asyncio.Event()
-                tasks.create_task(Poller(self._source, self, self._timeline).run(asked.set))
-                with suppress(TimeoutError):
-                    async with asyncio.timeout(FIRST_FETCH_SECONDS):
-                        await asked.wait()
+            asked = [asyncio.Event() for _ in pollers]
+            for poller, event in zip(pollers, asked, strict=True):
+                tasks.create_task(poller.run(event.set))
+            with suppress(TimeoutError):
+                async with asyncio.timeout(FIRST_FETCH_SECONDS):
+                    for event in asked:
+                        await event.wait()
             self.settled = True
             self.state = replace(self._state, revision=f"{self.uid[:8]}-{self.generation}")
             await self._report_forever()
 
     async def save(self) -> None:
-        if self._saved is None and not await self._load():
-            return
-        record = self._state.record
-        if self._saved is not None and record.worth_saving_over(self._saved):
-            try:
-                await self._store.save(record)
-                self._saved, self._unstored = record, None
-            except ApiError as error:
-                self._cannot_store(error)
+        for keeper in self._keepers:
+            await keeper.save()
 
-    async def _load(self) -> bool:
-        if self._saved is None:
-            try:
-                stored = await self._store.load()
-            except ApiError as error:
-                self._cannot_store(error)
-                return False
-            self._saved, self._unstored = stored, None
-            self.state = replace(self._state, record=stored.followed_by(self._state.record))
-        return True
+    @property
+    def _unstored(self) -> ReasonMessage | None:
+        return next((keeper.problem for keeper in self._keepers if keeper.problem), None)
 
-    def _cannot_store(self, error: ApiError) -> None:
-        problem = ReasonMessage("Forbidden" if error.status == 403 else "ApiError", error.message)
-        if problem != self._unstored:
-            log.warning("CarbonSignal %s: cannot keep the history: %s", self.name, error)
-        self._unstored = problem
+    def _changed(self) -> None:
+        self._cached = None
+        self._news.set()
+        self._announce()
 
     async def _report_forever(self) -> None:
         while True:
@@ -164,22 +164,30 @@ class Feed:
 
     def _announce(self) -> None:
         if self.settled:
-            view = self.view(self._now())
-            before = self._announced
-            self._announced = (view.revision, view.problem, view.warming_up), view.history.starts[-1:].tolist()
+            now = self._now()
+            view, before = self.view(now), self._announced
+            self._announced = (
+                (view.revision, view.problem, view.warming_up, price_inputs(view, now)),
+                view.history.starts[-1:].tolist(),
+            )
             if self._announced != before:
                 self._on_change(self.name, self._announced[0] == before[0])
 
     def _status(self) -> SignalStatus:
         now = self._now()
         view = self.view(now)
-        verdicts = status.verdicts(self._state, view, self._unstored)
+        verdicts = status.verdicts(self._state, view, self._unstored, now)
+        price = None
+        if self._price and view.price:
+            price, verdicts[_PRICED] = self._price.status(view.price, now), self._price.verdict(view.price, now)
+        conditions = [each for each in self._written.conditions if price or each.type != _PRICED]
         return status.measures(self._state, view, now).model_copy(
             update={
                 "source": self._source_name,
                 "basis": self._source and self._source.basis,
                 "provider_unit": self._source and self._source.unit,
-                "conditions": set_conditions(self._written.conditions, verdicts, self.generation, now),
+                "price": price,
+                "conditions": set_conditions(conditions, verdicts, self.generation, now),
                 "observed_generation": self.generation,
             }
         )

@@ -44,7 +44,11 @@ class _Extra:
 
 
 class Poller:
-    def __init__(self, source: Source, holder: Holder, timeline: Timeline) -> None:
+    def __init__(
+        self, source: Source, holder: Holder, timeline: Timeline, nothing: Callable[[], SourceError] = no_data
+    ) -> None:
+        """`nothing` gives the error for a reply with no reading."""
+        self._nothing = nothing
         self._source = source
         self._holder = holder
         self._timeline = timeline
@@ -92,13 +96,17 @@ class Poller:
             self._holder.state = replace(state, record=record, replay=report.replay, failure=None)
             return
         if not any(has_begun(reading, now) for reading in report.readings):
-            raise no_data()
+            raise self._nothing()
         record = record.with_readings(report.readings, now)
         if not len(record.history.rows):
-            raise no_data()
+            raise self._nothing()
         if report.forecast:
             record = record.with_forecast(report.forecast, now)
-        self._holder.state = replace(state, record=record, failure=None)
+        if report.notice and report.notice != state.notice:
+            log.warning("CarbonSignal %s: %s", self._holder.name, report.notice)
+        self._holder.state = replace(
+            state, record=record, failure=None, notice=report.notice, issued_at=report.issued_at
+        )
 
     async def _fetch_past(self, now: Instant) -> None:
         gap = self._holder.state.record.history.first_gap(max(now - HISTORY_SECONDS, self._filled_until))

@@ -66,12 +66,7 @@ class Signals:
 
     def readings(self) -> list[SignalReading]:
         now = self._timeline.at(time.time())
-        return [
-            SignalReading(feed.name, g_per_kwh, feed.state.age_seconds(now), g_per_kwh is not None, dict(feed.requests))
-            for feed in self._feeds.values()
-            if feed.settled
-            for g_per_kwh in [feed.view(now).g_per_kwh]
-        ]
+        return [_reading(feed, now) for feed in self._feeds.values() if feed.settled]
 
     async def close(self) -> None:
         feeds, self._feeds = self._feeds.values(), {}
@@ -94,3 +89,12 @@ class Signals:
                 feed.settled = True
                 self._on_change(feed.name, False)
             await asyncio.sleep(60)
+
+
+def _reading(feed: Feed, now: Instant) -> SignalReading:
+    view = feed.view(now)
+    ready = view.g_per_kwh is not None
+    reading = SignalReading(feed.name, view.g_per_kwh, feed.state.age_seconds(now), ready, dict(feed.requests))
+    if view.price:
+        return reading._replace(currency=view.price.currency, price_per_kwh=view.price.per_kwh.at(now))
+    return reading

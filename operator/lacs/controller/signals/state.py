@@ -8,7 +8,7 @@ import numpy as np
 
 from lacs.controller.signals.record import Record
 from lacs.model.reasons import ReasonMessage
-from lacs.model.series import Sample, Series
+from lacs.model.series import NO_SAMPLES, Sample, Series
 from lacs.model.signal import HISTORY_SECONDS, Bounds, SignalView
 from lacs.model.times import DAY, HOUR, MINUTE, Instant, format_duration, format_time
 from lacs.providers.traces import Trace
@@ -27,6 +27,10 @@ class State:
     replay: Trace | None = None
     failure: ReasonMessage | None = None
     """Why the last refresh gave no reading."""
+    marks_estimates: bool = False
+    notice: str = ""
+    issued_at: Instant | None = None
+    """Where the readings are one forecast: when it was made."""
 
     @property
     def series(self) -> Series:
@@ -35,7 +39,17 @@ class State:
 
     def age_seconds(self, now: Instant) -> float | None:
         sample = self.series.latest(now)
-        return max(now - self._good_until(sample), 0.0) if sample else None
+        return max(now - (self.issued_at or self._good_until(sample)), 0.0) if sample else None
+
+    def is_estimate(self, now: Instant) -> bool:
+        sample = self.series.latest(now)
+        return sample is not None and self._estimates.at(sample.start) is not None
+
+    @property
+    def _estimates(self) -> Series:
+        if self.replay:
+            return self.replay.estimated
+        return self.record.history.estimates if self.marks_estimates else NO_SAMPLES
 
     def view(self, now: Instant) -> tuple[SignalView, Instant]:
         """The view, and the time before which it cannot change unless the state does."""
@@ -56,6 +70,7 @@ class State:
             pinned=self.pinned,
             warming_up=self.warms_up and not self.pinned and bool(covered_seconds < _WARM_SECONDS),
             revision=revision,
+            estimated=_up_to(self._estimates, now),
         )
         following = self.series.starts[self.series.starts.searchsorted(now, "right") :][:1]
         changes = [now + MINUTE, *following.tolist()]
@@ -76,12 +91,17 @@ class State:
     def _problem(self, sample: Sample | None) -> ReasonMessage:
         if self.failure:
             return self.failure
+        if self.replay and self.replay.estimated:
+            return ReasonMessage(
+                "OutsideTrace", "The trace has no value to repeat for the present. Supply a longer one."
+            )
         if self.replay:
             first, last = format_time(self.series.starts[0]), format_time(self.series.ends[-1])
             return ReasonMessage(
                 "OutsideTrace",
                 f"The trace runs from {first} to {last} and has no value for the present. "
-                "Supply one that covers it, or use a live source.",
+                "Supply one that covers it, repeat a whole year, week or day with spec.trace.repeat, "
+                "or use a live source.",
             )
         if sample:
             return ReasonMessage(

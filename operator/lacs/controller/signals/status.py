@@ -6,7 +6,7 @@ from lacs.controller.signals.state import State
 from lacs.model.manifest import Manifest
 from lacs.model.reasons import ReasonMessage
 from lacs.model.signal import HISTORY_SECONDS, SignalView
-from lacs.model.times import DAY, Instant, format_time
+from lacs.model.times import DAY, HOUR, Instant, format_time
 
 
 def measures(state: State, view: SignalView, now: Instant) -> SignalStatus:
@@ -14,9 +14,12 @@ def measures(state: State, view: SignalView, now: Instant) -> SignalStatus:
     newest, bounds = state.series.latest(now), view.recent_bounds(now)
     # To the day, so that the moving edge of a full history is no reason to write.
     since = max(view.history.starts[0], (now - HISTORY_SECONDS) // DAY * DAY + DAY) if view.history else None
+    estimated = view.g_per_kwh is not None and state.is_estimate(now)
     return SignalStatus(
         intensity=view.g_per_kwh,
-        observed_at=format_time(newest.start) if newest else None,
+        observed_at=format_time((estimated and state.issued_at) or newest.start) if newest else None,
+        estimated=estimated or None,
+        notice=state.notice or None,
         bounds=SignalBounds.model_construct(lower=bounds.lower, upper=bounds.upper) if bounds else None,
         provider_model=state.record.model or None,
         history_since=None if since is None else format_time(since),
@@ -25,17 +28,30 @@ def measures(state: State, view: SignalView, now: Instant) -> SignalStatus:
     )
 
 
-def verdicts(state: State, view: SignalView, unstored: ReasonMessage | None) -> Verdicts:
+def verdicts(state: State, view: SignalView, unstored: ReasonMessage | None, now: Instant) -> Verdicts:
     ready = ReasonMessage("ReadingAvailable", "Jobs follow this signal.")
     if view.warming_up:
         message = "There is a reading, but under a day of history, so bounds are provisional. spec.bounds pins them."
         ready = ReasonMessage("WarmingUp", message)
+    remarks = ready.message, _estimate(state, now), state.notice
+    ready = ready._replace(message=" ".join(filter(None, remarks)))
     answered = ReasonMessage("Answered", "The source gave a reading when last asked.")
     return {
         "Ready": (not view.problem, view.problem or ready),
         "Refreshed": (not state.failure, state.failure or answered),
         "HistoryStored": (not unstored, unstored or ReasonMessage("Stored", "The history will survive a restart.")),
     }
+
+
+def _estimate(state: State, now: Instant) -> str:
+    if not state.is_estimate(now):
+        return ""
+    what = "repeated from another time in the trace" if state.replay else "an old forecast"
+    if state.issued_at:
+        # In whole hours, so that status is not written every minute.
+        hours = (now - state.issued_at) // HOUR
+        what = f"a forecast made {f'{hours:.0f}h' if hours else 'under an hour'} ago"
+    return f"The reading is {what}, so emissions are marked as estimated."
 
 
 def as_patch(status: SignalStatus, uid: str) -> Manifest:

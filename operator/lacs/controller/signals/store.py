@@ -14,7 +14,7 @@ from lacs.model.manifest import GROUP, SIGNAL, Ref, dig
 from lacs.model.times import Instant
 from lacs.providers.history import History
 from lacs.providers.objects import CONFIG_MAP
-from lacs.providers.replies import MAX_G_PER_KWH
+from lacs.providers.replies import INTENSITIES, PRICES
 from lacs.providers.source import Reading
 
 _KEY = "history.json.gz"
@@ -25,17 +25,18 @@ _MAX_BYTES = 4 * 1024 * 1024
 log = logging.getLogger(__name__)
 
 
-def config_map_name(signal: str) -> str:
-    name = f"lacs-history-{signal}"
-    return name if len(name) <= 253 else f"lacs-history-{hashlib.sha256(signal.encode()).hexdigest()}"
+def config_map_name(signal: str, prefix: str = "lacs-history") -> str:
+    name = f"{prefix}-{signal}"
+    return name if len(name) <= 253 else f"{prefix}-{hashlib.sha256(signal.encode()).hexdigest()}"
 
 
 class Store:
-    def __init__(self, kube: Kube, namespace: str, signal: str, uid: str, identity: str) -> None:
+    def __init__(self, kube: Kube, namespace: str, signal: str, uid: str, identity: str, prices: bool = False) -> None:
         self.series = f"{uid}/{identity}"
         """What the record is of. A record of anything else is not loaded."""
         self._kube = kube
-        self._ref = Ref(CONFIG_MAP, namespace, config_map_name(signal))
+        self._ref = Ref(CONFIG_MAP, namespace, config_map_name(signal, "lacs-prices" if prices else "lacs-history"))
+        self._limits = PRICES if prices else INTENSITIES
         self._owner = {"apiVersion": SIGNAL.api_version, "kind": SIGNAL.name, "name": signal, "uid": uid}
 
     async def load(self) -> Record:
@@ -43,7 +44,7 @@ class Store:
         if dig(manifest, "metadata", "annotations", _SERIES) != self.series:
             return Record()
         try:
-            return _decode(dig(manifest, "binaryData", _KEY))
+            return _decode(dig(manifest, "binaryData", _KEY), self._limits)
         except (ValueError, TypeError, KeyError, OverflowError, RecursionError, zlib.error):
             log.warning("%s is damaged, so the signal's history starts afresh.", self._ref)
             return Record()
@@ -75,13 +76,15 @@ def _encode(record: Record) -> str:
     return base64.b64encode(gzip.compress(text.encode(), compresslevel=3, mtime=0)).decode()
 
 
-def _decode(encoded: str) -> Record:
+def _decode(encoded: str, limits: tuple[float, float]) -> Record:
     stored = json.loads(zlib.decompressobj(wbits=31).decompress(base64.b64decode(encoded), _MAX_BYTES))
-    history, forecast, predicted = (History().merged(_reading(*row) for row in stored[table]) for table in _TABLES)
+    history, forecast, predicted = (
+        History().merged(_reading(limits, *row) for row in stored[table]) for table in _TABLES
+    )
     return Record(history, forecast, predicted, float(stored["answeredAt"]), str(stored["model"])[:10])
 
 
-def _reading(start: Instant, end: Instant, g_per_kwh: float, estimated: float) -> Reading:
-    if not (0 <= start < end < 2**34 and 0 <= g_per_kwh <= MAX_G_PER_KWH):
+def _reading(limits: tuple[float, float], start: Instant, end: Instant, value: float, estimated: float) -> Reading:
+    if not (0 <= start < end < 2**34 and limits[0] <= value <= limits[1]):
         raise ValueError("not a reading")
-    return Reading(start, end, g_per_kwh, bool(estimated))
+    return Reading(start, end, value, bool(estimated))

@@ -23,6 +23,8 @@ class Trace:
     """`direct` or `life-cycle`, where the file says."""
     notes: tuple[str, ...] = ()
     """How the files were read, a sentence each, safe to print."""
+    estimated: Series = NO_SAMPLES
+    """The samples of `series` that were repeated from another time."""
     prices: Prices | None = None
     carbon_per_tonne: float | None = None
 
