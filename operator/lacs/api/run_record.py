@@ -31,6 +31,10 @@ class RunRecord(ApiModel):
     original_suspended: bool | None = None
     result: dict[str, Any] | None = None
     """Part of the status, once it has finished."""
+    ledger: Word | None = None
+    """The namespace of the CarbonReports, for `lacs release` and the watchdog."""
+    recorded: bool | None = None
+    """The ledger has it."""
 
     @classmethod
     def of(cls, job: Manifest) -> Self:

@@ -1,0 +1,118 @@
+"""The ledger in PostgreSQL. Import this only where a database is configured, since it loads the driver."""
+
+import asyncio
+import json
+from collections.abc import AsyncIterator, Iterator, Sequence
+from contextlib import asynccontextmanager
+from datetime import UTC, datetime
+
+import asyncpg
+
+from lacs.api.hours import restore_hours
+from lacs.api.report import ReportRow, Run
+from lacs.controller.ledger import tables
+from lacs.controller.ledger.database_url import DatabaseUrl
+from lacs.model.errors import LacsError
+from lacs.model.times import parse_time
+
+CONNECT_SECONDS = 10.0
+_MIGRATION_LOCK = int.from_bytes(b"lacs")
+
+
+class Database:
+    def __init__(self, connection: "asyncpg.Connection[asyncpg.Record]") -> None:
+        self._connection = connection
+
+    async def version(self) -> int:
+        """0 before the first migration."""
+        if await self._connection.fetchval("SELECT to_regclass('lacs_migrations')") is None:
+            return 0
+        version = int(await self._connection.fetchval("SELECT coalesce(max(version), 0) FROM lacs_migrations"))
+        if version > len(tables.MIGRATIONS):
+            raise LacsError(
+                "DatabaseTooNew",
+                f"The ledger's tables are at version {version}, and this release knows {len(tables.MIGRATIONS)}. "
+                "Upgrade lacs.",
+            )
+        return version
+
+    async def migrate(self) -> None:
+        """Tables that are up to date take no right to create any."""
+        if await self.version() == len(tables.MIGRATIONS):
+            return
+        async with self._connection.transaction():
+            await self._connection.execute("SELECT pg_advisory_xact_lock($1)", _MIGRATION_LOCK)
+            await self._connection.execute(
+                "CREATE TABLE IF NOT EXISTS lacs_migrations"
+                " (version integer PRIMARY KEY, applied timestamptz NOT NULL DEFAULT now())"
+            )
+            for index in range(await self.version(), len(tables.MIGRATIONS)):
+                await self._connection.execute(tables.MIGRATIONS[index])
+                await self._connection.execute("INSERT INTO lacs_migrations (version) VALUES ($1)", index + 1)
+
+    async def add(self, runs: Sequence[Run]) -> None:
+        """What is there already stays as it is."""
+        async with self._connection.transaction():
+            await self._connection.executemany(tables.INSERT_RUN, map(_run_row, runs))
+            await self._connection.executemany(tables.INSERT_HOUR, (row for run in runs for row in _hour_rows(run)))
+
+    async def totals(self, start: datetime, end: datetime, namespace: str) -> list[tuple[str, ReportRow]]:
+        """Each with its month. `end` is left out, and the namespace "" means all."""
+        if not await self.version():
+            raise LacsError(
+                "NoLedger", "That database has no ledger. Check its name, and that the operator is set to use it."
+            )
+        found = []
+        for record in await self._connection.fetch(tables.SELECT_TOTALS, start, end, namespace):
+            fields = {name: value for name, value in record.items() if value is not None}
+            row = ReportRow.model_validate(fields | {"labels": json.loads(record["labels"])})
+            found.append((f"{record['month']:%Y-%m}", row))
+        return found
+
+
+@asynccontextmanager
+async def connected(url: DatabaseUrl, statement_seconds: float = 60.0) -> AsyncIterator[Database]:
+    """Any failure of the driver's becomes a LacsError that holds no password."""
+    connection = None
+    try:
+        # No named statements are kept, since a pooler such as PgBouncer may give each transaction another server.
+        connection = await asyncpg.connect(
+            url.dsn, timeout=CONNECT_SECONDS, command_timeout=statement_seconds, statement_cache_size=0
+        )
+        yield Database(connection)
+        async with asyncio.timeout(CONNECT_SECONDS):
+            await connection.close()
+    except LacsError:
+        raise
+    except Exception as error:
+        cause = "no answer in time" if isinstance(error, TimeoutError) else str(error) or type(error).__name__
+        raise LacsError(
+            "DatabaseFailed",
+            f"Cannot use the database at {url.place}: {url.without_secrets(cause)[:300].rstrip('.')}. "
+            "Check that it is up, the URL, and the user's rights.",
+        ) from None
+    finally:
+        if connection:
+            connection.terminate()
+
+
+def _run_row(run: Run) -> tuple[object, ...]:
+    required = run.id, run.namespace, run.name, run.series, json.dumps(run.labels), run.signal
+    optional = run.zone, run.basis, run.power_source, run.currency
+    return (
+        # PostgreSQL's text cannot hold a NUL, and one such run would keep those behind it out.
+        *(text.replace("\0", "\ufffd") for text in required),
+        *(text.replace("\0", "\ufffd") or None for text in optional),
+        *(datetime.fromtimestamp(parse_time(time), UTC) for time in (run.created, run.ended)),
+        *(run.result, run.deadline_met, run.dry_run, run.estimated_saved_grams if run.dry_run else None),
+    )
+
+
+def _hour_rows(run: Run) -> Iterator[tuple[object, ...]]:
+    for hour, used in restore_hours(run.hours).items():
+        yield (
+            *(run.id.replace("\0", "\ufffd"), datetime.fromtimestamp(hour, UTC), used.replica_seconds, used.kwh),
+            *(used.grams, used.estimated_grams, used.baseline_grams),
+            *((used.cost, used.baseline_cost) if run.currency else (None, None)),
+            used.unpriced_kwh,
+        )

@@ -1,0 +1,139 @@
+"""Records one job in the ledger. `record_job` needs no operator."""
+
+import json
+import re
+import time
+from dataclasses import dataclass
+from typing import Any
+
+from lacs.api.job_status import JobStatus
+from lacs.api.report import MOST_LABELS, Run
+from lacs.api.run_record import RUN_ANNOTATION, RunRecord, is_restored
+from lacs.controller.ledger.reports import Reports
+from lacs.controller.ledger.runs import is_owed, run_of
+from lacs.kube.client import Kube
+from lacs.kube.errors import ApiError
+from lacs.model.clock import Timeline
+from lacs.model.errors import LacsError
+from lacs.model.manifest import RECORD_FINALIZER, SIGNAL, Kind, Manifest, Ref, dig
+from lacs.providers.objects import CONFIG_MAP
+
+SETTINGS_NAME = "lacs-ledger"
+LOOKUP_SECONDS = 10.0
+"""How long a namespace's labels and a signal's zone are remembered, so that a burst of runs asks once."""
+
+_NAMESPACE = Kind("v1", "Namespace")
+_DNS = r"[a-z0-9]([-a-z0-9]*[a-z0-9])?"
+_LABEL_KEY = re.compile(rf"((?=[^/]{{1,253}}/){_DNS}(\.{_DNS})*/)?[A-Za-z0-9]([-\w.]{{0,61}}[A-Za-z0-9])?", re.ASCII)
+_ZONE_FIELDS = ("zone", "region", "regionId", "postcode", "country", "location")
+
+
+def label_key(text: str) -> str:
+    if not _LABEL_KEY.fullmatch(text):
+        raise ValueError(f"{text[:80]!a} is not the key of a label. Give one such as team or example.com/team.")
+    return text
+
+
+@dataclass(frozen=True, slots=True)
+class Settings:
+    """The operator keeps these in a ConfigMap, so that a run is recorded alike by whoever records it."""
+
+    labels: tuple[str, ...] = ()
+    database: bool = False
+
+    async def publish(self, kube: Kube, namespace: str) -> None:
+        data = {"labels": json.dumps(self.labels), "database": json.dumps(self.database)}
+        metadata = {"namespace": namespace, "name": SETTINGS_NAME, "labels": {"app.kubernetes.io/managed-by": "lacs"}}
+        old = await kube.get(Ref(CONFIG_MAP, namespace, SETTINGS_NAME))
+        if old is None:
+            await kube.create({"apiVersion": "v1", "kind": CONFIG_MAP.name, "metadata": metadata, "data": data})
+        elif old.get("data") != data:
+            await kube.replace(old | {"data": data})
+
+    @classmethod
+    async def load(cls, kube: Kube, namespace: str) -> "Settings | None":
+        if (manifest := await kube.get(Ref(CONFIG_MAP, namespace, SETTINGS_NAME))) is None:
+            return None
+        try:
+            labels, database = (json.loads(dig(manifest, "data", key)) for key in ("labels", "database"))
+            return cls(tuple(map(label_key, labels))[:MOST_LABELS], bool(database))
+        except (TypeError, ValueError):
+            raise LacsError(
+                "ReportDamaged", f"ConfigMap {namespace}/{SETTINGS_NAME} cannot be read. Restart the operator."
+            ) from None
+
+
+class Recorder:
+    def __init__(self, kube: Kube, namespace: str, settings: Settings, timeline: Timeline) -> None:
+        self.reports = Reports(kube, namespace, queue_for_database=settings.database)
+        self._kube, self._labels, self._timeline = kube, settings.labels, timeline
+        self._looked_up: dict[Ref, Manifest | None] = {}
+        self._looked_up_at = 0.0
+
+    async def record(self, job: Manifest) -> None:
+        await self.reports.add([await self.describe(job)], restored=is_restored(job))
+
+    async def describe(self, job: Manifest) -> Run:
+        """The run, with its chosen labels and its signal's zone and basis."""
+        run, labels = run_of(job, self._timeline), dig(job, "metadata", "labels") or {}
+        if any(key not in labels for key in self._labels):
+            namespace = await self._look_up(Ref(_NAMESPACE, "", run.namespace))
+            labels = (dig(namespace, "metadata", "labels") or {}) | labels
+        signal = await self._look_up(Ref(SIGNAL, "", run.signal))
+        chosen = {key: labels[key] for key in self._labels if key in labels}
+        basis = dig(signal, "status", "basis") or ""
+        return run.model_copy(update={"labels": chosen, "zone": _zone(dig(signal, "spec") or {}), "basis": basis})
+
+    async def _look_up(self, ref: Ref) -> Manifest | None:
+        """What may not be read is left out of the record, which is better than no record."""
+        if time.monotonic() > self._looked_up_at + LOOKUP_SECONDS:
+            self._looked_up, self._looked_up_at = {}, time.monotonic()
+        known = self._looked_up
+        if ref not in known:
+            try:
+                known[ref] = await self._kube.get(ref)
+            except ApiError as error:
+                if error.transient:
+                    raise
+                known[ref] = None
+        return known[ref]
+
+
+async def record_job(kube: Kube, job: Manifest) -> Manifest:
+    """Records a CarbonScaledJob that has finished, is being deleted or was released, as its status last showed it.
+
+    Returns the job, marked and without the ledger's finalizer. Any other object is returned as it is. It is safe to
+    repeat, and beside a running operator. Raises LacsError, and leaves the finalizer, if it cannot record.
+    """
+    if not awaits_record(job) or run_of(job, Timeline()).result == "Unfinished":
+        return job
+    known = RunRecord.of(job).ledger
+    settings = await Settings.load(kube, known or kube.namespace)
+    if settings is None and not known:
+        return job  # No operator that keeps a ledger has seen it, and none is to be found.
+    await Recorder(kube, known or kube.namespace, settings or Settings(), Timeline()).record(job)
+    return await mark_recorded(kube, job)
+
+
+def awaits_record(job: Manifest) -> bool:
+    if job.get("kind") != "CarbonScaledJob":
+        return False
+    return is_owed(RunRecord.of(job), JobStatus.parse(job.get("status") or {}, "status"))
+
+
+async def mark_recorded(kube: Kube, job: Manifest) -> Manifest:
+    metadata = job["metadata"]
+    changes: Manifest = {
+        "resourceVersion": metadata["resourceVersion"],
+        "finalizers": [name for name in metadata.get("finalizers", ()) if name != RECORD_FINALIZER],
+    }
+    # Changing that annotation takes rights over the workload, which the watchdog need not have for a deleted job.
+    if "deletionTimestamp" not in metadata:
+        changes["annotations"] = {RUN_ANNOTATION: RunRecord.of(job).model_copy(update={"recorded": True}).text()}
+    return await kube.patch(Ref.of(job), {"metadata": changes})
+
+
+def _zone(signal_spec: dict[str, Any]) -> str:
+    sources = (source for name, source in signal_spec.items() if name != "price")
+    named = (dig(source, field) for source in sources for field in _ZONE_FIELDS)
+    return str(next(filter(None, named), "GB" if "neso" in signal_spec else ""))[:253]

@@ -1,0 +1,131 @@
+"""From a CarbonScaledJob to what the ledger holds of it. All of this is pure."""
+
+from collections.abc import Iterator
+from itertools import groupby
+
+from lacs.accounting.hours import Hours, Used, fitted, joined, month_of, share_out, total
+from lacs.api.cron_job import CRON_JOB_LABEL
+from lacs.api.hours import restore_hours, store_hours
+from lacs.api.job_status import DECISIONS_KEPT, JobStatus
+from lacs.api.labels import SERIES_LABEL, series_of
+from lacs.api.report import ReportRow, Result, Run
+from lacs.api.run_record import RunRecord
+from lacs.model.clock import Timeline
+from lacs.model.manifest import Manifest, dig, is_released
+from lacs.model.observation import Span
+from lacs.model.signal import SignalView
+from lacs.model.times import DAY, Instant, format_time, parse_time
+
+_LONGEST_RUN_SECONDS = 400 * DAY
+
+
+def is_owed(record: RunRecord, status: JobStatus) -> bool:
+    """Whether the ledger has yet to get this run. A job that never found its workload is no run."""
+    return not record.recorded and (status.state is not None or status.finished)
+
+
+def used_by(status: JobStatus) -> Used:
+    """Without the replica-seconds, which only the hours hold."""
+    return Used(
+        kwh=status.energy_kwh or 0.0,
+        grams=status.emissions_grams or 0.0,
+        estimated_grams=status.estimated_emissions_grams or 0.0,
+        baseline_grams=status.baseline_emissions_grams or 0.0,
+        cost=status.cost or 0.0,
+        baseline_cost=status.baseline_cost or 0.0,
+        unpriced_kwh=(status.unpriced_energy_kwh if status.currency else status.energy_kwh) or 0.0,
+    )
+
+
+def hours_of(job: Manifest, status: JobStatus, created: Instant, signal: SignalView) -> Hours:
+    """A status from 0.1.0, or one that a backup dropped, has no hours. Its sums are spread by its changes of size."""
+    if (hours := restore_hours(status.hours)) or not status.energy_kwh:
+        return hours
+    end = _accounted_until(status, created)
+    start = max(min(created, end - 1), end - _LONGEST_RUN_SECONDS)
+    # A dry run's decisions were never applied.
+    changes = [] if status.shadow else [(parse_time(each.time), each.replicas) for each in status.decisions or ()]
+    changes.insert(0, (start, int(len(changes) == DECISIONS_KEPT)))
+    times = [*(min(max(at, start), end) for at, _ in changes), end]
+    spans = [Span(times[i], times[i + 1], size, size) for i, (_, size) in enumerate(changes)]
+    used = used_by(status)
+    hours = share_out(used, spans, signal) or share_out(used, [Span(start, end, 1, 1)], signal)
+    watts = (status.power_watts or 0.0) * (dig(job, "spec", "pue") or 1.0)
+    return joined({}, fitted(hours, used._replace(replica_seconds=used.kwh * 3.6e6 / watts if watts else 0.0)))
+
+
+def run_of(job: Manifest, timeline: Timeline) -> Run:
+    """With none of its labels, and without what only its signal knows."""
+    metadata, record = job["metadata"], RunRecord.of(job)
+    status, created = JobStatus.parse(job.get("status") or {}, "status"), timeline.at(parse_time(record.created))
+    ended, met, used = _accounted_until(status, created), status.deadline_met, used_by(status)
+    result: Result = "Unfinished"
+    if status.finished:
+        result = "Succeeded" if status.phase == "Succeeded" else "Failed"
+    elif is_released(job):
+        result = "Released"
+    elif "deletionTimestamp" in metadata:
+        result, ended = "Deleted", max(timeline.at(parse_time(metadata["deletionTimestamp"])), created)
+    if result in ("Released", "Deleted"):
+        # As for a failure: nothing shows that the work was finished, so no saving is claimed, and a loss stays.
+        used = used._replace(
+            baseline_grams=min(used.baseline_grams, used.grams), baseline_cost=min(used.baseline_cost, used.cost)
+        )
+        met = False if status.deadline_time and ended > parse_time(status.deadline_time) else None
+    hours = hours_of(job, status, created, SignalView())
+    labels = metadata.get("labels") or {}
+    return Run(
+        id=record.id,
+        namespace=metadata["namespace"],
+        name=metadata["name"],
+        series=labels.get(SERIES_LABEL) or labels.get(CRON_JOB_LABEL) or series_of(job),
+        signal=dig(job, "spec", "signalRef", "name") or "default",
+        power_source=status.power_source or "",
+        currency=status.currency or "",
+        created=format_time(created),
+        ended=format_time(ended),
+        result=result,
+        deadline_met=met,
+        # An operator started with --dry-run leaves no mark in the spec.
+        dry_run=bool(dig(job, "spec", "dryRun")) or status.estimated_saved_grams is not None,
+        estimated_saved_grams=status.estimated_saved_grams or 0.0,
+        hours=store_hours(fitted(hours, used._replace(replica_seconds=total(hours.values()).replica_seconds))),
+    )
+
+
+def by_month(run: Run) -> Iterator[tuple[str, Run]]:
+    """In order, each with that month's hours. The month in which it ended is there even if it has none."""
+    months = {month: list(hours) for month, hours in groupby(sorted(run.hours), key=lambda hour: month_of(hour[0]))}
+    months.setdefault(run.ended[:7], [])
+    return ((month, run.model_copy(update={"hours": months[month]})) for month in sorted(months))
+
+
+def row_of(part: Run, *, counted: bool) -> ReportRow:
+    """`counted` is for the one part of a run that adds to the number of runs."""
+    used = total(restore_hours(part.hours).values())
+    return ReportRow(
+        namespace=part.namespace,
+        series=part.series,
+        labels=part.labels,
+        basis=part.basis,
+        currency=part.currency,
+        runs=int(counted),
+        deadlines_missed=int(counted and part.deadline_met is False),
+        dry_runs=int(counted and part.dry_run),
+        energy_kwh=used.kwh,
+        estimated_power_kwh=used.kwh if part.power_source == "Estimated" else 0.0,
+        emissions_grams=used.grams,
+        estimated_emissions_grams=used.estimated_grams,
+        dry_run_emissions_grams=used.grams if part.dry_run else 0.0,
+        baseline_emissions_grams=used.baseline_grams,
+        estimated_saved_grams=part.estimated_saved_grams if counted else 0.0,
+        cost=used.cost,
+        baseline_cost=used.baseline_cost,
+        unpriced_energy_kwh=used.unpriced_kwh if part.currency else 0.0,
+    )
+
+
+def _accounted_until(status: JobStatus, created: Instant) -> Instant:
+    if status.finished and status.completion_time:
+        return parse_time(status.completion_time)
+    return (status.state and status.state.at) or created
