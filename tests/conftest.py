@@ -99,9 +99,11 @@ def _namespace(cluster, admin):
     yield name
     cluster.start_api_server()
     # Deleting the namespace itself would cost the control plane a request for every kind that it knows.
+    admin.delete("MutatingWebhookConfiguration", f"lacs-{name}")
+    client.delete("CronJob")
     for kind in ("CarbonScaledCronJob", "CarbonScaledJob"):
         _delete_despite_finalizers(client, kind)
-    for kind in ("Job", "Deployment", "StatefulSet"):
+    for kind in ("Job", "Deployment", "StatefulSet", "CarbonJobHistory"):
         client.delete(kind)
     for signal in _names(admin, "CarbonSignal") - signals_before:
         admin.delete("CarbonSignal", signal)
@@ -162,9 +164,10 @@ def _retire(process):
 
 @pytest.fixture
 def start_operator(request, cluster, namespace):
-    def start(*flags, kubeconfig=None, all_namespaces=False, wait=True, env=None):
+    def start(*flags, kubeconfig=None, all_namespaces=False, wait=True, env=None, webhook=False):
         scope = [f"--operator-namespace={namespace}", *([] if all_namespaces else [f"--namespace={namespace}"])]
-        process = Operator(cluster, *scope, *flags, timeline=cluster.node.timeline, kubeconfig=kubeconfig, env=env)
+        timeline = cluster.node.timeline
+        process = Operator(cluster, *scope, *flags, timeline=timeline, kubeconfig=kubeconfig, env=env, webhook=webhook)
         request.addfinalizer(lambda: _retire(process))
         return _launch(process, wait)
 

@@ -1,4 +1,4 @@
-"""The chart's generated parts: its CRDs, and the schema of its values."""
+"""The chart's generated parts: its CRDs, its webhooks, and the schema of its values."""
 
 import json
 
@@ -7,10 +7,12 @@ import yaml
 from lacs.api.crds import definitions
 from lacs.api.schema import structural_schema
 from lacs.api.signal import SignalSpec
+from lacs.controller.webhook.configuration import webhooks
 from lacs.model.manifest import Manifest
 
 CHART = "charts/lacs-operator"
 
+_HEADER = "# Generated from operator/lacs/controller/webhook by `make generate`. Do not edit.\n"
 _LABEL = "[a-z0-9]([-a-z0-9]{0,61}[a-z0-9])?"
 _SUBDOMAIN = rf"{_LABEL}(\.{_LABEL})*"
 _FLAG = {"type": "boolean"}
@@ -23,6 +25,7 @@ _PASSED_ON = {"type": "object"}
 def files() -> dict[str, str]:
     return {
         f"{CHART}/templates/crds.yaml": _crd_template(),
+        f"{CHART}/files/webhooks.yaml": _HEADER + yaml.safe_dump(json.loads(json.dumps(webhooks())), sort_keys=False),
         f"{CHART}/values.schema.json": json.dumps(_values_schema(), indent=2) + "\n",
     }
 
@@ -63,6 +66,8 @@ def _values_schema() -> Manifest:
         log=_only(level={"enum": ["debug", "info", "warning", "error"]}, format={"enum": ["json", "text"]}),
         crds=_only(install=_FLAG),
         admissionPolicy=_only(enabled=_FLAG),
+        webhook=_only(enabled=_FLAG, port={"type": "integer", "minimum": 1024, "maximum": 65535}),
+        watchdog=_only(enabled=_FLAG),
         userRoles=_only(aggregate=_FLAG),
         releaseOnUninstall=_only(enabled=_FLAG),
         serviceMonitor=_only(enabled=_FLAG, interval=_matching("[1-9][0-9]*[sm]"), labels=_TEXT_MAP),

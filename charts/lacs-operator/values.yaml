@@ -43,6 +43,14 @@ crds:
 admissionPolicy:
   # Without it, whoever may create a CarbonScaledJob may run pods and resize workloads in that namespace.
   enabled: true
+webhook:
+  # Holds labelled Jobs from their creation. Without it they start at once, and are only measured.
+  enabled: true
+  # The API server must be able to reach the operator's pods on this port.
+  port: 9443
+watchdog:
+  # A CronJob that starts waiting jobs in time if the operator is down.
+  enabled: true
 userRoles:
   # Let the built-in view, edit and admin roles cover our resources.
   aggregate: true
@@ -69,7 +77,7 @@ dashboards:
 
 networkPolicy:
   enabled: false
-  # NetworkPolicy peers that may reach the metrics port. Nothing else may reach the operator.
+  # NetworkPolicy peers that may reach the metrics port. Anything may reach the webhook's, and nothing any other.
   metricsFrom: []
   # NetworkPolicy egress rules, which must cover the API server, DNS and your signals' sources. Empty allows all.
   egress: []

@@ -12,7 +12,7 @@ app.kubernetes.io/name: {{ .Chart.Name }}
 app.kubernetes.io/instance: {{ .Release.Name | quote }}
 {{- end }}
 
-{{/* The component keeps the uninstall hook's pod out of the Service and the disruption budget. */}}
+{{/* The component keeps the watchdog's and the uninstall hook's pods out of the Service and the disruption budget. */}}
 {{- define "lacs.selectorLabels" -}}
 {{ include "lacs.instanceLabels" . }}
 app.kubernetes.io/component: operator
@@ -37,6 +37,11 @@ subjects:
     namespace: {{ .Release.Namespace | quote }}
 {{- end }}
 
+{{/* Empty if the webhook is off. The defaults are here too, since `helm upgrade --reuse-values` leaves out a new chart's. */}}
+{{- define "lacs.webhookPort" -}}
+{{- if dig "webhook" "enabled" true .Values.AsMap }}{{ dig "webhook" "port" 9443 .Values.AsMap }}{{ end -}}
+{{- end }}
+
 {{/* files/workloads.yaml and extraWorkloads, as JSON. */}}
 {{- define "lacs.workloads" -}}
 {{- $workloads := .Files.Get "files/workloads.yaml" | fromYamlArray -}}
@@ -46,7 +51,7 @@ subjects:
 {{- toJson $workloads -}}
 {{- end }}
 
-{{/* What the operator's pod and the uninstall hook's share. No user is named, so that OpenShift can pick one. */}}
+{{/* What the pods of the operator, the watchdog and the uninstall hook share. No user is named, so that OpenShift can pick one. */}}
 {{- define "lacs.pod" -}}
 serviceAccountName: {{ include "lacs.name" . }}
 enableServiceLinks: false

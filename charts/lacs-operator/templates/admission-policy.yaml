@@ -25,7 +25,7 @@ spec:
         # Status holds the size to restore, so writing it is a way to resize.
         resources: [carbonscaledjobs, carbonscaledjobs/status, carbonscaledcronjobs]
   matchConditions:
-    # The runs that it creates were vetted as their schedule's template.
+    # The runs that it creates were vetted as their schedule's template, or steer only the workload that is labelled.
     - name: not-the-operator
       expression: request.userInfo.username != 'system:serviceaccount:{{ .Release.Namespace }}:{{ include "lacs.name" . }}'
     # lacs.dev/run holds the size to restore. Labels and finalizers move nothing, and the garbage collector must be able to edit them.
@@ -34,7 +34,7 @@ spec:
         oldObject == null
         || object.spec != oldObject.spec
         || object.?status != oldObject.?status
-        || ['lacs.dev/released', 'lacs.dev/run', 'lacs.dev/past-work-seconds'].exists(key,
+        || ['lacs.dev/released', 'lacs.dev/run', 'lacs.dev/past-work-seconds', 'lacs.dev/labelled-run'].exists(key,
         dyn(object).metadata.?annotations[?key] != dyn(oldObject).metadata.?annotations[?key])
   # An expression's cost limit allows two authorizer checks, so they are spread over variables.
   variables:

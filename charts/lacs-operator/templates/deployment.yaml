@@ -35,6 +35,10 @@ spec:
             - --leader-elect
             # No host, so that it listens on IPv4 and IPv6 alike.
             - --metrics-bind-address=:8080
+            {{- with include "lacs.webhookPort" . }}
+            - --webhook-bind-address=:{{ . }}
+            - --webhook-configuration={{ include "lacs.name" $ }}
+            {{- end }}
             - --min-interval={{ .Values.minInterval }}
             - --log-level={{ .Values.log.level }}
             - --log-format={{ .Values.log.format }}
@@ -50,6 +54,10 @@ spec:
           ports:
             - name: metrics
               containerPort: 8080
+            {{- with include "lacs.webhookPort" . }}
+            - name: webhook
+              containerPort: {{ . }}
+            {{- end }}
           startupProbe:
             httpGet: {path: /healthz, port: metrics}
             periodSeconds: 2

@@ -18,7 +18,10 @@ metadata:
 rules:
   - apiGroups: [lacs.dev]
     resources: [carbonscaledjobs]
-    verbs: [get, list, watch, create, patch, delete]
+    verbs: [get, list, watch, create, update, patch, delete]
+  - apiGroups: [lacs.dev]
+    resources: [carbonjobhistories]
+    verbs: [get, list, watch, create, update, delete]
   - apiGroups: [lacs.dev]
     resources: [carbonscaledcronjobs]
     verbs: [get, list, watch, patch]
@@ -44,6 +47,9 @@ rules:
   - apiGroups: [batch]
     resources: [jobs]
     verbs: [create]
+  - apiGroups: [batch]
+    resources: [cronjobs]
+    verbs: [get, list, watch]
   {{- range include "lacs.workloads" . | fromJsonArray }}
   - apiGroups: [{{ .group | quote }}]
     resources: [{{ .resource }}]

@@ -1,5 +1,5 @@
 {{- if .Values.releaseOnUninstall.enabled -}}
-# Gives every workload its size back before the operator goes. If it fails, the uninstall stops and removes nothing.
+# Removes the webhook, and gives every workload its size back before the operator goes. If it fails, the uninstall stops.
 apiVersion: batch/v1
 kind: Job
 metadata:
@@ -24,17 +24,21 @@ spec:
       {{- $scopes = append $scopes (printf "--namespace=%s" .) }}
       {{- end }}
       {{- $scopes = $scopes | default (list "--all-namespaces") }}
+      {{- $first := list }}
+      {{- if include "lacs.webhookPort" . }}
+      {{- $first = list (printf "--remove-webhook=%s" (include "lacs.name" .)) }}
+      {{- end }}
       containers:
         - name: release
           {{- include "lacs.container" . | nindent 10 }}
-          args: [release, --all, {{ first $scopes }}]
+          args: {{ concat (list "release" "--all" (first $scopes)) $first | toJson }}
       {{- with rest $scopes }}
       # These run one at a time, so many namespaces take no more memory than one.
       initContainers:
         {{- range $index, $scope := . }}
         - name: release-{{ $index }}
           {{- include "lacs.container" $ | nindent 10 }}
-          args: [release, --all, {{ $scope }}]
+          args: {{ concat (list "release" "--all" $scope) $first | toJson }}
         {{- end }}
       {{- end }}
 {{- end }}

@@ -10,7 +10,7 @@ metadata:
 rules:
   # CarbonSignals are cluster-scoped, so only a ClusterRoleBinding shows them.
   - apiGroups: [lacs.dev]
-    resources: [carbonscaledjobs, carbonscaledcronjobs, carbonsignals]
+    resources: [carbonscaledjobs, carbonscaledcronjobs, carbonjobhistories, carbonsignals]
     verbs: [get, list, watch]
 ---
 apiVersion: rbac.authorization.k8s.io/v1
@@ -27,3 +27,6 @@ rules:
   - apiGroups: [lacs.dev]
     resources: [carbonscaledjobs, carbonscaledcronjobs]
     verbs: [get, list, watch, create, update, patch, delete, deletecollection]
+  - apiGroups: [lacs.dev]
+    resources: [carbonjobhistories]
+    verbs: [get, list, watch, delete]

@@ -4,12 +4,13 @@ from typing import NamedTuple
 
 from lacs.api.base import ApiModel
 from lacs.api.cron_job import CronJobSpec, CronJobStatus
+from lacs.api.history import HistorySpec
 from lacs.api.job_spec import ScaledJobSpec
 from lacs.api.job_status import JobStatus
 from lacs.api.rules import Rule
 from lacs.api.schema import structural_schema
 from lacs.api.signal import SignalSpec, SignalStatus
-from lacs.model.manifest import GROUP, SCALED_CRON_JOB, SCALED_JOB, SIGNAL, Kind, Manifest
+from lacs.model.manifest import GROUP, HISTORY, SCALED_CRON_JOB, SCALED_JOB, SIGNAL, Kind, Manifest
 
 
 class _Column(NamedTuple):
@@ -25,7 +26,7 @@ class _Resource(NamedTuple):
     scope: str
     description: str
     spec: type[ApiModel]
-    status: type[ApiModel]
+    status: type[ApiModel] | None
     columns: tuple[_Column, ...]
     name_rule: Rule | None = None
 
@@ -93,6 +94,15 @@ _RESOURCES = (
         ),
     ),
     _Resource(
+        HISTORY,
+        "cjh",
+        "Namespaced",
+        "The lengths of a series' latest runs, from which the next one's is learned. Delete it to learn afresh.",
+        HistorySpec,
+        None,
+        (_Column("Series", "string", ".spec.series"), _AGE),
+    ),
+    _Resource(
         SIGNAL,
         "csig",
         "Cluster",
@@ -121,6 +131,7 @@ def definitions() -> list[Manifest]:
 
 def _definition(resource: _Resource) -> Manifest:
     singular = resource.kind.name.lower()
+    plural = f"{singular[:-1]}ies" if singular.endswith("y") else f"{singular}s"
     columns = [
         {"name": column.name, "type": column.type, "jsonPath": column.path} | ({"priority": 1} if column.wide else {})
         for column in resource.columns
@@ -128,7 +139,7 @@ def _definition(resource: _Resource) -> Manifest:
     return {
         "apiVersion": "apiextensions.k8s.io/v1",
         "kind": "CustomResourceDefinition",
-        "metadata": {"name": f"{singular}s.{GROUP}"},
+        "metadata": {"name": f"{plural}.{GROUP}"},
         "spec": {
             "group": GROUP,
             "scope": resource.scope,
@@ -136,7 +147,7 @@ def _definition(resource: _Resource) -> Manifest:
                 "kind": resource.kind.name,
                 "listKind": f"{resource.kind.name}List",
                 "singular": singular,
-                "plural": f"{singular}s",
+                "plural": plural,
                 "shortNames": [resource.short_name],
                 "categories": ["lacs"],
             },
@@ -145,7 +156,7 @@ def _definition(resource: _Resource) -> Manifest:
                     "name": resource.kind.api_version.rpartition("/")[2],
                     "served": True,
                     "storage": True,
-                    "subresources": {"status": {}},
+                    "subresources": {"status": {}} if resource.status else {},
                     "additionalPrinterColumns": columns,
                     "schema": {"openAPIV3Schema": _schema(resource)},
                 }
@@ -155,7 +166,7 @@ def _definition(resource: _Resource) -> Manifest:
 
 
 def _schema(resource: _Resource) -> Manifest:
-    schema = {
+    schema: Manifest = {
         "description": resource.description,
         "type": "object",
         "required": ["spec"],
@@ -164,9 +175,10 @@ def _schema(resource: _Resource) -> Manifest:
             "kind": {"type": "string"},
             "metadata": {"type": "object", "properties": {"name": {"type": "string"}}},
             "spec": structural_schema(resource.spec),
-            "status": structural_schema(resource.status, defaults=False),
         },
     }
+    if resource.status:
+        schema["properties"]["status"] = structural_schema(resource.status, defaults=False)
     if resource.name_rule:
         resource.name_rule.add_to(schema)
     return schema

@@ -5,6 +5,7 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from lacs.api.base import ApiModel, Conditions, Sentence, Time, Word
+from lacs.api.hours import StoredHours
 from lacs.api.job_state import StoredState
 from lacs.model.job import Interruptible, LengthSource
 from lacs.model.plan import PLAN_LIMIT
@@ -155,6 +156,9 @@ class JobStatus(ApiModel):
     """The latest changes of size, oldest first. In a dry run, those that steering would have made."""
     plan: Annotated[list[SizeAt], Field(max_length=PLAN_LIMIT)] | None = None
     """The sizes that the policy expects from now on, where it plans ahead."""
+    hours: StoredHours | None = None
+    """For the ledger, one list for each UTC hour in which it ran: the hour's start in Unix seconds, replica-seconds,
+    kWh, grams, estimated grams, baseline grams, cost, baseline cost and unpriced kWh. Trailing zeros are left out."""
     target: TargetRecord | None = None
     """What the operator knows of the workload that it steers."""
     state: StoredState | None = None

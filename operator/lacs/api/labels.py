@@ -193,7 +193,7 @@ class _Loader(yaml.SafeLoader):
 
 
 for _tag in ("timestamp", "binary", "set", "omap", "pairs"):
-    _Loader.add_constructor(f"tag:yaml.org,2002:{_tag}", yaml.SafeLoader.construct_yaml_str)
+    _Loader.add_constructor(f"tag:yaml.org,2002:{_tag}", lambda _, node: str(node.value)[:LONGEST_SPEC])
 
 
 def _invalid(where: str, value: object, wanted: str) -> LacsError:

@@ -10,9 +10,10 @@ from lacs.api.job_spec import ScaledJobSpec
 from lacs.api.job_status import DECISIONS_KEPT, JobStatus, SizeAt
 from lacs.cli.explain_chart import ASCII, chart
 from lacs.cli.kubectl import Scope, with_cluster
+from lacs.cli.runs import NAME_HELP, find_run
 from lacs.cli.terminal import format_grams, format_kwh, printable, table
 from lacs.model.errors import LacsError
-from lacs.model.manifest import RELEASED_ANNOTATION, SCALED_JOB, Manifest, Ref, dig
+from lacs.model.manifest import RELEASED_ANNOTATION, Manifest, Ref, dig
 from lacs.model.times import Instant, format_duration, format_time, parse_time
 
 _LINE_WIDTH = 100
@@ -33,12 +34,12 @@ _INTERRUPTIBLE: dict[str | None, str] = {
 }
 
 
-@click.command("explain")
+@click.command("explain", epilog=NAME_HELP)
 @click.argument("name")
 @with_cluster(many=False)
 async def command(scope: Scope, name: str) -> None:
     """Say what a job has done, why, and what comes next."""
-    text = "\n".join(explanation(await scope.find(name, SCALED_JOB)))
+    text = "\n".join(explanation((await find_run(scope, name)).scaled_job()))
     if not sys.stdout.encoding.lower().startswith("utf"):
         text = text.translate(ASCII).encode("ascii", "backslashreplace").decode()
     click.echo(text)

@@ -9,10 +9,11 @@ from typing import Any
 import click
 
 from lacs.kube.client import Kube
+from lacs.kube.errors import ApiError
 from lacs.model.errors import LacsError
-from lacs.model.manifest import SCALED_CRON_JOB, SCALED_JOB, Kind, Manifest, Ref
+from lacs.model.manifest import CRON_JOB, SCALED_CRON_JOB, SCALED_JOB, Kind, Manifest, Ref
 
-_SHORT_NAMES = {SCALED_JOB: "csj", SCALED_CRON_JOB: "cscj"}
+_SHORT_NAMES = {SCALED_JOB: "csj", SCALED_CRON_JOB: "cscj", CRON_JOB: "cj"}
 
 
 @dataclass(frozen=True)
@@ -38,18 +39,27 @@ class Scope:
         if not candidates or not name:
             raise LacsError("Usage", f"Give the name of a {kinds[0].name}, as NAME or {_SHORT_NAMES[kinds[0]]}/NAME.")
         for kind in candidates:
-            if found := await self.kube.get(Ref(kind, self.namespace, name)):
-                return found
+            try:
+                if found := await self.kube.get(Ref(kind, self.namespace, name)):
+                    return found
+            except ApiError as error:
+                # A bare name is tried as kinds that may not be installed, or that this user may not read.
+                if kind == candidates[0] or error.transient:
+                    raise
         raise LacsError(
             "NotFound",
             f"There is no {candidates[0].name} {name!r} {self}. "
-            f"`kubectl get {_SHORT_NAMES[candidates[0]]} -A` lists them; pass the namespace with -n.",
+            f"`kubectl get {_short_name(candidates[0])} -A` lists them; pass the namespace with -n.",
         )
 
 
 def _spells(word: str, kind: Kind) -> bool:
     name = kind.name.lower()
-    return word.lower().removesuffix(f".{kind.group}") in (name, f"{name}s", _SHORT_NAMES[kind])
+    return word.lower().removesuffix(f".{kind.group}") in (name, f"{name}s", _short_name(kind))
+
+
+def _short_name(kind: Kind) -> str:
+    return _SHORT_NAMES.get(kind, kind.name.lower())
 
 
 def with_cluster(*, many: bool) -> Callable[[Callable[..., Awaitable[None]]], Callable[..., None]]:

@@ -8,7 +8,20 @@ import click
 from lacs.model.errors import LacsError
 
 # Each is the `command` of the module of that name, imported on use so that the operator loads no solver or plotting.
-COMMANDS = ("demo", "sandbox", "simulate", "trace", "study", "run", "explain", "report", "release")
+COMMANDS = (
+    "demo",
+    "sandbox",
+    "simulate",
+    "trace",
+    "study",
+    "run",
+    "explain",
+    "start",
+    "extend",
+    "report",
+    "release",
+    "watchdog",
+)
 
 
 class _Commands(click.Group):

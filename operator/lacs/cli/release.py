@@ -6,33 +6,46 @@ import click
 
 from lacs.api.cron_job import CRON_JOB_LABEL
 from lacs.cli.kubectl import Scope, with_cluster
+from lacs.cli.runs import find_run
 from lacs.cli.terminal import printable
 from lacs.controller.release import release_job
+from lacs.controller.watchdog import every, start_held
+from lacs.controller.webhook.configuration import CONFIGURATION
 from lacs.kube.client import Kube
-from lacs.kube.errors import UnknownKind
+from lacs.kube.errors import ApiError, UnknownKind
 from lacs.model.errors import LacsError
-from lacs.model.manifest import SCALED_CRON_JOB, SCALED_JOB, Kind, Manifest, Ref, dig
+from lacs.model.manifest import CRON_JOB, SCALED_CRON_JOB, SCALED_JOB, Kind, Manifest, Ref, dig
+from lacs.workloads.held import LABELLED_KINDS, is_held
 
 
 @click.command("release")
 @click.argument("name", required=False)
 @click.option("--all", "everything", is_flag=True, help="Every job and schedule in the namespace, or with -A in all.")
+@click.option(
+    "--remove-webhook",
+    metavar="NAME",
+    help="First delete this MutatingWebhookConfiguration, so that no new run is held. An uninstall does this.",
+)
 @with_cluster(many=True)
-async def command(scope: Scope, name: str | None, everything: bool) -> None:
+async def command(scope: Scope, name: str | None, everything: bool, remove_webhook: str | None) -> None:
     """Stop steering for good, and lose no work.
 
-    A target gets its original size back, and a Job made from a template carries on at full size. If NAME is a
-    CarbonScaledCronJob, it is suspended and its runs are released. This works while the operator is down.
+    A target gets its original size back, a held run starts, and a Job made from a template carries on at full size. If
+    NAME is a CarbonScaledCronJob, it is suspended and its runs are released. This works while the operator is down.
     """
     if (name is not None) == (everything or bool(scope.labels)):
         raise click.UsageError("Pass either a NAME, or --all or -l.", click.get_current_context())
     if name is not None and not scope.namespace:
         raise click.UsageError("A NAME is looked up in one namespace: pass -n, not -A.", click.get_current_context())
+    if remove_webhook:
+        await scope.kube.delete(Ref(CONFIGURATION, "", remove_webhook))
     jobs: list[Manifest] = []
     if name is None:
         schedules = await _listed(scope, SCALED_CRON_JOB)
     else:
-        found = await scope.find(name, SCALED_JOB, SCALED_CRON_JOB)
+        found = await scope.find(name, SCALED_JOB, SCALED_CRON_JOB, CRON_JOB, *LABELLED_KINDS)
+        if Ref.of(found).kind not in (SCALED_JOB, SCALED_CRON_JOB):
+            found = (await find_run(scope, name)).scaled_job()
         schedules, jobs = ([], [found]) if Ref.of(found).kind == SCALED_JOB else ([found], [])
     # Schedules go first, so that no run can start after the runs have been listed.
     failures = await _each(scope.kube, schedules, _suspend)
@@ -41,6 +54,9 @@ async def command(scope: Scope, name: str | None, everything: bool) -> None:
     if not everything or scope.labels:
         jobs += [run for schedule in schedules for run in await _runs(scope.kube, schedule) if run not in jobs]
     failures += await _each(scope.kube, jobs, release_job)
+    runs = [] if name else await _held_runs(scope)
+    failures += await _each(scope.kube, runs, start_held)
+    jobs += runs
     if failures:
         raise LacsError(
             "NotReleased",
@@ -56,6 +72,18 @@ async def _listed(scope: Scope, kind: Kind) -> list[Manifest]:
         return await scope.list(kind)
     except UnknownKind:
         return []  # The CRD has gone, and its objects with it. That must not block an uninstall.
+
+
+async def _held_runs(scope: Scope) -> list[Manifest]:
+    """Those that are still held have no CarbonScaledJob yet."""
+    runs = []
+    for kind in LABELLED_KINDS:
+        try:
+            runs += [run async for run in every(scope.kube, kind, scope.namespace, scope.labels) if is_held(run)]
+        except ApiError as error:
+            if error.status != 403:  # A user need not have rights over every kind.
+                raise
+    return runs
 
 
 async def _runs(kube: Kube, schedule: Manifest) -> list[Manifest]:

@@ -12,7 +12,9 @@ from lacs.cli.logs import set_up_logging
 from lacs.model.clock import Timeline
 
 
-def _address(_context: click.Context, _parameter: click.Parameter, text: str) -> tuple[str | None, int]:
+def _address(_context: click.Context, _parameter: click.Parameter, text: str | None) -> tuple[str | None, int] | None:
+    if text is None:
+        return None
     host, colon, port = text.rpartition(":")
     if not colon or not re.fullmatch("[0-9]{1,5}", port) or int(port) > 65535:
         raise click.BadParameter(f"{text!r} is not HOST:PORT, such as 127.0.0.1:8080 or :8080.")
@@ -41,6 +43,19 @@ def _url(text: str) -> str:
     show_default=True,
     callback=_address,
     help="Where to serve /metrics, /healthz and /readyz. With no host, on every interface.",
+)
+@click.option(
+    "--webhook-bind-address",
+    "webhook_address",
+    metavar="HOST:PORT",
+    callback=_address,
+    help="Serve the webhook that holds labelled runs, and register it under this address, which the API server must "
+    "be able to reach. Without it, labelled runs start at once and are only measured.",
+)
+@click.option(
+    "--webhook-configuration",
+    metavar="NAME",
+    help="Register nothing, but keep the certificates of this MutatingWebhookConfiguration. The chart sets it.",
 )
 @click.option(
     "--namespace",
@@ -80,6 +95,8 @@ def _url(text: str) -> str:
 @click.option("--timeline", type=Timeline.decode, hidden=True)
 def command(
     address: tuple[str | None, int],
+    webhook_address: tuple[str | None, int] | None,
+    webhook_configuration: str | None,
     namespaces: tuple[str, ...],
     operator_namespace: str | None,
     leader_elect: bool,
@@ -95,9 +112,25 @@ def command(
     from lacs.controller.context import Options
     from lacs.controller.runtime.process import run_operator
 
+    if webhook_configuration and not webhook_address:
+        raise click.UsageError("--webhook-configuration needs --webhook-bind-address.", click.get_current_context())
+    host, port = webhook_address or ("localhost", 1)
+    if not webhook_configuration and (host in (None, "0.0.0.0", "::") or not port):
+        message = (
+            "--webhook-bind-address must name the host and port that the API server is to call, as in 10.0.0.5:9443."
+        )
+        raise click.UsageError(message, click.get_current_context())
     set_up_logging(log_level, log_format)
     # The modules live as long as the process, so the collector need never look at them again.
     gc.freeze()
     unique = tuple(dict.fromkeys(namespaces))
-    options = Options(operator_namespace or "", unique, dry_run, min_interval, power_prometheus_url)
+    options = Options(
+        operator_namespace or "",
+        unique,
+        dry_run,
+        min_interval,
+        power_prometheus_url,
+        webhook_address,
+        webhook_configuration,
+    )
     raise SystemExit(asyncio.run(run_operator(options, address, leader_elect, timeline or Timeline())))

@@ -18,6 +18,9 @@ class Options:
     dry_run: bool = False
     min_interval_seconds: float = 1.0
     power_prometheus_url: str | None = None
+    webhook_address: tuple[str | None, int] | None = None
+    webhook_configuration: str | None = None
+    """The name of one that the chart has installed."""
 
     def scope(self, namespace: str) -> str:
         """The namespace of the watch that covers `namespace`."""

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from lacs.kube.client import FIELD_MANAGER, Kube
 from lacs.model.errors import LacsError
-from lacs.model.manifest import Manifest
+from lacs.model.manifest import Manifest, cron_job_of
 from lacs.model.times import format_time
 
 log = logging.getLogger(__name__)
@@ -21,6 +21,13 @@ class Event(NamedTuple):
 class Events:
     def __init__(self, kube: Kube) -> None:
         self._kube = kube
+
+    async def emit_on_run(self, run: Manifest, event: Event) -> None:
+        """On a labelled workload and on its CronJob, since those are what their owner describes."""
+        await self.emit(run, *event)
+        if owner := cron_job_of(run):
+            cron_job = owner | {"metadata": owner | {"namespace": run["metadata"]["namespace"]}}
+            await self.emit(cron_job, event.reason, f"{run['metadata']['name']}: {event.message}", event.warning)
 
     async def emit(self, manifest: Manifest, reason: str, message: str, warning: bool = False) -> None:
         """An Event that cannot be written is not worth failing a reconcile for."""

@@ -32,7 +32,8 @@ async def read_target(kube: Kube, job: Manifest) -> Target | None:
 async def restore_size(kube: Kube, job: Manifest, leave: Leave) -> Target | None:
     """The workload as it was just before, if there was anything to write."""
     ownership, status = ownership_of(job), JobStatus.parse(job.get("status") or {}, "status")
-    if ownership.has_original and status.original_replicas is None and RunRecord.of(job).original_replicas is None:
+    unrecorded = status.original_replicas is None and RunRecord.of(job).original_replicas is None
+    if unrecorded and not ownership.steered_from_creation:
         return None  # It was never steered, perhaps for lack of the permission that reading it would need.
     for tries_left in reversed(range(TRIES)):
         target = await read_target(kube, job)

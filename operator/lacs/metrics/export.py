@@ -31,6 +31,10 @@ class Metrics:
         self.reconcile_duration = Histogram(duration.name, duration.help, registry=registry, buckets=_BUCKETS)
         self.reconcile_errors = Counter(names.RECONCILE_ERRORS.name, names.RECONCILE_ERRORS.help, registry=registry)
         self.resizes = Counter(names.RESIZES.name, names.RESIZES.help, registry=registry)
+        errors = names.LEDGER_ERRORS
+        self.ledger_errors = Counter(errors.name, errors.help, errors.labels, registry=registry)
+        for store in ("reports", "database"):
+            self.ledger_errors.labels(store)
         self.queue_depth = Gauge(names.QUEUE_DEPTH.name, names.QUEUE_DEPTH.help, registry=registry)
         self.queue_oldest = Gauge(names.QUEUE_OLDEST.name, names.QUEUE_OLDEST.help, registry=registry)
         self.leader = Gauge(names.LEADER.name, names.LEADER.help, registry=registry)

@@ -73,14 +73,31 @@ FINISHED = Definition(
     ("namespace", "result", "deadline"),
     "Jobs that have ended, by result (succeeded or failed) and deadline (met or missed).",
 )
-TOTAL_METRICS = (EMISSIONS, BASELINE, FINISHED)
+ENERGY = Definition(
+    "lacs_energy_joules_total", "counter", _TOTAL, "Energy of all jobs. For dry runs, what they would have used."
+)
+_MONEY = (*_TOTAL, "currency", "sign")
+COST = Definition(
+    "lacs_cost_total",
+    "counter",
+    _MONEY,
+    "Cost of all jobs' energy. Prices go negative, so take sign=credit away from sign=charge.",
+)
+BASELINE_COST = Definition("lacs_baseline_cost_total", "counter", _MONEY, "The same for their baselines.")
+TOTAL_METRICS = (EMISSIONS, BASELINE, ENERGY, COST, BASELINE_COST, FINISHED)
 
 RECONCILE_DURATION = Definition("lacs_reconcile_duration_seconds", "histogram", (), "Time to reconcile one object.")
 RECONCILE_ERRORS = Definition("lacs_reconcile_errors_total", "counter", (), "Reconciles that failed and are retried.")
 RESIZES = Definition("lacs_resizes_total", "counter", (), "Changes of size written to workloads.")
 QUEUE_DEPTH = Definition("lacs_queue_depth", "gauge", (), "Objects that are due and wait for a worker.")
 QUEUE_OLDEST = Definition("lacs_queue_oldest_seconds", "gauge", (), "How long the first of those has waited.")
+LEDGER_ERRORS = Definition(
+    "lacs_ledger_errors_total",
+    "counter",
+    ("store",),
+    "Writes to the ledger that failed, by store (reports or database).",
+)
 LEADER = Definition("lacs_leader", "gauge", (), "1 in the process that steers, and 0 in a standby.")
-OPERATOR_METRICS = (RECONCILE_DURATION, RECONCILE_ERRORS, RESIZES, QUEUE_DEPTH, QUEUE_OLDEST, LEADER)
+OPERATOR_METRICS = (RECONCILE_DURATION, RECONCILE_ERRORS, RESIZES, QUEUE_DEPTH, QUEUE_OLDEST, LEADER, LEDGER_ERRORS)
 
 ALL = (*JOB_METRICS, *SIGNAL_METRICS, *TOTAL_METRICS, *OPERATOR_METRICS)

@@ -7,6 +7,7 @@ Manifest: TypeAlias = dict[str, Any]
 GROUP = "lacs.dev"
 API_VERSION = f"{GROUP}/v1alpha1"
 FINALIZER = f"{GROUP}/restore-size"
+RECORD_FINALIZER = f"{GROUP}/record-run"
 RELEASED_ANNOTATION = f"{GROUP}/released"
 RESUME_ANNOTATION = f"{GROUP}/resume"
 PROGRESS_ANNOTATION = f"{GROUP}/progress"
@@ -94,8 +95,8 @@ def inherited_labels(parent: Manifest) -> dict[str, str]:
     return {key: value for key, value in labels.items() if not key.startswith(_TRACKING_LABELS)}
 
 
-def has_finalizer(job: Manifest) -> bool:
-    return FINALIZER in (dig(job, "metadata", "finalizers") or ())
+def has_finalizer(job: Manifest, name: str = FINALIZER) -> bool:
+    return name in (dig(job, "metadata", "finalizers") or ())
 
 
 def worker_group_of(job: Manifest) -> str | None:

@@ -16,7 +16,7 @@ from lacs.model.times import Instant, format_time
 from lacs.sandbox.cluster import Cluster, running_cluster
 from lacs.sandbox.grid import signal_manifests
 from lacs.sandbox.operator_process import OperatorProcess
-from lacs.sandbox.processes import FOLDER_PREFIX
+from lacs.sandbox.processes import FOLDER_PREFIX, LOOPBACK
 from lacs.sandbox.programs import program
 from lacs.sandbox.script import ANNOTATION_PREFIX
 
@@ -34,7 +34,7 @@ def host(
         if start is not None or speed != 1:
             cluster.speed_up(speed, start)
         cluster.apply(*signal_manifests(signal, series))
-        operator = OperatorProcess(cluster, timeline=cluster.node.timeline) if with_operator else None
+        operator = OperatorProcess(cluster, timeline=cluster.node.timeline, webhook=True) if with_operator else None
         if operator:
             operator.start()
         # The folder holds kubectl alone, so that the user's PATH gains nothing else.
@@ -92,5 +92,6 @@ def _welcome(
         yield f"Log       {operator.child.log}"
         yield f"Metrics   http://{operator.address}/metrics"
     else:
-        yield "Operator  start it with: lacs run" + (f" --timeline {timeline.encode()}" if sped_up else "")
+        command = f"lacs run --webhook-bind-address {LOOPBACK}:9443"
+        yield f"Operator  start it with: {command}" + (f" --timeline {timeline.encode()}" if sped_up else "")
     yield "\nCtrl-C stops it."

@@ -25,12 +25,13 @@ class OperatorProcess:
         timeline: Timeline,
         kubeconfig: Path | None = None,
         env: Mapping[str, str] | None = None,
+        webhook: bool = False,
     ) -> None:
         self.timeline = timeline
         self._port = free_port()
         self.address = f"{LOOPBACK}:{self._port}"
         self._group = plane.group
-        self._flags = flags
+        self._flags = (*flags, f"--webhook-bind-address={LOOPBACK}:{free_port()}") if webhook else flags
         self._env = plane.environment(kubeconfig) | dict(env or {})
 
     def start(self, wait: bool = True) -> None:

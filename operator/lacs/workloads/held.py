@@ -16,6 +16,7 @@ START_BY_ANNOTATION = f"{GROUP}/start-by"
 HELD_SINCE_ANNOTATION = f"{GROUP}/held-since"
 """It outlasts `start-by` in a deliberate pause, and keeps the time of creation through a restore from a backup."""
 STARTED_ANNOTATION = f"{GROUP}/started"
+"""The run's uid when it was started. A copy or a restored run has another."""
 GATES_ANNOTATION = "kueue.x-k8s.io/admission-gated-by"
 GATE = f"{GROUP}/carbon"
 
@@ -34,15 +35,28 @@ def is_suspended(run: Manifest) -> bool:
     return dig(run, *_flag(run)) is True
 
 
+def is_queued(run: Manifest) -> bool:
+    """Kueue owns its suspend flag."""
+    return kueue_refusal(run) is not None
+
+
 def is_marked(run: Manifest) -> bool:
     """We held it, and have not yet noted that it started."""
     marks = dig(run, "metadata", "annotations") or ()
     return STARTED_ANNOTATION not in marks and (HELD_SINCE_ANNOTATION in marks or START_BY_ANNOTATION in marks)
 
 
+def was_started(run: Manifest) -> bool:
+    return annotation(run, STARTED_ANNOTATION) == dig(run, "metadata", "uid") is not None
+
+
+def has_ended(run: Manifest) -> bool:
+    return _adapter(run).read(Target(run)).ending is not None
+
+
 def is_held(run: Manifest) -> bool:
     """Not if a person has resumed it, or if Kueue has admitted it in spite of our gate."""
-    return is_marked(run) and is_suspended(run) and (GATE in _gates(run) or not kueue_refusal(run))
+    return is_marked(run) and is_suspended(run) and (GATE in _gates(run) or not is_queued(run))
 
 
 def pods_at_once(run: Manifest) -> int:
@@ -54,7 +68,7 @@ def pods_at_once(run: Manifest) -> int:
 def hold(run: Manifest, since: str, start_by: str) -> Manifest:
     """A merge patch for a run that is being created."""
     marks = {HELD_SINCE_ANNOTATION: since, START_BY_ANNOTATION: start_by}
-    if kueue_refusal(run):
+    if is_queued(run):
         gates = dict.fromkeys((*_gates(run), GATE))
         return {"metadata": {"annotations": marks | {GATES_ANNOTATION: ",".join(gates)}}}
     return {"metadata": {"annotations": marks}} | nested(_flag(run), True)
@@ -64,13 +78,25 @@ def start(run: Manifest) -> Patch | None:
     """At its own size. For one that somebody else has started, this only removes our marks."""
     if not is_marked(run):
         return None
-    marks: Manifest = {HELD_SINCE_ANNOTATION: None, START_BY_ANNOTATION: None, STARTED_ANNOTATION: "true"}
+    marks = {HELD_SINCE_ANNOTATION: None, START_BY_ANNOTATION: None, STARTED_ANNOTATION: run["metadata"]["uid"]}
     if GATE in _gates(run):
         marks[GATES_ANNOTATION] = ",".join(gate for gate in _gates(run) if gate != GATE) or None
     body, adapter = {"metadata": {"annotations": marks}}, _adapter(run)
-    if is_suspended(run) and not kueue_refusal(run):
+    if is_suspended(run) and not is_queued(run):
         body |= nested(_flag(run), adapter.resumed if isinstance(adapter, Suspendable) else False)
     return Patch(Place(Ref.of(run)), body)
+
+
+def mark_started(run: Manifest) -> Patch | None:
+    """For a run that was never held, so that it gets no second CarbonScaledJob."""
+    marks = {"annotations": {STARTED_ANNOTATION: run["metadata"]["uid"]}}
+    return None if was_started(run) else Patch(Place(Ref.of(run)), {"metadata": marks})
+
+
+def set_start_by(run: Manifest, start_by: str | None) -> Patch | None:
+    if not is_held(run) or annotation(run, START_BY_ANNOTATION) == start_by:
+        return None
+    return Patch(Place(Ref.of(run)), {"metadata": {"annotations": {START_BY_ANNOTATION: start_by}}})
 
 
 def merged(base: Manifest, change: Manifest) -> Manifest:
@@ -88,12 +114,12 @@ class Held:
         return self.inner.companion(manifest)
 
     def refusal(self, target: Target) -> ReasonMessage | None:
-        return None if kueue_refusal(target.manifest) else self.inner.refusal(target)
+        return None if is_queued(target.manifest) else self.inner.refusal(target)
 
     def read(self, target: Target) -> WorkloadState:
         run, held = target.manifest, is_held(target.manifest)
         workload = replace(self.inner.read(target), run_limit_seconds=_run_limit_seconds(run))
-        if kueue_refusal(run):
+        if is_queued(run):
             # Kueue queues a workload again when its size changes, and its queue is no pause of a person's.
             size = max(self.original(target).replicas, 1)
             return replace(workload, replicas=0 if held else size, suspended=False, limits=Limits(size, size, held))
@@ -118,7 +144,7 @@ class Held:
 
 def _started(target: Target, size: Patch | None) -> Patch | None:
     patch = start(target.manifest)
-    if size is None or kueue_refusal(target.manifest):
+    if size is None or is_queued(target.manifest):
         return patch
     if patch and isinstance(size.body, dict) and isinstance(patch.body, dict):
         return patch._replace(body=merged(size.body, patch.body))

@@ -73,7 +73,10 @@ class Applier:
             case actions.Delete(uid):
                 await kube.delete(self._snapshot.job.ref, uid)
             case Event():
-                await context.events.emit(self.manifest, *action)
+                if self._snapshot.job.ownership.is_labelled and self._snapshot.target:
+                    await context.events.emit_on_run(self._snapshot.target.manifest, action)
+                else:
+                    await context.events.emit(self.manifest, *action)
 
     async def _write_status(self, status: JobStatus) -> None:
         job, stored = self._snapshot.job, status.dump()

@@ -9,6 +9,7 @@ from lacs.controller.context import Context, NotYet
 from lacs.controller.jobs import dry_run, siblings
 from lacs.controller.jobs.snapshot import Job, PodUsage, Snapshot
 from lacs.controller.jobs.usage import UsageTracker
+from lacs.controller.runs.histories import Histories
 from lacs.controller.signals import Signals
 from lacs.controller.watch.autoscalers import Autoscalers
 from lacs.controller.watch.targets import Targets
@@ -30,11 +31,12 @@ class Observer:
         self,
         context: Context,
         signals: Signals,
+        histories: Histories,
         power: MeasuredPower | None,
         on_change: Callable[[Ref], None],
         on_watch_state: Callable[[Ref], None],
     ) -> None:
-        self._context, self._signals = context, signals
+        self._context, self._signals, self._histories = context, signals, histories
         self.targets = Targets(context, on_change, on_watch_state)
         self.usage = UsageTracker(context, power, on_change, on_watch_state)
         self._autoscalers = Autoscalers(context, on_watch_state)
@@ -42,7 +44,8 @@ class Observer:
     async def observe(self, manifest: Manifest) -> Snapshot:
         """Raises NotYet while a watch or the signal is still loading."""
         clock, options = self._context.clock, self._context.options
-        job = Job.of(manifest, clock.timeline, options.dry_run, options.min_interval_seconds)
+        lengths = self._histories.lengths_for(manifest)
+        job = Job.of(manifest, clock.timeline, options.dry_run, options.min_interval_seconds, lengths)
         snapshot = Snapshot(
             job,
             clock.now(),

@@ -1,4 +1,4 @@
-"""All that differs between a Job that lacs creates and somebody's existing workload."""
+"""All that differs between a Job that lacs creates, somebody's existing workload, and a labelled run."""
 
 from dataclasses import dataclass
 from enum import Enum, auto
@@ -6,6 +6,8 @@ from typing import ClassVar, TypeAlias
 
 from lacs.api.job import read_job
 from lacs.api.job_status import JobStatus
+from lacs.api.labelled_run import LABELLED_RUN_ANNOTATION
+from lacs.api.labels import scaled_job_name
 from lacs.api.run_record import RUN_ID_ANNOTATION, RunRecord, has_restored_status, is_restored
 from lacs.engine.lengths import with_defaults
 from lacs.engine.sizes import legal_sizes, survivable
@@ -14,6 +16,7 @@ from lacs.model.job import Interruptible
 from lacs.model.manifest import Manifest, Ref, annotation, dig, is_owned_by, owner_reference, target_of
 from lacs.model.reasons import ReasonMessage
 from lacs.model.workload import Original
+from lacs.workloads import held
 from lacs.workloads.contract import Patch, Place, Target, Workload
 from lacs.workloads.job_template import job_from_template, template_replicas
 from lacs.workloads.registry import adapter_for
@@ -35,6 +38,8 @@ class Leave(Enum):
 @dataclass(frozen=True, slots=True)
 class _Base:
     job: Manifest
+    is_labelled: ClassVar[bool] = False
+    """The CarbonScaledJob was made for its workload, whose owner may not know of it."""
 
     @property
     def ref(self) -> Ref:
@@ -47,6 +52,11 @@ class _Base:
     def own_size(self, status: JobStatus, target: Target) -> int:
         """The size that it would have without lacs."""
         raise NotImplementedError
+
+    def may_owe_size(self, status: JobStatus, target: Target | None) -> bool:
+        """Status shows a size that lacs set, or one that it has yet to give back."""
+        record = status.target
+        return record is not None and (record.applied_replicas is not None or status.original_replicas is not None)
 
     def full_size(self, status: JobStatus, target: Target) -> int:
         workload, own = self.adapter.read(target), self.own_size(status, target)
@@ -185,8 +195,43 @@ class ExistingWorkload(_Base):
         return self._restore(status, target, original)
 
 
+class LabelledWorkload(ExistingWorkload):
+    """From a label on the workload, which the webhook may have held before this job existed."""
+
+    steered_from_creation: ClassVar[bool] = True
+    can_return: ClassVar[bool] = False
+    is_labelled: ClassVar[bool] = True
+
+    @property
+    def adapter(self) -> Workload:
+        return held.Held(adapter_for(self.ref.kind))
+
+    def recognises(self, manifest: Manifest) -> bool:
+        return bool(scaled_job_name(manifest) == self.job["metadata"]["name"])
+
+    def first_refusal(self, target: Target) -> ReasonMessage | None:
+        if self.recognises(target.manifest):
+            return self.adapter.refusal(target)
+        return ReasonMessage("NameTaken", f"This was made for an earlier {self.ref}. Delete it.")
+
+    def may_owe_size(self, status: JobStatus, target: Target | None) -> bool:
+        return target is None or held.is_marked(target.manifest) or super().may_owe_size(status, target)
+
+    def needs_finalizer(self, status: JobStatus) -> bool:
+        return not status.finished
+
+    def restore_patch(self, status: JobStatus, target: Target, leave: Leave) -> Patch | None:
+        run = target.manifest
+        if not self.recognises(run) or held.has_ended(run) or "deletionTimestamp" in run["metadata"]:
+            return None
+        patch = super().restore_patch(status, target, leave) or held.start(run)
+        return patch or (held.mark_started(run) if leave is Leave.DELETED else None)
+
+
 Ownership: TypeAlias = OwnJob | ExistingWorkload
 
 
 def ownership_of(job: Manifest) -> Ownership:
-    return OwnJob(job) if "jobTemplate" in job["spec"] else ExistingWorkload(job)
+    if "jobTemplate" in job["spec"]:
+        return OwnJob(job)
+    return LabelledWorkload(job) if annotation(job, LABELLED_RUN_ANNOTATION) else ExistingWorkload(job)

@@ -2,7 +2,7 @@
 
 from lacs.api.job_status import JobStatus
 from lacs.controller.events import Event
-from lacs.controller.jobs import dry_run, siblings
+from lacs.controller.jobs import dry_run, held_runs, siblings
 from lacs.controller.jobs import status as statuses
 from lacs.controller.jobs.actions import (
     Action,
@@ -24,6 +24,7 @@ from lacs.engine.propose import reading_is_late
 from lacs.model.manifest import has_finalizer, is_released
 from lacs.model.reasons import Reason, ReasonMessage
 from lacs.model.times import format_time, parse_time
+from lacs.workloads.held import is_marked
 
 RETRY_WALL_SECONDS = 10.0
 """For a fault whose remedy no watch would show, such as a missing permission."""
@@ -37,6 +38,9 @@ def plan_job(snapshot: Snapshot, memo: Memo) -> Plan:
         return Plan((Release(again=snapshot.monotonic_seconds - memo.resized < RELEASE_RACE_WALL_SECONDS),))
     if job.deleting:
         return _deleting(snapshot, memo)
+    if job.ownership.is_labelled and snapshot.restored_at is not None:
+        # Its restored workload has a new uid, and gets a CarbonScaledJob of that name.
+        return Plan((Delete(job.manifest["metadata"]["uid"]),))
     if job.run.result and not job.status.finished:
         return Plan((WriteStatus(statuses.from_result(snapshot)),), snapshot.now)
     if snapshot.error:
@@ -89,7 +93,7 @@ def _steer(snapshot: Snapshot, memo: Memo) -> Plan:
         memo = memo._replace(unapplied=size not in (None, snapshot.workload.replicas), refusal=None)
     again = snapshot.now if status.finished or (refused and not resize) else None
     wake_at = min(filter(None, (again, decision.wake, write_at, outcome.estimate and outcome.estimate.wake)))
-    return Plan((*actions, *resize), wake_at, memo)
+    return Plan((*actions, *resize, *held_runs.announce(snapshot, status)), wake_at, memo)
 
 
 def _await_restored_job(snapshot: Snapshot, memo: Memo) -> Plan | None:
@@ -110,6 +114,8 @@ def _resize(snapshot: Snapshot, status: JobStatus) -> tuple[Action, ...]:
     size = status.target.applied_replicas if status.target else None
     if size is None or target is None or workload is None or not (patch := ownership.adapter.resize(target, size)):
         return ()
+    if ownership.is_labelled and is_marked(target.manifest):
+        return Resize(target, patch), Event("Started", f"Started {ownership.ref}. {_why(status)}")
     change = f"Resized {ownership.ref} from {workload.replicas} to {size}."
     return Resize(target, patch), Event("Resized", f"{change} {_why(status)}")
 
@@ -145,10 +151,8 @@ def _unmanaged(snapshot: Snapshot, memo: Memo, why: ReasonMessage, leave: Leave 
 
 
 def _restore_size(snapshot: Snapshot, leave: Leave) -> tuple[Action, ...]:
-    """Only while status shows a size that lacs set, or one that it owes."""
-    status = snapshot.job.status
-    owed = status.target and (status.target.applied_replicas is not None or status.original_replicas is not None)
-    return (RestoreSize(leave),) if owed else ()
+    job = snapshot.job
+    return (RestoreSize(leave),) if job.ownership.may_owe_size(job.status, snapshot.target) else ()
 
 
 def _finished(snapshot: Snapshot, memo: Memo) -> Plan:
@@ -175,6 +179,9 @@ def _deleting(snapshot: Snapshot, memo: Memo) -> Plan:
     job = snapshot.job
     if not has_finalizer(job.manifest):
         return Plan()
+    if job.ownership.is_labelled and snapshot.workload and snapshot.workload.ending:
+        # It is deleted with its workload, which a time to live of 0 does as soon as that ends.
+        return _steer(snapshot, memo)
     restore = () if siblings.has_successor(snapshot) else (RestoreSize(Leave.DELETED),)
     state = accounts_until_now(snapshot, memo)
     last_accounts = write(job, statuses.with_accounts(job, state)) if state.accounts != job.state.accounts else ()

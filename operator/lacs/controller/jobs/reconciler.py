@@ -9,6 +9,7 @@ from lacs.controller.jobs.plan import plan_error, plan_job
 from lacs.controller.jobs.snapshot import Memo
 from lacs.controller.jobs.status import first_memo
 from lacs.controller.jobs.totals import Totals
+from lacs.controller.runs.histories import Histories
 from lacs.controller.signals import Signals
 from lacs.kube.errors import is_retried
 from lacs.model.errors import LacsError
@@ -23,10 +24,16 @@ BATCH_WALL_SECONDS = 0.25
 
 class JobReconciler:
     def __init__(
-        self, context: Context, signals: Signals, power: MeasuredPower | None, enqueue: Callable[[Ref, float], None]
+        self,
+        context: Context,
+        signals: Signals,
+        histories: Histories,
+        power: MeasuredPower | None,
+        enqueue: Callable[[Ref, float], None],
     ) -> None:
-        self._context, self._enqueue = context, enqueue
-        self._observer = Observer(context, signals, power, self._on_change, lambda ref: enqueue(ref, 0.0))
+        self._context, self._enqueue, self._histories = context, enqueue, histories
+        self._observer = Observer(context, signals, histories, power, self._on_change, lambda ref: enqueue(ref, 0.0))
+        self.targets = self._observer.targets
         self._totals = Totals(context.metrics)
         self._memos: dict[Ref, Memo] = {}
 
@@ -50,6 +57,7 @@ class JobReconciler:
             return await applier.apply(plan_error(snapshot, applier.memo, ReasonMessage(error.reason, error.message)))
         finally:
             self._memos[ref] = applier.memo
+            self._histories.note_job(applier.manifest)
         if plan.memo is None:
             self._forget(ref)
         elif snapshot.job.status.finished or not (snapshot.workload or snapshot.error):

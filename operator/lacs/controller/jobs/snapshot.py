@@ -38,7 +38,12 @@ class Job:
 
     @classmethod
     def of(
-        cls, manifest: Manifest, timeline: Timeline, dry_run: bool = False, min_interval_seconds: float = 0.0
+        cls,
+        manifest: Manifest,
+        timeline: Timeline,
+        dry_run: bool = False,
+        min_interval_seconds: float = 0.0,
+        history_seconds: tuple[float, ...] = (),
     ) -> Self:
         run = RunRecord.of(manifest)
         created = timeline.at(parse_time(run.created))
@@ -46,7 +51,7 @@ class Job:
         dry_run = dry_run or bool(manifest["spec"].get("dryRun"))
         parsed: JobSpec | ReasonMessage
         try:
-            spec, revision = read_job(manifest, created), manifest["metadata"]["generation"]
+            spec, revision = read_job(manifest, created, history_seconds), manifest["metadata"]["generation"]
             interval = max(spec.interval_seconds, min_interval_seconds)
             parsed = replace(spec, revision=revision, interval_seconds=interval, dry_run=dry_run)
         except LacsError as error:

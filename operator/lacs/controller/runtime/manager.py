@@ -7,15 +7,20 @@ from lacs.controller.context import Context, Options
 from lacs.controller.cronjobs.apply import reconcile_cron_job
 from lacs.controller.events import Events
 from lacs.controller.jobs.reconciler import JobReconciler
+from lacs.controller.runs.cron_jobs import CronJobs
+from lacs.controller.runs.histories import Histories
+from lacs.controller.runs.reconciler import RunReconciler
+from lacs.controller.runs.watch import RunWatch
 from lacs.controller.runtime.clock import Clock
 from lacs.controller.runtime.queue import WorkQueue
 from lacs.controller.signals import Signals
 from lacs.controller.watch.cache import Cache
 from lacs.controller.watch.own_resources import OwnResources
+from lacs.controller.webhook.server import Webhook
 from lacs.kube.client import Kube
 from lacs.kube.supervisor import Supervisor
 from lacs.metrics.export import Metrics
-from lacs.model.manifest import SCALED_JOB, Ref
+from lacs.model.manifest import HISTORY, SCALED_CRON_JOB, SCALED_JOB, Ref
 from lacs.model.times import Instant
 from lacs.providers.power import MeasuredPower
 
@@ -23,7 +28,9 @@ log = logging.getLogger(__name__)
 
 
 class Manager:
-    def __init__(self, kube: Kube, clock: Clock, metrics: Metrics, options: Options) -> None:
+    def __init__(
+        self, kube: Kube, clock: Clock, metrics: Metrics, options: Options, cron_jobs: CronJobs, webhook: Webhook | None
+    ) -> None:
         self.started = False
         """The cache has been filled."""
         self._queue = WorkQueue(clock.timeline, metrics)
@@ -33,7 +40,11 @@ class Manager:
         url = options.power_prometheus_url
         self._power = MeasuredPower(url, clock.timeline) if url else None
         self._resources = OwnResources(context, self.signals)
-        self._jobs = JobReconciler(context, self.signals, self._power, self._queue.add)
+        self._webhook = webhook
+        self._histories = Histories(context, self._queue.add, cron_jobs.uid_of)
+        self._jobs = JobReconciler(context, self.signals, self._histories, self._power, self._queue.add)
+        self._run_watch = RunWatch(context, cron_jobs, self._histories, self._queue.add)
+        self._runs = RunReconciler(context, cron_jobs, self._jobs.targets, self._is_uninstalling)
 
     def fault(self) -> str | None:
         return "A reconcile has not returned." if self._queue.stalled() else self._context.watches.fault()
@@ -42,9 +53,13 @@ class Manager:
         try:
             self._context.watches.start(self._resources)
             await self._resources.synced.wait()
+            await self._run_watch.start(self._jobs.targets)
+            if self._webhook:
+                self._webhook.use_cache(self.cache)
             self.started = True
             log.info("Steering. There are %d jobs and schedules.", len(self.cache))
             async with asyncio.TaskGroup() as tasks:
+                tasks.create_task(self._run_watch.watch_other_kinds())
                 if self._power:
                     tasks.create_task(self._power.run())
                 await self._queue.run(self._reconcile)
@@ -53,7 +68,17 @@ class Manager:
             await self.signals.close()
 
     async def _reconcile(self, ref: Ref) -> Instant | None:
-        return await (self._jobs.reconcile(ref) if ref.kind == SCALED_JOB else reconcile_cron_job(self._context, ref))
+        if ref.kind == SCALED_JOB:
+            return await self._jobs.reconcile(ref)
+        if ref.kind == SCALED_CRON_JOB:
+            return await reconcile_cron_job(self._context, ref)
+        if ref.kind == HISTORY:
+            return await self._histories.reconcile(ref)
+        await self._runs.reconcile(ref)
+        return None
+
+    def _is_uninstalling(self) -> bool:
+        return self._webhook is not None and self._webhook.registration.is_removed
 
     def _on_signal(self, name: str, only_a_reading: bool) -> None:
         """A source may give a reading every minute, and a job that has decided on its interval has no use for it."""

@@ -9,12 +9,15 @@ from contextlib import AsyncExitStack
 from dataclasses import replace
 
 from lacs.controller.context import Options
+from lacs.controller.runs.cron_jobs import CronJobs
 from lacs.controller.runtime.clock import Clock
 from lacs.controller.runtime.election import Election
 from lacs.controller.runtime.manager import Manager
 from lacs.controller.runtime.server import serve
 from lacs.controller.runtime.tasks import first_of
+from lacs.controller.webhook.server import Webhook
 from lacs.kube.client import Kube
+from lacs.kube.supervisor import Supervisor
 from lacs.metrics.export import Metrics
 from lacs.model.clock import Timeline
 
@@ -28,11 +31,18 @@ async def run_operator(options: Options, address: tuple[str | None, int], elect:
         kube = await Kube.connect()
         stack.push_async_callback(kube.close)
         options = replace(options, operator_namespace=options.operator_namespace or kube.namespace)
-        election = await _election(stack, options.operator_namespace) if elect else None
+        # The Lease and the webhook's certificate are written by a standby too.
+        unguarded = await Kube.connect()
+        stack.push_async_callback(unguarded.close)
+        election = _election(stack, unguarded, options.operator_namespace) if elect else None
         leading = kube.may_write = election.leading if election else lambda: True
         clock, metrics = Clock(timeline), Metrics()
         metrics.leader.set_function(leading)
-        manager = Manager(kube, clock, metrics, options)
+        watches, cron_jobs = Supervisor(), CronJobs(kube, options.namespaces)
+        stack.callback(watches.close)
+        cron_jobs.watch.start(watches)
+        webhook = Webhook(unguarded, options, clock, cron_jobs, leading) if options.webhook_address else None
+        manager = Manager(kube, clock, metrics, options, cron_jobs, webhook)
 
         def page(scraper: str | None) -> Iterator[bytes]:
             # Only the leader speaks for the jobs, so that a sum over both replicas is not doubled.
@@ -40,19 +50,21 @@ async def run_operator(options: Options, address: tuple[str | None, int], elect:
             return metrics.page(jobs, signals, clock.now(), scraper)
 
         def unready() -> str | None:
+            if webhook and not webhook.ready:
+                return "The webhook has not listed the CronJobs yet."
             standing_by = election is not None and not leading()
             return None if manager.started or standing_by else "Our resources have not been listed yet."
 
-        runner = await serve(*address, page, manager.fault, unready)
+        runner = await serve(*address, page, lambda: manager.fault() or watches.fault(), unready)
         stack.push_async_callback(runner.cleanup)
-        tasks = asyncio.create_task(_lead(manager, election)), asyncio.create_task(stop.wait())
-        await first_of(*tasks)
+        if webhook:
+            await webhook.listen(stack)
+        tasks = _lead(manager, election), stop.wait(), *([webhook.run(watches)] if webhook else [])
+        await first_of(*map(asyncio.create_task, tasks))
         return 0 if stop.is_set() else 1
 
 
-async def _election(stack: AsyncExitStack, namespace: str) -> Election:
-    kube = await Kube.connect()
-    stack.push_async_callback(kube.close)
+def _election(stack: AsyncExitStack, kube: Kube, namespace: str) -> Election:
     election = Election(kube, namespace, os.environ.get("POD_ID") or socket.gethostname())
     stack.push_async_callback(election.resign)
     return election

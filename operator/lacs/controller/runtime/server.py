@@ -1,5 +1,6 @@
 """/metrics, /healthz and /readyz."""
 
+import ssl
 from collections.abc import Callable, Iterator
 
 from aiohttp import web
@@ -27,13 +28,19 @@ async def serve(host: str | None, port: int, page: Page, unhealthy: Fault, unrea
 
     app = web.Application()
     app.add_routes([web.get("/metrics", metrics), web.get("/healthz", probe), web.get("/readyz", probe)])
+    return await listen(app, host, port, "--metrics-bind-address")
+
+
+async def listen(
+    app: web.Application, host: str | None, port: int, flag: str, tls: ssl.SSLContext | None = None
+) -> web.AppRunner:
     runner = web.AppRunner(app, access_log=None, shutdown_timeout=1)
     await runner.setup()
     try:
-        await web.TCPSite(runner, host, port).start()
+        await web.TCPSite(runner, host, port, ssl_context=tls).start()
     except OSError as error:
         await runner.cleanup()
         raise LacsError(
-            "CannotListen", f"Cannot listen on {host or ''}:{port}: {error.strerror}. Change --metrics-bind-address."
+            "CannotListen", f"Cannot listen on {host or ''}:{port}: {error.strerror}. Change {flag}."
         ) from None
     return runner

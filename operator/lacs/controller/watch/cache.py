@@ -26,6 +26,8 @@ class Cache:
         self._entries: dict[Ref, _Entry] = {}
         self._index: dict[Hashable, set[Ref]] = defaultdict(set)
         self.versions = Versions()
+        self.on_target_change: Callable[[Ref], None] = lambda target: None
+        """Called with a workload that has gained or lost a CarbonScaledJob."""
         self._on_change = on_change
         self._dry_run = dry_run
 
@@ -50,6 +52,9 @@ class Cache:
         others = self._index.get(_target_key(target_of(job)), set()) - {Ref.of(job)}
         return [unpack(self._entries[ref].packed) for ref in others]
 
+    def jobs_on(self, target: Ref) -> list[Manifest]:
+        return [unpack(self._entries[ref].packed) for ref in self._index.get(_target_key(target), ())]
+
     def is_target(self, ref: Ref) -> bool:
         return _target_key(ref) in self._index
 
@@ -67,6 +72,8 @@ class Cache:
             self._unindex(ref, old)
             for key in entry.keys:
                 self._index[key].add(ref)
+            if ref.kind == SCALED_JOB:
+                self.on_target_change(target_of(manifest))
         if not old or old.intent != entry.intent or "status" not in manifest or self.versions.went_back.is_set():
             self._on_change(ref)
         if not old or (old.intent, old.standing) != (entry.intent, entry.standing):
@@ -77,6 +84,8 @@ class Cache:
         if self.versions.delete(ref, uid) and (entry := self._entries.pop(ref, None)):
             self._unindex(ref, entry)
             self._tell_others(ref, entry)
+            if ref.kind == SCALED_JOB:
+                self.on_target_change(target_of(unpack(entry.packed)))
         self._on_change(ref)
 
     def _entry(self, ref: Ref, manifest: Manifest) -> _Entry:

@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import partial
+from typing import Protocol
 
 from lacs.controller.context import Context, NotYet
 from lacs.kube.errors import UnknownKind, is_retried
@@ -13,6 +14,7 @@ from lacs.kube.packing import identity, pack, unpack
 from lacs.model.errors import LacsError
 from lacs.model.manifest import Kind, Manifest, Ref
 from lacs.workloads.contract import Place, Target
+from lacs.workloads.held import is_marked
 from lacs.workloads.registry import adapter_for, has_adapter
 
 
@@ -33,12 +35,32 @@ class _Interest:
     """Of our last write through a subresource, whose answer is not the object."""
 
 
+class Follower(Protocol):
+    """Shares the watch on a kind, and hears of every object of it."""
+
+    def note(self, manifest: Manifest) -> tuple[object, bool]:
+        """What to keep under the entry's key `note`, and whether to keep the whole object too."""
+
+    def on_event(self, kind: Kind, change: Change, entry: Manifest) -> None: ...
+
+
 class Targets:
     def __init__(self, context: Context, on_change: Callable[[Ref], None], on_state: Callable[[Ref], None]) -> None:
         self._context, self._on_change, self._on_state = context, on_change, on_state
         self._watches: dict[tuple[Kind, str], _Watch] = {}
         self._interests: dict[Ref, _Interest] = defaultdict(_Interest)
         self._wanted_by: dict[Ref, tuple[Ref, ...]] = {}
+        self._followers: dict[Kind, Follower] = {}
+
+    def share(self, kind: Kind, follower: Follower) -> list[Informer]:
+        """Call it before the first `find`."""
+        self._followers[kind] = follower
+        return [self._watch((kind, scope)).informer for scope in self._context.options.namespaces or ("",)]
+
+    def cached(self, ref: Ref) -> Manifest | None:
+        watch = self._watches.get(self._key(ref))
+        entry = watch.informer.objects.get((ref.namespace, ref.name)) if watch else None
+        return unpack(entry["packed"]) if entry and "packed" in entry else None
 
     async def find(
         self, job: Ref, ref: Ref, worker_group: str | None, uid: str | None, *, fresh: bool
@@ -71,7 +93,7 @@ class Targets:
             if watch := self._watches.get(self._key(ref)):
                 watch.jobs.discard(job)
                 # A healthy watch stays, or each run of a recurring job would list the whole kind again.
-                if not watch.jobs and watch.informer.error:
+                if not watch.jobs and watch.informer.error and ref.kind not in self._followers:
                     self._watches.pop(self._key(ref)).task.cancel()
 
     async def _check_kind(self, ref: Ref) -> None:
@@ -116,38 +138,42 @@ class Targets:
             raise NotYet  # The event of its deletion, which holds its final status, is on its way.
         return current
 
-    def _follow(self, job: Ref, ref: Ref) -> _Watch:
-        key = self._key(ref)
+    def _watch(self, key: tuple[Kind, str]) -> _Watch:
         if key not in self._watches:
             informer = Informer(
                 self._context.kube,
                 *key,
-                on_event=partial(self._on_event, ref.kind),
+                on_event=partial(self._on_event, key[0]),
                 trim=self._trim,
                 on_state=partial(self._tell_all, key),
             )
             self._watches[key] = _Watch(informer, self._context.watches.start(informer))
+        return self._watches[key]
+
+    def _follow(self, job: Ref, ref: Ref) -> _Watch:
+        watch = self._watch(self._key(ref))
         if ref not in self._wanted_by.get(job, ()):
             self._wanted_by[job] = (*self._wanted_by.get(job, ()), ref)
             self._interests[ref].jobs.add(job)
-            self._watches[key].jobs.add(job)
-        return self._watches[key]
+            watch.jobs.add(job)
+        return watch
 
     def _key(self, ref: Ref) -> tuple[Kind, str]:
         return ref.kind, self._context.options.scope(ref.namespace)
 
     def _trim(self, manifest: Manifest) -> Manifest:
         """Of a workload that no job points at, only the name is kept."""
-        ref = Ref.of(manifest)
-        if ref not in self._interests and not self._context.cache.is_target(ref):
-            return {"metadata": identity(manifest)}
-        return {
-            "metadata": identity(manifest),
-            "packed": pack(manifest, managed_fields=True),
-            "digest": _digest(manifest),
-        }
+        ref, keep = Ref.of(manifest), False
+        entry: Manifest = {"metadata": identity(manifest)}
+        if follower := self._followers.get(ref.kind):
+            entry["note"], keep = follower.note(manifest)
+        if keep or ref in self._interests or self._context.cache.is_target(ref):
+            entry |= {"packed": pack(manifest, managed_fields=True), "digest": _digest(manifest)}
+        return entry
 
     def _on_event(self, kind: Kind, change: Change, entry: Manifest) -> None:
+        if follower := self._followers.get(kind):
+            follower.on_event(kind, change, entry)
         interest = self._interests.get(Ref(kind, entry["metadata"]["namespace"], entry["metadata"]["name"]))
         if interest is None:
             return
@@ -171,6 +197,6 @@ def _digest(manifest: Manifest) -> int | None:
     try:
         if adapter.companion(manifest) or adapter.refusal(target):
             return None
-        return hash((metadata["uid"], metadata.get("generation"), adapter.read(target)))
+        return hash((metadata["uid"], metadata.get("generation"), adapter.read(target), is_marked(manifest)))
     except Exception:
         return None  # The reconcile meets the same fault, and reports it for this object alone.

@@ -1,0 +1,36 @@
+"""A CarbonJobHistory: how long the latest runs of one series took."""
+
+import re
+from hashlib import sha256
+from typing import Annotated
+
+from pydantic import Field
+
+from lacs.api import past_lengths
+from lacs.api.base import ApiModel, Time, Word
+
+
+class PastRun(ApiModel):
+    """A run that succeeded."""
+
+    uid: Word
+    """The uid of its workload."""
+    completion_time: Time
+    """When it ended."""
+    work_seconds: Annotated[float, Field(gt=0, le=10**12)]
+    """The work that it needed, as time on one replica."""
+
+
+class HistorySpec(ApiModel):
+    """The operator writes this. It is not a status, so that every backup keeps it."""
+
+    series: Word
+    """The value of the label `lacs.dev/series` on its runs."""
+    runs: Annotated[list[PastRun], Field(max_length=past_lengths.KEPT)] = Field(default_factory=list)
+    """The latest, oldest first."""
+
+
+def history_name(series: str) -> str:
+    """A label's value may hold capitals and underscores, and an object's name may not."""
+    name = re.sub("[^a-z0-9]+", "-", series.lower()).strip("-")
+    return name if name == series else f"{name or 'series'}-{sha256(series.encode()).hexdigest()[:8]}"

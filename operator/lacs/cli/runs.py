@@ -1,0 +1,71 @@
+"""Finds the run that a user means by `NAME`, `job/NAME`, `cronjob/NAME` or `cscj/NAME`."""
+
+from typing import NamedTuple
+
+from lacs.api.cron_job import CRON_JOB_LABEL
+from lacs.api.labels import DEADLINE_LABEL, scaled_job_name
+from lacs.cli.kubectl import Scope
+from lacs.model.errors import LacsError
+from lacs.model.manifest import (
+    BATCH_JOB,
+    CRON_JOB,
+    SCALED_CRON_JOB,
+    SCALED_JOB,
+    Manifest,
+    Ref,
+    dig,
+    is_owned_by,
+    target_of,
+)
+from lacs.workloads.held import LABELLED_KINDS, has_ended, is_held
+
+NAME_HELP = "NAME is a CarbonScaledJob, or job/NAME, cronjob/NAME or cscj/NAME. A schedule stands for its current run."
+
+
+class Run(NamedTuple):
+    job: Manifest | None
+    workload: Manifest | None = None
+    """Where the user named it, or its CronJob."""
+
+    def scaled_job(self) -> Manifest:
+        if self.job:
+            return self.job
+        assert self.workload
+        if is_held(self.workload):
+            why = "It is held, but no operator has seen it yet. Check that one runs."
+        else:
+            why = f"lacs does not steer it. Runs that are created with the label {DEADLINE_LABEL} get one."
+        raise LacsError("NotFound", f"{Ref.of(self.workload)} has no CarbonScaledJob. {why}")
+
+
+async def find_run(scope: Scope, name: str) -> Run:
+    """Of a schedule's runs, the oldest that has not finished, or else the latest."""
+    found = await scope.find(name, SCALED_JOB, SCALED_CRON_JOB, CRON_JOB, *LABELLED_KINDS)
+    ref = Ref.of(found)
+    if ref.kind == SCALED_JOB:
+        return Run(found)
+    if ref.kind == SCALED_CRON_JOB:
+        jobs = await scope.kube.list(SCALED_JOB, ref.namespace, f"{CRON_JOB_LABEL}={ref.name}")
+        return Run(_current(ref, jobs, [job for job in jobs if not is_finished(job)]))
+    if ref.kind == CRON_JOB:
+        runs = [each for each in await scope.kube.list(BATCH_JOB, ref.namespace) if is_owned_by(each, found)]
+        active = [each for each in runs if not has_ended(each)]
+        found = _current(ref, runs, [each for each in active if is_held(each)] or active)
+    if job := await scope.kube.get(Ref(SCALED_JOB, ref.namespace, scaled_job_name(found))):
+        return Run(job, found)
+    jobs = [job for job in await scope.kube.list(SCALED_JOB, ref.namespace) if target_of(job) == Ref.of(found)]
+    return Run(_current(ref, jobs, [job for job in jobs if not is_finished(job)]) if jobs else None, found)
+
+
+def is_finished(job: Manifest) -> bool:
+    return dig(job, "status", "phase") in ("Succeeded", "Failed")
+
+
+def _current(schedule: Ref, runs: list[Manifest], unfinished: list[Manifest]) -> Manifest:
+    if not runs:
+        raise LacsError("NotFound", f"{schedule} has no run yet. Try again once its schedule has created one.")
+    return min(unfinished, key=_age) if unfinished else max(runs, key=_age)
+
+
+def _age(run: Manifest) -> tuple[str, str]:
+    return run["metadata"]["creationTimestamp"], run["metadata"]["name"]

@@ -1,0 +1,86 @@
+"""`lacs watchdog`: keeps deadlines while no operator runs."""
+
+import asyncio
+import time
+
+import click
+
+from lacs.api.durations import parse_duration
+from lacs.cli.terminal import printable
+from lacs.controller.watchdog import Round, check_job, check_run, every, operator_runs
+from lacs.kube.client import Kube
+from lacs.model.clock import Timeline
+from lacs.model.errors import LacsError
+from lacs.model.manifest import SCALED_JOB, Kind, Ref
+from lacs.workloads.held import LABELLED_KINDS
+
+
+@click.command("watchdog")
+@click.option("-n", "--namespace", "namespaces", metavar="NAME", multiple=True, help="Only this namespace. Repeatable.")
+@click.option("-A", "--all-namespaces", is_flag=True, expose_value=False, help="Every namespace, which is the default.")
+@click.option(
+    "--operator-namespace",
+    metavar="NAME",
+    help="Where the operator's Lease is. The default is the pod's or the context's.",
+)
+@click.option(
+    "--period", metavar="DURATION", type=parse_duration, default="5m", show_default=True, help="How often this is run."
+)
+@click.option("--context", metavar="NAME", help="The kubeconfig context to use.")
+@click.option("--kubeconfig", metavar="FILE", help="The default is $KUBECONFIG, then ~/.kube/config.")
+@click.option("--timeline", type=Timeline.decode, hidden=True)
+def command(
+    namespaces: tuple[str, ...],
+    operator_namespace: str | None,
+    period: float,
+    context: str | None,
+    kubeconfig: str | None,
+    timeline: Timeline | None,
+) -> None:
+    """Start the waiting jobs that can wait no longer, and exit.
+
+    It needs no operator and no signal. The chart runs it every 5 minutes. While no operator holds the Lease, it
+    starts all that must start before its next run. While one does, it starts only what is a whole period overdue.
+    """
+
+    async def run() -> None:
+        kube = await Kube.connect(kubeconfig, context)
+        try:
+            home = operator_namespace or kube.namespace
+            now = Round(time.time(), period, await operator_runs(kube, home, time.time()), timeline or Timeline())
+            click.echo(
+                printable(f"{'An' if now.operator_runs else 'No'} operator holds the Lease in namespace {home}.")
+            )
+            await _check_all(kube, namespaces or ("",), now)
+        finally:
+            await kube.close()
+
+    asyncio.run(run())
+
+
+async def _check_all(kube: Kube, namespaces: tuple[str, ...], now: Round) -> None:
+    # CarbonScaledJobs go first, since they know a labelled run's full size.
+    failures = sum(
+        [await _check(kube, kind, each, now) for kind in (SCALED_JOB, *LABELLED_KINDS) for each in namespaces]
+    )
+    if failures:
+        raise LacsError("WatchdogFailed", f"{failures} could not be checked or started. Deal with the errors above.")
+
+
+async def _check(kube: Kube, kind: Kind, namespace: str, now: Round) -> int:
+    """Goes on past a failure, and returns how many there were."""
+    failures, check = 0, check_job if kind == SCALED_JOB else check_run
+    try:
+        async for manifest in every(kube, kind, namespace):
+            ref = Ref.of(manifest)
+            try:
+                outcome = await check(kube, manifest, now)
+            except Exception as error:
+                failures += 1
+                outcome = f"failed: {error.message if isinstance(error, LacsError) else type(error).__name__}"
+            if outcome:
+                click.echo(printable(f"{kind.name} {ref.namespace}/{ref.name}: {outcome}"))
+    except LacsError as error:
+        click.echo(printable(f"Cannot list {kind.name}s: {error.message}"), err=True)
+        failures += 1
+    return failures

@@ -1,0 +1,140 @@
+"""Keeps each series' lengths in its CarbonJobHistory. A length counts as soon as it is noted, before it is written."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from lacs.api.cron_job import CRON_JOB_LABEL
+from lacs.api.history import HistorySpec, PastRun, history_name
+from lacs.api.labels import SERIES_LABEL, series_of
+from lacs.api.past_lengths import KEPT
+from lacs.controller.context import Context
+from lacs.controller.watch.group import InformerGroup
+from lacs.kube.informer import Change
+from lacs.kube.packing import identity
+from lacs.model.manifest import CRON_JOB, HISTORY, Manifest, Ref, dig, owner_reference
+from lacs.model.times import DAY, Instant, format_time, parse_time
+
+UNUSED_SECONDS = 100 * DAY
+"""More than a quarter. A history that no CronJob owns is deleted this long after its last run."""
+BATCH_WALL_SECONDS = 0.5
+
+
+class Length(NamedTuple):
+    ended: Instant
+    uid: str
+    work_seconds: float
+
+
+class _Unwritten(NamedTuple):
+    series: str
+    lengths: tuple[Length, ...]
+
+
+class Histories:
+    def __init__(
+        self, context: Context, enqueue: Callable[[Ref, float], None], find_cron_job: Callable[[str, str], str | None]
+    ) -> None:
+        """`find_cron_job` gives the uid of the CronJob with a namespace and name."""
+        self._context, self._enqueue, self._find_cron_job = context, enqueue, find_cron_job
+        self.watch = InformerGroup(context.kube, HISTORY, context.options.namespaces, self._on_event, _trim)
+        self._unwritten: dict[Ref, _Unwritten] = {}
+
+    def lengths_for(self, job: Manifest) -> tuple[float, ...]:
+        if not _learns(job):
+            return ()
+        return tuple(each.work_seconds for each in self._lengths(_ref(job["metadata"]["namespace"], series_of(job))))
+
+    def note_job(self, job: Manifest) -> None:
+        status = job.get("status") or {}
+        uid, seconds = dig(status, "target", "uid"), status.get("lengthSeconds")
+        if status.get("phase") == "Succeeded" and uid and seconds and _learns(job):
+            self.note(
+                job["metadata"]["namespace"], series_of(job), Length(parse_time(status["completionTime"]), uid, seconds)
+            )
+
+    def note(self, namespace: str, series: str, length: Length) -> None:
+        ref = _ref(namespace, series)
+        before, length = self._lengths(ref), length._replace(ended=length.ended // 1)
+        if self._context.clock.now() - length.ended > UNUSED_SECONDS and not self._find_cron_job(namespace, series):
+            return
+        if (after := latest((*before, length))) != before:
+            self._unwritten[ref] = _Unwritten(series, after)
+            self._enqueue(ref, BATCH_WALL_SECONDS)
+
+    async def reconcile(self, ref: Ref) -> Instant | None:
+        if unwritten := self._unwritten.get(ref):
+            await self._write(ref, unwritten)
+            return None
+        stored = self.watch.get(ref.namespace, ref.name)
+        if stored is None or stored["owned"] or not stored["lengths"]:
+            return None
+        expiry: Instant = stored["lengths"][-1].ended + UNUSED_SECONDS
+        if self._context.clock.now() < expiry:
+            return expiry
+        await self._context.kube.delete(ref, stored["uid"])
+        return None
+
+    async def _write(self, ref: Ref, unwritten: _Unwritten) -> None:
+        kube, stored = self._context.kube, await self._context.kube.get(ref)
+        lengths = latest((*(_read(stored) if stored else ()), *unwritten.lengths))
+        runs = [PastRun(uid=uid, completion_time=format_time(at), work_seconds=work) for at, uid, work in lengths]
+        metadata = stored["metadata"] if stored else {"namespace": ref.namespace, "name": ref.name}
+        if uid := self._find_cron_job(ref.namespace, unwritten.series):
+            owner = {"apiVersion": CRON_JOB.api_version, "kind": CRON_JOB.name}
+            metadata["ownerReferences"] = [
+                owner_reference(owner | {"metadata": {"name": unwritten.series, "uid": uid}})
+            ]
+        spec = HistorySpec(series=unwritten.series, runs=runs).dump()
+        manifest = {"apiVersion": HISTORY.api_version, "kind": HISTORY.name, "metadata": metadata, "spec": spec}
+        if spec == dig(stored, "spec"):
+            self._written(ref, lengths)
+        else:
+            await (kube.replace(manifest) if stored else kube.create(manifest))
+
+    def _lengths(self, ref: Ref) -> tuple[Length, ...]:
+        if ref in self._unwritten:
+            return self._unwritten[ref].lengths
+        stored = self.watch.get(ref.namespace, ref.name)
+        return stored["lengths"] if stored else ()
+
+    def _written(self, ref: Ref, stored: tuple[Length, ...]) -> None:
+        if ref in self._unwritten and latest((*stored, *self._unwritten[ref].lengths)) == stored:
+            del self._unwritten[ref]
+
+    def _on_event(self, change: Change, entry: Manifest) -> None:
+        ref = Ref(HISTORY, entry["metadata"]["namespace"], entry["metadata"]["name"])
+        self._written(ref, entry["lengths"])
+        if not entry["owned"]:
+            self._enqueue(ref, 0.0)
+
+
+def latest(lengths: tuple[Length, ...]) -> tuple[Length, ...]:
+    """Oldest first. A run that is given twice keeps its first length."""
+    return tuple(sorted({each.uid: each for each in reversed(lengths)}.values())[-KEPT:])
+
+
+def _learns(job: Manifest) -> bool:
+    """A CarbonScaledCronJob keeps the lengths of its own runs."""
+    labels = dig(job, "metadata", "labels") or ()
+    if SERIES_LABEL in labels:
+        return True
+    return CRON_JOB_LABEL not in labels and "cmax" not in job["spec"]
+
+
+def _ref(namespace: str, series: str) -> Ref:
+    return Ref(HISTORY, namespace, history_name(series))
+
+
+def _read(history: Manifest) -> tuple[Length, ...]:
+    runs = history["spec"].get("runs") or ()
+    return latest(tuple(Length(parse_time(each["completionTime"]), each["uid"], each["workSeconds"]) for each in runs))
+
+
+def _trim(history: Manifest) -> Manifest:
+    metadata = history["metadata"]
+    try:
+        lengths = _read(history)
+    except ValueError:
+        lengths = ()
+    owned = bool(metadata.get("ownerReferences"))
+    return {"metadata": identity(history), "uid": metadata["uid"], "owned": owned, "lengths": lengths}

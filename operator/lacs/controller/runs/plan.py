@@ -1,0 +1,109 @@
+"""Decides whether a workload should gain, keep or lose its CarbonScaledJob. It reads no clock and sends no request."""
+
+from typing import NamedTuple, TypeAlias
+
+from lacs.api import labels
+from lacs.api.labelled_run import LabelledRun
+from lacs.controller.events import Event
+from lacs.controller.runs.rules import has_hand_written, has_other_owner, is_generated, is_manual
+from lacs.model.clock import Timeline
+from lacs.model.errors import LacsError
+from lacs.model.manifest import FINALIZER, Manifest, annotation, cron_job_of, is_released, owner_reference
+from lacs.model.times import parse_time
+from lacs.workloads import held
+from lacs.workloads.contract import Patch
+
+_SIZE_FIELDS = ("maxReplicas", "minReplicas", "allowedReplicas", "override")
+
+
+class Snapshot(NamedTuple):
+    run: Manifest
+    cron_job: Manifest | None = None
+    """Its owner, if that is labelled."""
+    jobs: tuple[Manifest, ...] = ()
+    """The CarbonScaledJobs that name it."""
+    timeline: Timeline = Timeline()
+    dry_run: bool = False
+    uninstalling: bool = False
+
+
+class Create(NamedTuple):
+    job: Manifest
+
+
+class Update(NamedTuple):
+    job: Manifest
+
+
+class Delete(NamedTuple):
+    """Its finalizer starts the run."""
+
+    job: Manifest
+
+
+Action: TypeAlias = Create | Update | Delete | Patch | Event
+
+
+def plan_run(snapshot: Snapshot) -> tuple[Action, ...]:
+    run, name = snapshot.run, labels.scaled_job_name(snapshot.run)
+    job = next((each for each in snapshot.jobs if each["metadata"]["name"] == name and is_generated(each)), None)
+    if "deletionTimestamp" in run["metadata"] or held.has_ended(run):
+        return ()
+    if job and (is_released(job) or "deletionTimestamp" in job["metadata"]):
+        return ()
+    # The webhook copied the CronJob's labels to a run that it held, and they can now be edited there.
+    was_held = held.is_marked(run) or annotation(run, held.STARTED_ANNOTATION) is not None
+    run = run if was_held else labels.with_inherited(run, snapshot.cron_job)
+    if why := _why_not(snapshot, run, job):
+        return _let_go(snapshot.run, job, Event("Started", f"Started now, as {why}."))
+    record = job and LabelledRun.of(job)
+    if record and record.settings == labels.digest(run):
+        return ()
+    if not job and not held.is_marked(run) and _needs_none(snapshot):
+        return ()
+    try:
+        wanted = _job_for(snapshot, run, record or None)
+    except LacsError as error:
+        warning = Event(error.reason, f"It runs without waiting for cleaner power. {error.message}", warning=True)
+        return *_let_go(snapshot.run, job), warning
+    if job:
+        annotations = job["metadata"]["annotations"] | wanted["metadata"]["annotations"]
+        metadata = job["metadata"] | {"annotations": annotations, "labels": wanted["metadata"]["labels"]}
+        return (Update(job | {"metadata": metadata, "spec": wanted["spec"]}),)
+    if was_held or is_manual(run) or snapshot.dry_run or wanted["spec"].get("dryRun"):
+        return (Create(wanted),)
+    return Create(wanted), Event("NotHeld", "It runs at once, and is measured: lacs did not hold it at its creation.")
+
+
+def _why_not(snapshot: Snapshot, run: Manifest, job: Manifest | None) -> str | None:
+    record = job and LabelledRun.of(job)
+    through_cron_job = record.from_cron_job if record else held.is_marked(run)
+    if not labels.is_labelled(run) or (through_cron_job and cron_job_of(run) and snapshot.cron_job is None):
+        return "its label was removed"
+    if has_other_owner(run):
+        return "it belongs to another controller"
+    return "another CarbonScaledJob steers it" if has_hand_written(snapshot.jobs) else None
+
+
+def _needs_none(snapshot: Snapshot) -> bool:
+    """For a run that we do not hold. Once started, it has had its CarbonScaledJob, and somebody has deleted that."""
+    return held.was_started(snapshot.run) or held.is_suspended(snapshot.run) or snapshot.uninstalling
+
+
+def _let_go(run: Manifest, job: Manifest | None, *if_held: Event) -> tuple[Action, ...]:
+    start = held.start(run)
+    return *([start] if start else []), *([Delete(job)] if job else []), *(if_held if held.is_held(run) else ())
+
+
+def _job_for(snapshot: Snapshot, run: Manifest, record: LabelledRun | None) -> Manifest:
+    timeline, cron_job = snapshot.timeline, snapshot.cron_job
+    created = timeline.at(parse_time(run["metadata"]["creationTimestamp"]))
+    submitted = parse_time(record.submitted) if record else labels.time_in(run, held.HELD_SINCE_ANNOTATION) or created
+    # Kubernetes runs a schedule by the wall clock.
+    due = timeline.at(labels.next_run(cron_job, timeline.wall(submitted))) if cron_job else None
+    job = labels.scaled_job_for(run, held.pods_at_once(run), submitted, cron_job, due)
+    job["metadata"] |= {"ownerReferences": [owner_reference(run)], "finalizers": [FINALIZER]}
+    if not (held.is_marked(run) or held.was_started(run) or snapshot.dry_run or job["spec"].get("dryRun")):
+        job["spec"] = {key: value for key, value in job["spec"].items() if key not in _SIZE_FIELDS}
+        job["spec"]["policy"] = "RunNow"
+    return job

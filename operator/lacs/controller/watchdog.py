@@ -1,0 +1,126 @@
+"""Starts what must start, from what is written in the cluster. It needs no operator and no signal."""
+
+from collections.abc import AsyncIterator
+from typing import NamedTuple
+
+from lacs.api.job_status import JobStatus
+from lacs.api.labels import time_in
+from lacs.controller.events import Event, Events
+from lacs.controller.jobs.ownership import Leave
+from lacs.controller.jobs.snapshot import Job
+from lacs.controller.jobs.status import latest_start
+from lacs.controller.patches import send_patch, set_metadata
+from lacs.controller.restore import read_target, restore_size
+from lacs.controller.runtime.election import LEASE, LEASE_NAME
+from lacs.kube.client import Kube
+from lacs.kube.errors import UnknownKind
+from lacs.model.clock import Timeline
+from lacs.model.job import JobSpec
+from lacs.model.manifest import GROUP, Kind, Manifest, Ref, dig, is_released
+from lacs.model.times import Instant, parse_time
+from lacs.workloads import held
+from lacs.workloads.contract import Target
+
+STARTED_BY_WATCHDOG = "StartedByWatchdog"
+_WHY = "lacs watchdog started it, since no operator had by its latest safe start."
+
+
+class Round(NamedTuple):
+    """One run of the watchdog."""
+
+    wall_now: Instant
+    period_seconds: float
+    operator_runs: bool
+    timeline: Timeline = Timeline()
+
+    def is_due(self, start_by: Instant | None) -> bool:
+        """With no operator, all that falls due before the next round. With one, only what it has plainly missed."""
+        horizon = self.timeline.at(self.wall_now) + (-1 if self.operator_runs else 1) * self.period_seconds
+        return start_by is not None and start_by <= horizon
+
+    def is_stuck(self, job: Manifest) -> bool:
+        """It is deleted, and waits for one of our finalizers."""
+        metadata = job["metadata"]
+        if not any(name.startswith(f"{GROUP}/") for name in metadata.get("finalizers", ())):
+            return False
+        deleted = metadata.get("deletionTimestamp")
+        return bool(deleted) and (not self.operator_runs or self.is_due(self.timeline.at(parse_time(deleted))))
+
+    def needs_full_size(self, job: Job) -> bool:
+        status, record = job.status, job.status.target
+        if status.finished or job.deleting or is_released(job.manifest):
+            return False
+        if status.start_by:
+            return self.is_due(parse_time(status.start_by))
+        spec = job.parsed
+        if self.operator_runs or not isinstance(spec, JobSpec) or spec.override_at(self.timeline.at(self.wall_now)):
+            return False
+        if record is None:
+            # It was applied while the operator was away, so its Job has never been created.
+            start_by = min(filter(None, (latest_start(job, 0.0), spec.start_by))) if spec.length_known else spec.created
+            return not job.ownership.has_original and self.is_due(start_by)
+        return job.steered and self.is_due(parse_time(status.latest_start_time) if status.latest_start_time else None)
+
+
+async def operator_runs(kube: Kube, namespace: str, wall_now: Instant) -> bool:
+    lease = dig(await kube.get(Ref(LEASE, namespace, LEASE_NAME)), "spec") or {}
+    if not (lease.get("holderIdentity") and lease.get("renewTime")):
+        return False
+    return bool(wall_now < parse_time(lease["renewTime"]) + lease.get("leaseDurationSeconds", 0))
+
+
+async def every(kube: Kube, kind: Kind, namespace: str, labels: str = "") -> AsyncIterator[Manifest]:
+    """A page at a time, and none if the kind is not installed."""
+    try:
+        async for page in kube.pages(kind, namespace, labels):
+            for manifest in page["items"]:
+                yield manifest
+    except UnknownKind:
+        return
+
+
+async def check_run(kube: Kube, run: Manifest, now: Round) -> str | None:
+    """Says what was done, if anything."""
+    if not held.is_held(run) or not now.is_due(time_in(run, held.START_BY_ANNOTATION)):
+        return None
+    await start_held(kube, run)
+    await Events(kube).emit_on_run(run, Event(STARTED_BY_WATCHDOG, _WHY, warning=True))
+    return "started"
+
+
+async def start_held(kube: Kube, run: Manifest) -> str:
+    if patch := held.start(run):
+        await send_patch(kube, Target(run), patch, unchanged=False)
+    return "started"
+
+
+async def check_job(kube: Kube, manifest: Manifest, now: Round) -> str | None:
+    """Says what was done, if anything."""
+    if now.is_stuck(manifest):
+        await restore_size(kube, manifest, Leave.DELETED)
+        await set_metadata(kube, manifest, (), {})
+        return "was deleted, and is freed from its finalizer"
+    job = Job.of(manifest, now.timeline)
+    if not now.needs_full_size(job) or not await run_at_full_size(kube, job):
+        return None
+    await Events(kube).emit(manifest, STARTED_BY_WATCHDOG, _WHY, warning=True)
+    return f"{job.ownership.ref} now runs at full size"
+
+
+async def run_at_full_size(kube: Kube, job: Job) -> bool:
+    """Says whether there was anything to write. What a person has suspended stays so."""
+    ownership, record, target = job.ownership, job.status.target, await read_target(kube, job.manifest)
+    if target is None:
+        if manifest := ownership.to_create():
+            if not job.dry_run:
+                manifest["spec"]["parallelism"] = ownership.full_size(JobStatus(), Target(manifest))
+            await kube.create(manifest)
+        return manifest is not None
+    if record is None or record.uid != target.manifest["metadata"]["uid"] or ownership.adapter.refusal(target):
+        return False
+    workload, size = ownership.adapter.read(target), ownership.full_size(job.status, target)
+    if workload.ending or workload.suspended or workload.replicas >= size:
+        return False
+    if patch := ownership.adapter.resize(target, size):
+        await send_patch(kube, target, patch, unchanged=False)
+    return patch is not None

@@ -1,0 +1,67 @@
+"""Shorthand for labelled Jobs and CronJobs."""
+
+import itertools
+
+from lacs.api.labels import scaled_job_name
+from lacs.model.manifest import owner_reference
+from tests.support.manifests import batch_job
+from tests.support.waiting import wait_for
+
+_numbers = itertools.count(1)
+
+
+def with_labels(manifest, spec=None, annotations=None, **labels):
+    """`deadline="12h"` gives the label lacs.dev/deadline, and `spec` is the text of lacs.dev/spec."""
+    metadata = manifest["metadata"]
+    metadata.setdefault("labels", {}).update({f"lacs.dev/{key.replace('_', '-')}": it for key, it in labels.items()})
+    metadata.setdefault("annotations", {}).update(({"lacs.dev/spec": spec} if spec else {}) | (annotations or {}))
+    return manifest
+
+
+def cron_job(name, schedule="0 0 1 1 *", pod=None, **spec):
+    """One pod, and by default not due while a test runs."""
+    template = {"spec": batch_job(name, pod=pod)["spec"]}
+    spec = {"schedule": schedule, "jobTemplate": template, "suspend": schedule == "0 0 1 1 *", **spec}
+    return {"apiVersion": "batch/v1", "kind": "CronJob", "metadata": {"name": name}, "spec": spec}
+
+
+def run_of(stored_cron_job):
+    """A Job as the CronJob controller would create it."""
+    template, name = stored_cron_job["spec"]["jobTemplate"], f"{stored_cron_job['metadata']['name']}-{next(_numbers)}"
+    metadata = template.get("metadata", {}) | {"name": name, "ownerReferences": [owner_reference(stored_cron_job)]}
+    return {"apiVersion": "batch/v1", "kind": "Job", "metadata": metadata, "spec": template["spec"]}
+
+
+def is_held(run):
+    return run["spec"].get("suspend") is True and "lacs.dev/held-since" in run["metadata"].get("annotations", {})
+
+
+def wait_until_labelled(kube, stored_cron_job):
+    """Until the webhook knows of the CronJob's labels."""
+    wait_for(lambda: is_held(kube.create(run_of(stored_cron_job), dry_run=True)), "the webhook to know the CronJob")
+
+
+def wait_until_served(kube):
+    probe = with_labels(batch_job("probe"), deadline="1h")
+    wait_for(lambda: is_held(kube.create(probe, dry_run=True)), "the API server to call the webhook")
+
+
+def wait_status(jobs, run, **fields):
+    return jobs.wait(scaled_job_name(run), **fields)
+
+
+def wait_started(kube, run):
+    def started():
+        now = kube.get(run["kind"], run["metadata"]["name"])
+        return not now["spec"].get("suspend") and now
+
+    return wait_for(started, f"{run['metadata']['name']} to start")
+
+
+def events_on(kube, manifest, reason):
+    events = kube.events(manifest["metadata"]["name"])
+    return [
+        each["message"]
+        for each in events
+        if (each["involvedObject"]["kind"], each["reason"]) == (manifest["kind"], reason)
+    ]
