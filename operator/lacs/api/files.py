@@ -1,4 +1,4 @@
-"""Reads an object from a user's YAML or JSON file, as `kubectl apply` would understand it."""
+"""Reads objects from a user's YAML or JSON file, as `kubectl apply` would understand it."""
 
 import codecs
 import re
@@ -31,12 +31,30 @@ class _Unreadable(Exception):
     pass
 
 
+class Limits(NamedTuple):
+    size_bytes: int
+    values: int
+    remedy: str
+
+
+_ONE_OBJECT = Limits(MAX_FILE_BYTES, MAX_VALUES, "Put the object in a file of its own.")
+MANY_OBJECTS = Limits(16 * MAX_FILE_BYTES, 500_000, "Split it into several files.")
+
+
 def load_object(path: Path | str, kind: Kind) -> Manifest:
     """The one object of this kind in the file, among any others. Raises LacsError."""
     try:
-        return _only(kind, list(_objects(yaml.load_all(_read_text(Path(path)), _Loader))))
+        return _only(kind, load_objects(path, wanted=f"a {kind.name}"))
+    except _Unreadable as error:
+        raise LacsError("InvalidFile", f"{path}: {error}") from None
+
+
+def load_objects(path: Path | str, limits: Limits = _ONE_OBJECT, wanted: str = "a job") -> list[Manifest]:
+    """Raises LacsError."""
+    try:
+        return list(_objects(_documents(_read_text(Path(path), limits), limits)))
     except OSError as error:
-        problem = f"{error.strerror}. Give the path of a YAML file that holds a {kind.name}."
+        problem = f"{error.strerror}. Give the path of a YAML file that holds {wanted}."
     except yaml.MarkedYAMLError as error:
         line = f"line {error.problem_mark.line + 1} " if error.problem_mark else ""
         problem = f"{line}is not valid YAML: {str(error.problem)[:200]}. Check its indentation and quotes."
@@ -47,11 +65,17 @@ def load_object(path: Path | str, kind: Kind) -> Manifest:
     raise LacsError("InvalidFile", f"{path}: {problem}")
 
 
-def _read_text(path: Path) -> str:
+def _documents(text: str, limits: Limits) -> Iterator[Any]:
+    loader = _Loader(text, limits)
+    while loader.check_data():  # type: ignore[no-untyped-call]
+        yield loader.get_data()
+
+
+def _read_text(path: Path, limits: Limits) -> str:
     with path.open("rb") as file:
-        data = file.read(MAX_FILE_BYTES + 1)
-    if len(data) > MAX_FILE_BYTES:
-        raise _Unreadable(f"is over {MAX_FILE_BYTES >> 20} MiB. Put the object in a file of its own.")
+        data = file.read(limits.size_bytes + 1)
+    if len(data) > limits.size_bytes:
+        raise _Unreadable(f"is over {limits.size_bytes >> 20} MiB. {limits.remedy}")
     encoding = next((name for mark, name in _MARKS.items() if data.startswith(mark)), "utf-8-sig")
     try:
         return data.decode(encoding)
@@ -72,9 +96,10 @@ class _Loader(Composer, yaml.CSafeLoader):
     nesting, so PyYAML's own takes its place.
     """
 
-    def __init__(self, text: str) -> None:
+    def __init__(self, text: str, limits: Limits) -> None:
         yaml.CSafeLoader.__init__(self, text)
         Composer.__init__(self)
+        self._limits = limits
         self._anchored: dict[str, _Extent] = {}
         self._values = self._depth = self._deepest = 0
 
@@ -103,11 +128,9 @@ class _Loader(Composer, yaml.CSafeLoader):
     def _count(self, extent: _Extent) -> None:
         self._values += extent.values
         self._deepest = max(self._deepest, self._depth + extent.levels)
-        if self._values > MAX_VALUES or self._deepest > MAX_DEPTH:
-            raise _Unreadable(
-                f"has over {MAX_VALUES:,} values or {MAX_DEPTH} levels, counting aliases. "
-                "Put the object in a file of its own."
-            )
+        _, most, remedy = self._limits
+        if self._values > most or self._deepest > MAX_DEPTH:
+            raise _Unreadable(f"has over {most:,} values or {MAX_DEPTH} levels, counting aliases. {remedy}")
 
     def resolve(self, kind: type[yaml.Node], value: Any, implicit: Any) -> str:
         """PyYAML would take 18:00 for a number in base 60, a date for a date, and 1e3 for text."""

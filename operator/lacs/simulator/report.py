@@ -29,7 +29,7 @@ def _row(policy: Policy, summary: Summary) -> tuple[str, ...]:
     return (
         policy,
         f"{summary.saving:z.1%}",
-        _mass(summary.emissions_grams),
+        format_mass(summary.emissions_grams),
         *("-" if ratio is None else f"{ratio:.3f}" for ratio in (summary.ratio_to_optimum, summary.ratio_p95)),
         f"{summary.worse_than_run_now:.0%}",
         f"{summary.resizes:.1f}",
@@ -38,9 +38,13 @@ def _row(policy: Policy, summary: Summary) -> tuple[str, ...]:
     )
 
 
-def _mass(grams: float) -> str:
-    unit, size = ("t", 1e6) if grams >= 1e6 else ("kg", 1e3) if grams >= 1e3 else ("g", 1)
-    return f"{grams / size:.2f} {unit}"
+def format_mass(grams: float) -> str:
+    unit, size = ("t", 1e6) if abs(grams) >= 1e6 else ("kg", 1e3) if abs(grams) >= 1e3 else ("g", 1)
+    return f"{grams / size:z.2f} {unit}"
+
+
+def format_money(amount: float) -> str:
+    return f"{amount:z,.{4 if 0 < abs(amount) < 0.1 else 2}f}"
 
 
 def caveats(comparison: Comparison, trace: Trace) -> Iterator[str]:

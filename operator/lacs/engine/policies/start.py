@@ -1,6 +1,7 @@
 """Lookahead for a run that may not be interrupted: the start with the least expected emissions over the whole run."""
 
 import math
+from functools import lru_cache
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from lacs.engine.policies.situation import Choice, Situation
 from lacs.model.plan import Planned
 from lacs.model.reasons import Reason
 from lacs.model.series import Floats, Series
+from lacs.model.signal import SignalView
 from lacs.model.times import DAY, HOUR, MINUTE, Instant, format_time
 from lacs.model.usual_day import usual_day
 
@@ -34,7 +36,7 @@ def decide(situation: Situation) -> Choice:
     if ahead is None:
         return _without_history(situation)
     means = _mean_intensities(ahead, starts, lengths)
-    best = int((means <= means.min() * (1 + WORTH_WAITING)).argmax())
+    best = int((means <= means.min() + abs(means.min()) * WORTH_WAITING).argmax())
     if best == 0:
         message = f"Starting now: no later start is expected to beat {means[0]:.0f} g/kWh over the run"
         return _start(situation, Reason.CARBON_LOW, message)
@@ -79,13 +81,20 @@ def _run_seconds(situation: Situation) -> Floats:
 def _expected_grid(situation: Situation, until: Instant) -> Series | None:
     """The forecast or, with only a day of history, that day over again."""
     now = situation.now
-    if ahead := forecast(situation.signal, now, until):
+    days = math.ceil((until - now) / (2 * DAY)) * 2
+    if ahead := _shared_forecast(situation.signal, now, now + days * DAY):
         return ahead
     if day := usual_day(situation.signal.history):
         first = int(now // HOUR)
         later = (day[hour % 24] for hour in range(first + 1, int(until // HOUR) + 1))
         return Series.regular(first * HOUR, HOUR, (situation.g_per_kwh, *later))
     return None
+
+
+@lru_cache(maxsize=8)
+def _shared_forecast(signal: SignalView, now: Instant, until: Instant) -> Series | None:
+    """Runs that wait on one signal decide at the same moments, so they ask for whole days and share the answer."""
+    return forecast(signal, now, until)
 
 
 def _mean_intensities(ahead: Series, starts: Floats, lengths: Floats) -> Floats:

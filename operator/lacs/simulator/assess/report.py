@@ -1,0 +1,138 @@
+"""An assessment as rows for people, and as JSON for scripts."""
+
+import shlex
+from collections.abc import Iterator, Sequence
+from statistics import median
+from typing import Any
+
+from lacs.api.labels import OPT_IN_LABELS
+from lacs.model.times import format_duration, format_time
+from lacs.providers.traces.problems import counted
+from lacs.simulator.assess.advice import label_command, verdict
+from lacs.simulator.assess.meter import Bill
+from lacs.simulator.assess.results import Assessment, RunResult, SeriesResult, Totals
+from lacs.simulator.report import format_mass, format_money
+
+_NAME_CHARACTERS = 60
+
+
+def rows(assessment: Assessment, top: int) -> Iterator[tuple[str, ...]]:
+    prices = assessment.trace.prices
+    money = (f"COST {prices.currency}", f"SAVED {prices.currency}") if prices else ()
+    yield ("NAME", "LENGTH", "DEADLINE", "RUNS", "CO2e", "SAVED", "SAVING", "2x DEADLINE", "LATE", *money)
+    shown, rest = assessment.series[:top], assessment.series[top:]
+    for each in shown:
+        length = format_duration(_usual_seconds(each)) + ("*" if each.series.length_assumed else "")
+        yield (short_title(each), length, _deadline(each), *_figures(each.totals, each.longer, bool(prices)))
+    if rest:
+        others = Assessment(rest, [run for each in rest for run in each.runs], assessment.trace)
+        yield (f"({len(rest):,} more)", "", "", *_figures(others.totals, others.longer, bool(prices)))
+    yield ("TOTAL", "", "", *_figures(assessment.totals, assessment.longer, bool(prices)))
+
+
+def short_title(result: SeriesResult) -> str:
+    title = result.series.title
+    return title if len(title) <= _NAME_CHARACTERS else f"{title[: _NAME_CHARACTERS - 3]}..."
+
+
+def _usual_seconds(result: SeriesResult) -> float:
+    return median(run.arrival.seconds for run in result.runs)
+
+
+def _deadline(result: SeriesResult) -> str:
+    deadline, delay = map(result.series.job["metadata"]["labels"].get, OPT_IN_LABELS)
+    return ", ".join(filter(None, (deadline, delay and f"start in {delay}")))
+
+
+def _figures(totals: Totals, longer: Bill | None, priced: bool) -> tuple[str, ...]:
+    extra, before, after = _extra_saving(totals, longer), totals.at_once, totals.bill
+    return (
+        f"{totals.runs:,.0f}",
+        format_mass(before.grams),
+        format_mass(before.grams - after.grams),
+        f"{totals.saving:z.1%}",
+        "-" if extra is None else f"{extra:+z.1%}",
+        f"{totals.late / totals.runs:.{2 if 0 < totals.late < totals.runs / 1000 else 1}%}" if totals.runs else "-",
+        *((format_money(before.cost), format_money(before.cost - after.cost)) if priced else ()),
+    )
+
+
+def _extra_saving(totals: Totals, longer: Bill | None) -> float | None:
+    return longer.grams / totals.at_once.grams if longer and totals.at_once.grams else None
+
+
+def caveats(assessment: Assessment) -> Iterator[str]:
+    trace, totals = assessment.trace, assessment.totals
+    if totals.late_anyway:
+        yield f"Of {counted(round(totals.late), 'late run')}, {totals.late_anyway:,.0f} would be late without lacs too."
+    spans = [(run.arrival.submitted, run.start.at + run.arrival.seconds) for run in assessment.runs]
+    if trace.gaps and (count := sum(not trace.covers(*span) for span in spans)):
+        yield f"The trace has gaps under {counted(count, 'run')}. Those hours count at its usual day's intensity."
+    if trace.prices and (count := sum(not trace.prices.covers(*span) for span in spans)):
+        yield f"The prices have gaps under {counted(count, 'run')}. Those hours count at their usual day's price."
+
+
+def as_json(
+    assessment: Assessment, notes: Sequence[str], context: str | None = None, carbon_alone: Assessment | None = None
+) -> dict[str, Any]:
+    """`carbon_alone` is the same replay with decisions that ignore the price."""
+    prices = assessment.trace.prices
+    summary = _totals(assessment.totals, assessment.longer, bool(prices))
+    if carbon_alone:
+        summary["carbonAlone"] = {
+            "emissionsGrams": carbon_alone.totals.bill.grams,
+            "cost": carbon_alone.totals.bill.cost,
+        }
+    return {
+        "runs": [_run(run, bool(prices)) for run in assessment.runs],
+        "series": [_series(each, assessment, context) for each in assessment.series],
+        "summary": summary | ({"currency": prices.currency} if prices else {}),
+        "notes": list(notes),
+    }
+
+
+def _run(run: RunResult, priced: bool) -> dict[str, Any]:
+    return {
+        "name": run.arrival.name,
+        "namespace": run.series.namespace,
+        "submitted": format_time(run.arrival.submitted),
+        "start": format_time(run.start.at),
+        "durationSeconds": run.arrival.seconds,
+        "weight": run.arrival.weight,
+        "reason": run.start.reason,
+        **_bills(run.bill, run.at_once, run.optimum, priced),
+        "metDeadline": run.met_deadline,
+    }
+
+
+def _series(result: SeriesResult, assessment: Assessment, context: str | None) -> dict[str, Any]:
+    series, cause = result.series, verdict(result, assessment.trace)
+    command = None if cause else label_command(result, context)
+    return {
+        "name": series.name,
+        "namespace": series.namespace,
+        "deadline": _deadline(result),
+        "medianSeconds": _usual_seconds(result),
+        "lengthAssumed": series.length_assumed,
+        **_totals(result.totals, result.longer, bool(assessment.trace.prices)),
+        "reason": cause and cause.reason,
+        "message": cause and cause.message,
+        "command": command and shlex.join(command),
+    }
+
+
+def _totals(totals: Totals, longer: Bill | None, priced: bool) -> dict[str, Any]:
+    return {
+        "runs": round(totals.runs),
+        **_bills(totals.bill, totals.at_once, totals.optimum, priced),
+        "saving": totals.saving,
+        "extraSavingWithTwiceTheDeadline": _extra_saving(totals, longer),
+        "ratioToOptimum": totals.ratio_to_optimum,
+        "missedDeadlines": round(totals.late),
+        "missedWithoutLacs": round(totals.late_anyway),
+    }
+
+
+def _bills(bill: Bill, at_once: Bill, optimum: Bill, priced: bool) -> dict[str, float]:
+    grams = {"emissionsGrams": bill.grams, "baselineGrams": at_once.grams, "optimumGrams": optimum.grams}
+    return grams | ({"cost": bill.cost, "baselineCost": at_once.cost} if priced else {})

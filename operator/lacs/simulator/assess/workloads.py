@@ -1,0 +1,213 @@
+"""Turns CronJobs and Jobs, from a cluster or from files, into series of runs on a trace's dates."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from functools import partial
+from itertools import islice
+from statistics import median
+
+from lacs.accounting.power import estimate_watts
+from lacs.api import labels
+from lacs.api.job_spec import MAX_REPLICAS, ScaledJobSpec
+from lacs.engine.lengths import FEWEST, KEPT
+from lacs.model.errors import LacsError
+from lacs.model.manifest import BATCH_JOB, CRON_JOB, Manifest, annotation, controlling_owner, cron_job_of, dig
+from lacs.model.reasons import ReasonMessage
+from lacs.model.times import DAY, HOUR, Instant, format_duration
+from lacs.providers.traces.problems import counted, printable
+from lacs.simulator.assess.series import Arrival, Found, JobSeries
+from lacs.simulator.manifests import Loaded, Skipped, check_metadata
+from lacs.simulator.schedules import Sample, sample_schedule, scheduled_times
+from lacs.workloads.fields import count, ending_from_conditions, instant, section
+from lacs.workloads.held import is_marked, is_suspended, pods_at_once
+from lacs.workloads.kueue import kueue_refusal
+from lacs.workloads.requests import pod_requests
+
+SAMPLED_RUNS = 40
+MOST_RUNS = 200_000
+ASSUMED_SECONDS = HOUR
+ASSUMED_SHARE = 0.25
+"""Of the time between a schedule's runs: the most that one is assumed to take."""
+_LONGEST_SECONDS = 366 * DAY
+_HOOKS = ("helm.sh/hook", "argocd.argoproj.io/hook")
+
+
+@dataclass(frozen=True)
+class Assumptions:
+    period: tuple[Instant, Instant]
+    deadline: str
+    """The label's value, for workloads that have none of ours."""
+    seconds: float | None = None
+    """The length of a run, where nothing shows it."""
+    every_run: bool = False
+    """Sample no schedule, as when runs compete for room."""
+
+
+def from_manifests(loaded: Iterable[Loaded], assumed: Assumptions, skipped: Skipped) -> Found:
+    """A Job that a CronJob owns is one of its retained runs. Any other Job is a series of its own."""
+    workloads: dict[tuple[str, str, str], Loaded] = {}
+    retained = defaultdict(list)
+    for source, manifest in loaded:
+        kind = manifest.get("kind")
+        if kind not in (CRON_JOB.name, BATCH_JOB.name) or manifest.get("apiVersion") not in (
+            "batch/v1",
+            "batch/v1beta1",
+        ):
+            skipped.other(manifest)
+            continue
+        try:
+            check_workload(manifest)
+            namespace = manifest["metadata"].get("namespace", "")
+            if kind == BATCH_JOB.name and (owner := cron_job_of(manifest)):
+                retained[CRON_JOB.name, namespace, owner["name"]].append(manifest)
+            elif kind == BATCH_JOB.name and controlling_owner(manifest):
+                raise LacsError("Owned", "another controller owns it, so lacs never holds it.")
+            elif (key := (str(kind), namespace, _name(manifest))) in workloads:
+                raise LacsError("Repeated", f"it is in {workloads[key].source} too, and counts once.")
+            else:
+                workloads[key] = Loaded(source, manifest | {"apiVersion": CRON_JOB.api_version})
+        except LacsError as error:
+            skipped.jobs.append(_about(source, manifest, error))
+    series: list[JobSeries] = []
+    runs = 0
+    for key, (source, manifest) in workloads.items():
+        try:
+            series.append(_series(manifest, retained[key] if key[0] == CRON_JOB.name else [manifest], assumed, runs))
+        except LacsError as error:
+            skipped.jobs.append(_about(source, manifest, error))
+            continue
+        if (runs := runs + len(series[-1].arrivals)) > MOST_RUNS:
+            raise LacsError("TooManyRuns", f"These jobs make over {MOST_RUNS:,} runs. Give fewer, or a shorter trace.")
+    return Found(series, [*_notes(series), *skipped.notes("Jobs and CronJobs")])
+
+
+def check_workload(manifest: Manifest) -> None:
+    """Raises LacsError unless this Job or CronJob is whole."""
+    template = dig(manifest, "spec", "jobTemplate") if manifest["kind"] == CRON_JOB.name else manifest
+    check_metadata(manifest, template)
+    if not _name(manifest):
+        raise LacsError("InvalidFile", "it has no metadata.name.")
+    if not isinstance(dig(template, "spec", "template"), dict):
+        raise LacsError("InvalidFile", "it has no pod template. If it is a patch, give the output of kustomize build.")
+    if count(template, "spec", "parallelism") > MAX_REPLICAS:
+        raise LacsError("InvalidFile", f"its parallelism is above {MAX_REPLICAS:,}.")
+
+
+def _name(manifest: Manifest) -> str:
+    return str(dig(manifest, "metadata", "name") or dig(manifest, "metadata", "generateName") or "")[:253]
+
+
+def _about(source: str, manifest: Manifest, error: LacsError) -> str:
+    return printable(f"{manifest['kind']} {_name(manifest)} in {source}: {error.message}")
+
+
+def _series(workload: Manifest, retained: list[Manifest], assumed: Assumptions, first_order: int) -> JobSeries:
+    cron_job = workload if workload["kind"] == CRON_JOB.name else None
+    job = labels.job_of(cron_job) if cron_job else workload
+    pods, labelled, obstacle = pods_at_once(job), labels.is_labelled(job), _obstacle(workload, job)
+    job = job if labelled else _with_deadline(job, assumed.deadline)
+    times, weight = _times(cron_job, assumed)
+    if not times:
+        raise LacsError("NoRuns", "its schedule has no run in the period of the trace.")
+    next_runs = [labels.next_run(cron_job, at) if cron_job else None for at in times]
+    try:
+        settings = ScaledJobSpec.parse(labels.spec_for(job, pods, cron_job))
+    except LacsError as error:
+        obstacle = ReasonMessage(error.reason, f"lacs would run it at once. {printable(error.message)}")
+        job = _with_deadline(job | {"metadata": {"name": "run"}}, assumed.deadline)
+        settings = ScaledJobSpec.parse(labels.spec_for(job, pods, cron_job))
+
+    limit = count(job, "spec", "activeDeadlineSeconds") or None
+    measured = _lengths(retained)
+    gap = median(math.inf if due is None else due - at for at, due in zip(times, next_runs, strict=True))
+    lengths = measured or [assumed_seconds(settings, pods, gap, limit, assumed.seconds)]
+    watts = settings.power_watts or estimate_watts(pod_requests(section(job, "spec", "template", "spec")))
+    name = _name(workload)
+    arrivals = (
+        Arrival(name, at, lengths[n % len(lengths)], watts * pods * settings.pue, first_order + n, True, weight, due)
+        for n, (at, due) in enumerate(zip(times, next_runs, strict=True))
+    )
+    series = JobSeries(
+        namespace=workload["metadata"].get("namespace", ""),
+        name=name,
+        job=job,
+        cron_job=cron_job,
+        kind=workload["kind"],
+        pods=pods,
+        arrivals=tuple(arrivals),
+        # The replay is of an ordinary night, so the few runs that lacs first needs to measure are behind it.
+        known_seconds=tuple(lengths * math.ceil(FEWEST / len(lengths))),
+        length_assumed=not measured,
+        run_limit_seconds=limit,
+        labelled=labelled,
+        obstacle=obstacle,
+    )
+    if obstacle and obstacle.reason == "Suspended":
+        return replace(series, arrivals=tuple(each._replace(weight=0.0) for each in series.arrivals[:1]))
+    return series
+
+
+def assumed_seconds(settings: ScaledJobSpec, pods: int, gap: float, limit: float | None, given: float | None) -> float:
+    """How long a run that was never measured is taken to be. `gap` is the time between runs."""
+    declared = settings.resolve(0).cmax_seconds / settings.scaling.resolve().speed(pods)
+    if given:
+        return min(given, declared or math.inf, limit or math.inf)
+    return declared or min(ASSUMED_SECONDS, ASSUMED_SHARE * gap, limit or math.inf)
+
+
+def _with_deadline(job: Manifest, deadline: str) -> Manifest:
+    metadata = job["metadata"]
+    return job | {"metadata": metadata | {"labels": (metadata.get("labels") or {}) | {labels.DEADLINE_LABEL: deadline}}}
+
+
+def _times(cron_job: Manifest | None, assumed: Assumptions) -> Sample:
+    start, end = assumed.period
+    if not cron_job:
+        # About once a week, and round the hours of the day.
+        return Sample([start + n * 175 * HOUR for n in range(math.ceil((end - start) / (175 * HOUR)))], 1.0)
+    next_after = partial(labels.next_run, cron_job)
+    if assumed.every_run:
+        return Sample(list(islice(scheduled_times(next_after, start, end), MOST_RUNS + 1)), 1.0)
+    return sample_schedule(next_after, start, end, SAMPLED_RUNS)
+
+
+def _lengths(jobs: list[Manifest]) -> list[float]:
+    """Of those that succeeded, oldest first."""
+    spans = []
+    for job in jobs:
+        ending, began = ending_from_conditions(job, success="Complete"), instant(job, "status", "startTime")
+        ended = instant(job, "status", "completionTime")
+        if began and ended and (ending is None or ending.succeeded) and 0 <= ended - began <= _LONGEST_SECONDS:
+            spans.append((ended, max(ended - began, 1.0)))
+    return [seconds for _, seconds in sorted(spans)[-KEPT:]]
+
+
+def _obstacle(workload: Manifest, job: Manifest) -> ReasonMessage | None:
+    if workload["kind"] == CRON_JOB.name and dig(workload, "spec", "suspend") is True:
+        return ReasonMessage("Suspended", "It is suspended, so it makes no runs.")
+    if workload["metadata"].get("namespace") == "kube-system":
+        return ReasonMessage("SystemNamespace", "lacs never holds a job in kube-system.")
+    if is_suspended(job) and not is_marked(job) and not kueue_refusal(job):
+        return ReasonMessage("CreatedSuspended", "Its Job is created suspended, and lacs leaves such a Job alone.")
+    if (
+        workload["kind"] == BATCH_JOB.name
+        and not labels.is_labelled(job)
+        and any(annotation(job, key) for key in _HOOKS)
+    ):
+        return ReasonMessage("DeployHook", "Unsafe to delay: it is a Helm or Argo CD hook, so a deploy waits for it.")
+    return None
+
+
+def _notes(series: list[JobSeries]) -> Iterator[str]:
+    if assumed := sum(each.length_assumed for each in series):
+        yield (
+            f"* marks {counted(assumed, 'length')} assumed for want of a finished run: lacs.dev/max-runtime if set, "
+            f"else {format_duration(ASSUMED_SECONDS)} or a quarter of the time between runs. --length sets another."
+        )
+    if series:
+        yield "Each job repeats its known lengths, so none is late by surprise. --history shows that risk on real runs."
+        yield "Power is estimated from each pod's requests, unless lacs.dev/spec sets powerWatts."
+    if jobs := sum(each.kind == BATCH_JOB.name for each in series):
+        yield f"With no schedule, {counted(jobs, 'Job')} counted as one run a week, at varying hours."
