@@ -676,6 +676,17 @@ spec:
                 maxItems: 24
                 type: array
                 description: The sizes that the policy expects from now on, where it plans ahead.
+              hours:
+                items:
+                  items:
+                    type: number
+                  maxItems: 16
+                  type: array
+                maxItems: 1000
+                type: array
+                description: 'For the ledger, one list for each UTC hour in which it ran: the hour''s start in Unix seconds,
+                  replica-seconds, kWh, grams, estimated grams, baseline grams, cost, baseline cost and unpriced kWh. Trailing
+                  zeros are left out.'
               target:
                 description: What the operator knows of the workload that it steers.
                 properties:

@@ -65,6 +65,8 @@ def _resource(crd: Manifest) -> Iterator[str]:
         ("Field", "Type", "Default", "Meaning"),
         ((_name(path), _type(field), default, _meaning(path, field)) for path, field, default in spec),
     )
+    if "status" not in schema["properties"]:
+        return
     yield "## Rules"
     yield "The API server also refuses an object that breaks one of these."
     owners = [("", schema), ("spec", schema["properties"]["spec"]), *((path, field) for path, field, _ in spec)]

@@ -1,9 +1,11 @@
 """Shorthand for labelled Jobs and CronJobs."""
 
 import itertools
+from datetime import UTC, datetime, timedelta
 
 from lacs.api.labels import scaled_job_name
-from lacs.model.manifest import owner_reference
+from lacs.model.manifest import is_owned_by, owner_reference
+from lacs.model.times import HOUR, format_time
 from tests.support.manifests import batch_job
 from tests.support.waiting import wait_for
 
@@ -65,3 +67,19 @@ def events_on(kube, manifest, reason):
         for each in events
         if (each["involvedObject"]["kind"], each["reason"]) == (manifest["kind"], reason)
     ]
+
+
+def fire_now(kube, manifest):
+    """Makes it a daily CronJob that has just missed a run, which the real CronJob controller then creates."""
+    missed = datetime.now(UTC) - timedelta(minutes=2)
+    name, schedule = manifest["metadata"]["name"], f"{missed.minute} {missed.hour} * * *"
+    kube.patch("CronJob", name, {"spec": {"schedule": schedule, "timeZone": "UTC", "suspend": True}})
+    before = {job["metadata"]["name"] for job in kube.list("Job")}
+    kube.patch("CronJob", name, {"status": {"lastScheduleTime": format_time(missed.timestamp() - HOUR)}}, "status")
+    kube.patch("CronJob", name, {"spec": {"suspend": False}})
+
+    def created():
+        new = (job for job in kube.list("Job") if job["metadata"]["name"] not in before)
+        return next((job for job in new if is_owned_by(job, manifest)), None)
+
+    return wait_for(created, f"{name} to create a Job")

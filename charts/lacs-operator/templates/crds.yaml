@@ -679,6 +679,17 @@ spec:
                 maxItems: 24
                 type: array
                 description: The sizes that the policy expects from now on, where it plans ahead.
+              hours:
+                items:
+                  items:
+                    type: number
+                  maxItems: 16
+                  type: array
+                maxItems: 1000
+                type: array
+                description: 'For the ledger, one list for each UTC hour in which it ran: the hour''s start in Unix seconds,
+                  replica-seconds, kWh, grams, estimated grams, baseline grams, cost, baseline cost and unpriced kWh. Trailing
+                  zeros are left out.'
               target:
                 description: What the operator knows of the workload that it steers.
                 properties:
@@ -1792,6 +1803,90 @@ spec:
 apiVersion: apiextensions.k8s.io/v1
 kind: CustomResourceDefinition
 metadata:
+  name: carbonjobhistories.lacs.dev
+  annotations:
+    helm.sh/resource-policy: keep
+spec:
+  group: lacs.dev
+  scope: Namespaced
+  names:
+    kind: CarbonJobHistory
+    listKind: CarbonJobHistoryList
+    singular: carbonjobhistory
+    plural: carbonjobhistories
+    shortNames:
+    - cjh
+    categories:
+    - lacs
+  versions:
+  - name: v1alpha1
+    served: true
+    storage: true
+    subresources: {}
+    additionalPrinterColumns:
+    - name: Series
+      type: string
+      jsonPath: .spec.series
+    - name: Age
+      type: date
+      jsonPath: .metadata.creationTimestamp
+    schema:
+      openAPIV3Schema:
+        description: The lengths of a series' latest runs, from which the next one's is learned. Delete it to learn afresh.
+        type: object
+        required:
+        - spec
+        properties:
+          apiVersion:
+            type: string
+          kind:
+            type: string
+          metadata:
+            type: object
+            properties:
+              name:
+                type: string
+          spec:
+            description: The operator writes this. It is not a status, so that every backup keeps it.
+            properties:
+              series:
+                description: The value of the label `lacs.dev/series` on its runs.
+                maxLength: 64
+                type: string
+              runs:
+                description: The latest, oldest first.
+                items:
+                  description: A run that succeeded.
+                  properties:
+                    uid:
+                      description: The uid of its workload.
+                      maxLength: 64
+                      type: string
+                    completionTime:
+                      description: When it ended.
+                      format: date-time
+                      maxLength: 40
+                      type: string
+                    workSeconds:
+                      description: The work that it needed, as time on one replica.
+                      exclusiveMinimum: true
+                      maximum: 1000000000000
+                      type: number
+                      minimum: 0
+                  required:
+                  - uid
+                  - completionTime
+                  - workSeconds
+                  type: object
+                maxItems: 20
+                type: array
+            required:
+            - series
+            type: object
+---
+apiVersion: apiextensions.k8s.io/v1
+kind: CustomResourceDefinition
+metadata:
   name: carbonsignals.lacs.dev
   annotations:
     helm.sh/resource-policy: keep
@@ -1898,31 +1993,12 @@ spec:
                     - name
                     - key
                     type: object
-                  column:
-                    maxLength: 128
-                    minLength: 1
-                    type: string
-                    description: 'The column of intensities: its name, a part of its name, or its number. Needed only where
-                      several could be.'
                   timeColumn:
                     maxLength: 128
                     minLength: 1
                     type: string
-                    description: The column of times, given in the same way.
-                  forecastColumn:
-                    maxLength: 128
-                    minLength: 1
-                    type: string
-                    description: The column of forecasts, given in the same way, or `none` to ignore it.
-                  unit:
-                    enum:
-                    - g/kWh
-                    - kg/MWh
-                    - kg/kWh
-                    - lb/MWh
-                    - t/MWh
-                    type: string
-                    description: The unit of the values, where the header does not say.
+                    description: 'The column of times: its name, a part of its name, or its number. Needed only where several
+                      could be.'
                   timeZone:
                     maxLength: 128
                     minLength: 1
@@ -1946,6 +2022,34 @@ spec:
                     minLength: 1
                     type: string
                     description: Which zone's rows to read, in a file that holds several.
+                  column:
+                    maxLength: 128
+                    minLength: 1
+                    type: string
+                    description: 'The column of intensities: its name, a part of its name, or its number. Needed only where
+                      several could be.'
+                  forecastColumn:
+                    maxLength: 128
+                    minLength: 1
+                    type: string
+                    description: The column of forecasts, given in the same way, or `none` to ignore it.
+                  unit:
+                    enum:
+                    - g/kWh
+                    - kg/MWh
+                    - kg/kWh
+                    - lb/MWh
+                    - t/MWh
+                    type: string
+                    description: The unit of the values, where the header does not say.
+                  repeat:
+                    enum:
+                    - yearly
+                    - weekly
+                    - daily
+                    type: string
+                    description: A time that the file lacks takes the value of its nearest year, week or day. Such emissions
+                      are estimates.
                 required:
                 - configMapRef
                 type: object
@@ -2281,6 +2385,257 @@ spec:
                     type: string
                     description: What the exporter's backend measures, for status to state. Its rows do not say.
                 type: object
+              price:
+                description: What electricity costs. Jobs then count their cost, and with `carbonPerTonne` they follow it.
+                properties:
+                  currency:
+                    description: An ISO 4217 code, such as EUR or USD.
+                    maxLength: 3
+                    pattern: ^[A-Z]{3}$
+                    type: string
+                  static:
+                    description: One price, until it is edited.
+                    properties:
+                      perKWh:
+                        description: In the currency.
+                        maximum: 1000000.0
+                        minimum: -1000000.0
+                        type: number
+                    required:
+                    - perKWh
+                    type: object
+                  timeOfUse:
+                    description: A tariff that is the same every week.
+                    properties:
+                      timeZone:
+                        default: UTC
+                        description: The IANA time zone of the periods, such as America/Los_Angeles.
+                        maxLength: 64
+                        type: string
+                        x-kubernetes-validations:
+                        - message: must be an IANA time zone such as Europe/London
+                          rule: self.matches('^[A-Z][-+_A-Za-z0-9]*(/[-+_A-Za-z0-9]+)*$') && self != 'Local' && timestamp('2000-01-01T00:00:00Z').getHours(self)
+                            >= 0
+                      perKWh:
+                        description: The price outside every period.
+                        maximum: 1000000.0
+                        minimum: -1000000.0
+                        type: number
+                      periods:
+                        description: Where periods overlap, the first one listed counts.
+                        items:
+                          description: Hours with a price of their own.
+                          properties:
+                            days:
+                              items:
+                                maxLength: 7
+                                pattern: ^(Mon|Tue|Wed|Thu|Fri|Sat|Sun)(-(Mon|Tue|Wed|Thu|Fri|Sat|Sun))?$
+                                type: string
+                              maxItems: 7
+                              minItems: 1
+                              type: array
+                              description: The days on which it begins, such as [Sat, Sun] or [Mon-Fri]. The default is every
+                                day.
+                            from:
+                              description: When it begins, such as "16:00".
+                              maxLength: 5
+                              pattern: ^(([01]?[0-9]|2[0-3]):[0-5][0-9]|24:00)$
+                              type: string
+                            to:
+                              description: When it ends, such as "21:00". A time that is not after `from` is on the next day.
+                              maxLength: 5
+                              pattern: ^(([01]?[0-9]|2[0-3]):[0-5][0-9]|24:00)$
+                              type: string
+                            perKWh:
+                              description: In the currency.
+                              maximum: 1000000.0
+                              minimum: -1000000.0
+                              type: number
+                          required:
+                          - from
+                          - to
+                          - perKWh
+                          type: object
+                        maxItems: 48
+                        type: array
+                    required:
+                    - perKWh
+                    type: object
+                  trace:
+                    description: A CSV file of day-ahead prices in a ConfigMap, replayed at its own timestamps.
+                    properties:
+                      configMapRef:
+                        description: The ConfigMap, in the operator's namespace, and the key that holds the file.
+                        properties:
+                          name:
+                            description: The object's name.
+                            maxLength: 253
+                            pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?([.][a-z0-9]([-a-z0-9]*[a-z0-9])?)*$
+                            type: string
+                          key:
+                            description: The key within its data.
+                            maxLength: 253
+                            pattern: ^[-._a-zA-Z0-9]+$
+                            type: string
+                        required:
+                        - name
+                        - key
+                        type: object
+                      timeColumn:
+                        maxLength: 128
+                        minLength: 1
+                        type: string
+                        description: 'The column of times: its name, a part of its name, or its number. Needed only where
+                          several could be.'
+                      timeZone:
+                        maxLength: 128
+                        minLength: 1
+                        type: string
+                        description: The IANA time zone of times that have no offset, such as Europe/Berlin.
+                      dateOrder:
+                        enum:
+                        - dmy
+                        - mdy
+                        - ymd
+                        type: string
+                        description: How to read a date such as 03/04/2025.
+                      decimal:
+                        enum:
+                        - point
+                        - comma
+                        type: string
+                        description: The decimal mark, where a value such as 1,234 could be read either way.
+                      zone:
+                        maxLength: 128
+                        minLength: 1
+                        type: string
+                        description: Which zone's rows to read, in a file that holds several.
+                      column:
+                        maxLength: 128
+                        minLength: 1
+                        type: string
+                        description: 'The column of prices: its name, a part of its name, or its number. Needed only where
+                          several could be.'
+                      unit:
+                        maxLength: 128
+                        minLength: 1
+                        type: string
+                        description: The unit of the values, such as EUR/MWh, where the header does not say.
+                    required:
+                    - configMapRef
+                    type: object
+                  energyCharts:
+                    description: Europe's day-ahead prices, in EUR. Needs no account.
+                    properties:
+                      caConfigMapRef:
+                        description: PEM certificates to trust besides the system's, in a ConfigMap in the operator's namespace.
+                        properties:
+                          name:
+                            description: The object's name.
+                            maxLength: 253
+                            pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?([.][a-z0-9]([-a-z0-9]*[a-z0-9])?)*$
+                            type: string
+                          key:
+                            description: The key within its data.
+                            maxLength: 253
+                            pattern: ^[-._a-zA-Z0-9]+$
+                            type: string
+                        required:
+                        - name
+                        - key
+                        type: object
+                      biddingZone:
+                        description: Such as DE-LU, FR or DK1.
+                        maxLength: 128
+                        minLength: 1
+                        type: string
+                      url:
+                        default: https://api.energy-charts.info
+                        description: Where the API is.
+                        maxLength: 1024
+                        type: string
+                        x-kubernetes-validations:
+                        - message: must be http(s)://HOST[:PORT][/PATH], with no password or query; put credentials in a Secret
+                          rule: self.matches(r'^https?://[][a-zA-Z0-9._:-]+(/[-a-zA-Z0-9._~%/:@+=,]*)?$')
+                    required:
+                    - biddingZone
+                    type: object
+                  prometheus:
+                    description: A Prometheus query that gives one series.
+                    properties:
+                      caConfigMapRef:
+                        description: PEM certificates to trust besides the system's, in a ConfigMap in the operator's namespace.
+                        properties:
+                          name:
+                            description: The object's name.
+                            maxLength: 253
+                            pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?([.][a-z0-9]([-a-z0-9]*[a-z0-9])?)*$
+                            type: string
+                          key:
+                            description: The key within its data.
+                            maxLength: 253
+                            pattern: ^[-._a-zA-Z0-9]+$
+                            type: string
+                        required:
+                        - name
+                        - key
+                        type: object
+                      query:
+                        description: PromQL that gives exactly one series, or a scalar.
+                        maxLength: 2048
+                        minLength: 1
+                        type: string
+                      url:
+                        maxLength: 1024
+                        type: string
+                        x-kubernetes-validations:
+                        - message: must be http(s)://HOST[:PORT][/PATH], with no password or query; put credentials in a Secret
+                          rule: self.matches(r'^https?://[][a-zA-Z0-9._:-]+(/[-a-zA-Z0-9._~%/:@+=,]*)?$')
+                        description: Where Prometheus is, without /api/v1. The default is that of `spec.prometheus`, with
+                          its token and CA.
+                      per:
+                        default: kWh
+                        description: The energy that the query's result is the price of.
+                        enum:
+                        - kWh
+                        - MWh
+                        type: string
+                      tokenSecretRef:
+                        description: The Secret, in the operator's namespace, and the key that holds a bearer token.
+                        properties:
+                          name:
+                            description: The object's name.
+                            maxLength: 253
+                            pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?([.][a-z0-9]([-a-z0-9]*[a-z0-9])?)*$
+                            type: string
+                          key:
+                            description: The key within its data.
+                            maxLength: 253
+                            pattern: ^[-._a-zA-Z0-9]+$
+                            type: string
+                        required:
+                        - name
+                        - key
+                        type: object
+                    required:
+                    - query
+                    type: object
+                  carbonPerTonne:
+                    maximum: 1000000000.0
+                    minimum: 0
+                    type: number
+                    description: Jobs follow the price plus this charge for each tonne of CO2; 0 is cheapest first. Without
+                      it they follow carbon alone, and the price is only counted.
+                required:
+                - currency
+                type: object
+                x-kubernetes-validations:
+                - message: set exactly one of static, timeOfUse, trace, energyCharts and prometheus
+                  rule: '(has(self.static) ? 1 : 0) + (has(self.timeOfUse) ? 1 : 0) + (has(self.trace) ? 1 : 0) + (has(self.energyCharts)
+                    ? 1 : 0) + (has(self.prometheus) ? 1 : 0) == 1'
+                - fieldPath: .currency
+                  message: must be EUR with energyCharts, as prices are never converted
+                  rule: '!has(self.energyCharts) || self.currency == ''EUR'''
               bounds:
                 description: Pins the lowest and highest intensity to expect. By default they are those of the last three
                   days.
@@ -2333,6 +2688,9 @@ spec:
               rule: '(has(self.static) ? 1 : 0) + (has(self.trace) ? 1 : 0) + (has(self.electricityMaps) ? 1 : 0) + (has(self.wattTime)
                 ? 1 : 0) + (has(self.neso) ? 1 : 0) + (has(self.energyCharts) ? 1 : 0) + (has(self.carbonAwareSdk) ? 1 : 0)
                 + (has(self.prometheus) ? 1 : 0) + (has(self.azureConfigMap) ? 1 : 0) == 1'
+            - fieldPath: .price.prometheus.url
+              message: is required unless the intensity also comes from prometheus; add it
+              rule: has(self.prometheus) || !has(self.price) || !has(self.price.prometheus) || has(self.price.prometheus.url)
           status:
             description: What the operator last learned from the source.
             properties:
@@ -2347,7 +2705,12 @@ spec:
                 format: date-time
                 maxLength: 40
                 type: string
-                description: When the period of the newest reading began.
+                description: When the period of the newest reading began or, if the reading is an old forecast, when that
+                  was made.
+              estimated:
+                type: boolean
+                description: True while the reading is an old forecast or a repeat of a trace. Jobs mark such emissions as
+                  estimated.
               bounds:
                 description: 'The lowest and highest intensity to expect: those pinned, or those of the last three days.'
                 properties:
@@ -2395,9 +2758,37 @@ spec:
               warmingUp:
                 type: boolean
                 description: True while bounds come from under a day of history, and so are provisional.
+              notice:
+                maxLength: 2048
+                type: string
+                description: Something to know about the provider, such as that it has deprecated its endpoint.
+              price:
+                description: The price, if the spec has one.
+                properties:
+                  source:
+                    maxLength: 64
+                    type: string
+                    description: Which source `spec.price` sets.
+                  currency:
+                    maxLength: 64
+                    type: string
+                    description: The currency.
+                  perKWh:
+                    type: number
+                    description: The price now. Absent when there is none.
+                  knownUntil:
+                    format: date-time
+                    maxLength: 40
+                    type: string
+                    description: When the day-ahead prices that have been published end.
+                  notice:
+                    maxLength: 2048
+                    type: string
+                    description: Something to know about the provider, such as a limit on the use of its data.
+                type: object
               conditions:
                 description: 'Ready: there is a reading to act on. Refreshed: the last request to the source gave one. HistoryStored:
-                  the history will survive a restart.'
+                  the history will survive a restart. PriceAvailable: there is a price for the present.'
                 items:
                   description: One aspect of the object's state, in the shape that `kubectl wait` reads.
                   properties:

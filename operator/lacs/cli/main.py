@@ -9,6 +9,7 @@ from lacs.model.errors import LacsError
 
 # Each is the `command` of the module of that name, imported on use so that the operator loads no solver or plotting.
 COMMANDS = (
+    "assess",
     "demo",
     "sandbox",
     "simulate",

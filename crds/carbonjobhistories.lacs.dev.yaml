@@ -1,0 +1,82 @@
+# Generated from operator/lacs/api by `make generate`. Do not edit.
+apiVersion: apiextensions.k8s.io/v1
+kind: CustomResourceDefinition
+metadata:
+  name: carbonjobhistories.lacs.dev
+spec:
+  group: lacs.dev
+  scope: Namespaced
+  names:
+    kind: CarbonJobHistory
+    listKind: CarbonJobHistoryList
+    singular: carbonjobhistory
+    plural: carbonjobhistories
+    shortNames:
+    - cjh
+    categories:
+    - lacs
+  versions:
+  - name: v1alpha1
+    served: true
+    storage: true
+    subresources: {}
+    additionalPrinterColumns:
+    - name: Series
+      type: string
+      jsonPath: .spec.series
+    - name: Age
+      type: date
+      jsonPath: .metadata.creationTimestamp
+    schema:
+      openAPIV3Schema:
+        description: The lengths of a series' latest runs, from which the next one's is learned. Delete it to learn afresh.
+        type: object
+        required:
+        - spec
+        properties:
+          apiVersion:
+            type: string
+          kind:
+            type: string
+          metadata:
+            type: object
+            properties:
+              name:
+                type: string
+          spec:
+            description: The operator writes this. It is not a status, so that every backup keeps it.
+            properties:
+              series:
+                description: The value of the label `lacs.dev/series` on its runs.
+                maxLength: 64
+                type: string
+              runs:
+                description: The latest, oldest first.
+                items:
+                  description: A run that succeeded.
+                  properties:
+                    uid:
+                      description: The uid of its workload.
+                      maxLength: 64
+                      type: string
+                    completionTime:
+                      description: When it ended.
+                      format: date-time
+                      maxLength: 40
+                      type: string
+                    workSeconds:
+                      description: The work that it needed, as time on one replica.
+                      exclusiveMinimum: true
+                      maximum: 1000000000000
+                      type: number
+                      minimum: 0
+                  required:
+                  - uid
+                  - completionTime
+                  - workSeconds
+                  type: object
+                maxItems: 20
+                type: array
+            required:
+            - series
+            type: object

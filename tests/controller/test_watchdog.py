@@ -1,0 +1,68 @@
+"""With the operator killed: new runs start at once, and `lacs watchdog` starts those that were held."""
+
+import time
+
+import pytest
+
+from lacs.model.clock import Timeline
+from lacs.model.times import HOUR
+from tests.support.jobs import KIND
+from tests.support.labelled import events_on, is_held, wait_status, wait_until_served, with_labels
+from tests.support.manifests import batch_job
+from tests.support.waiting import wait_for
+from tests.workloads.kinds import deployment
+
+
+@pytest.fixture
+def watchdog(lacs, cluster, namespace):
+    def run(hours_later):
+        timeline = Timeline(time.time(), time.time() + hours_later * HOUR)
+        flags = f"--namespace={namespace}", f"--operator-namespace={namespace}", f"--timeline={timeline.encode()}"
+        result = lacs("watchdog", *flags, "--kubeconfig", cluster.kubeconfig)
+        assert result.code == 0, result
+        return result.out
+
+    return run
+
+
+def test_the_watchdog_starts_all_that_lacs_holds_and_no_deliberate_pause(jobs, kube, node, start_operator, watchdog):
+    def labelled(name):
+        spec = f"signalRef: {{name: {jobs.signal}}}"
+        return kube.create(with_labels(batch_job(name), spec, {"lacs.dev/max-runtime": "1h"}, deadline="24h"))
+
+    operator = start_operator("--leader-elect", webhook=True)
+    wait_until_served(kube)
+    held = labelled("held")
+    wait_status(jobs, held, phase="Waiting")
+    jobs.apply("owned")
+    jobs.apply("paused", override={"replicas": 0, "until": "2999-01-01T00:00:00Z"})
+    for name in ("service", "deleted"):
+        jobs.steer(deployment(name), name)
+        jobs.wait_size(0, name, "Deployment")
+    for name in ("owned", "paused"):
+        jobs.wait(name, phase="Waiting")
+    wait_for(lambda: events_on(kube, held, "Held"))
+    assert watchdog(0) == f"An operator holds the Lease in namespace {kube.namespace}.\n"
+
+    operator.kill()
+    kube.patch("Lease", "lacs-operator", {"spec": {"renewTime": "2001-01-01T00:00:00.000000Z"}})
+    slipped = labelled("slipped")
+    assert not is_held(slipped)
+    jobs.apply("unseen")
+    kube.delete(KIND, "deleted")
+    assert watchdog(1).splitlines()[1:] == [
+        f"{KIND} {kube.namespace}/deleted: was deleted, and is freed from its finalizer"
+    ]
+    assert (kube.get(KIND, "deleted"), jobs.size("deleted", "Deployment")) == (None, 2)
+
+    watchdog(23.5)
+    sizes = [jobs.size(name) for name in ("owned", "unseen", "paused")]
+    assert (sizes, jobs.size("service", "Deployment")) == ([4, 4, 0], 4)
+    wait_for(lambda: node.running(kube.namespace, "held") == 1)
+    assert len(watchdog(23.5).splitlines()) == 1
+
+    start_operator(webhook=True)
+    for run in (held, slipped):
+        wait_status(jobs, run, phase="Running", readyReplicas=1)
+        assert len(node.lifetimes(kube.namespace, run["metadata"]["name"])) == 1
+    assert wait_for(lambda: events_on(kube, slipped, "NotHeld"))
