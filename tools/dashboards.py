@@ -32,6 +32,17 @@ def _fleet() -> dashboard.Dashboard:
     def saved(total: str = "sum", dry_run: str = "false") -> str:
         return " - ".join(grams(counter, total, dry_run=dry_run) for counter in ("baseline_emissions", "emissions"))
 
+    def energy(total: str = "sum") -> str:
+        return f'{total}(increase(lacs_energy_joules_total{{{_FLEET}, dry_run="false"}}[$__range])) / 3600000'
+
+    def money(counter: str) -> str:
+        """By currency, since two are never added."""
+        charge, credit = (
+            f'sum by (currency) (increase(lacs_{counter}_total{{{_FLEET}, dry_run="false", sign="{sign}"}}[$__range]))'
+            for sign in ("charge", "credit")
+        )
+        return f"({charge} - {credit})"
+
     def finished(total: str, outcome: str = "") -> str:
         return f"{total}(increase(lacs_jobs_finished_total{{{_FLEET}{outcome}}}[$__range]))"
 
@@ -68,6 +79,9 @@ def _fleet() -> dashboard.Dashboard:
                 "An estimate, which is never added to the saving."
             )
         )
+        .with_panel(_figure("Energy", "kwatth", energy()).span(8))
+        .with_panel(_money("Cost", money("cost")).span(8))
+        .with_panel(_money("Money saved", f"{money('baseline_cost')} - {money('cost')}").span(8))
         .with_panel(
             _graph(
                 "Emissions an hour",
@@ -88,6 +102,7 @@ def _fleet() -> dashboard.Dashboard:
                 {
                     "Saved": (_GRAMS, saved(by_namespace)),
                     "Emitted": (_GRAMS, grams("emissions", by_namespace)),
+                    "Energy": ("kwatth", energy(by_namespace)),
                     "Finished": ("none", f"round({finished(by_namespace)})"),
                     "On time": ("percentunit", on_time(by_namespace)),
                 },
@@ -247,6 +262,12 @@ def _stat(title: str, query: prometheus.Dataquery) -> stat.Panel:
 
 def _figure(title: str, unit: str, expression: str) -> stat.Panel:
     return _stat(title, prometheus.Dataquery().expr(expression)).unit(unit)
+
+
+def _money(title: str, expression: str) -> stat.Panel:
+    query = prometheus.Dataquery().expr(expression).legend_format("{{currency}}")
+    panel = _stat(title, query).unit("none").decimals(2).text_mode(styles.BigValueTextMode.VALUE_AND_NAME)
+    return panel.no_value("No signal has a price")
 
 
 def _word(title: str, expression: str, legend: str) -> stat.Panel:

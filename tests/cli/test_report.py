@@ -1,4 +1,4 @@
-from lacs.cli.report import csv_rows, row_of, table_lines
+from lacs.cli.report_jobs import csv_rows, row_of, table_lines
 from tests.support.manifests import scaled_job
 from tests.workloads.kinds import with_metadata
 

@@ -4,12 +4,21 @@ import time
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import product
+from typing import NamedTuple
 
 from prometheus_client.core import Metric
 
 from lacs.metrics import names
 
 NEW_FOR_SECONDS = 300.0
+
+
+class Amounts(NamedTuple):
+    grams: float = 0.0
+    baseline_grams: float = 0.0
+    joules: float = 0.0
+    cost: float = 0.0
+    baseline_cost: float = 0.0
 
 
 @dataclass(slots=True)
@@ -35,13 +44,18 @@ class Totals:
     def __init__(self) -> None:
         self._series: dict[names.Definition, dict[tuple[str, ...], _Series]] = {m: {} for m in names.TOTAL_METRICS}
 
-    def add_emissions(self, namespace: str, signal: str, dry_run: bool, grams: float, baseline_grams: float) -> None:
+    def add(self, namespace: str, signal: str, dry_run: bool, currency: str | None, more: Amounts) -> None:
         labels = namespace, signal, str(dry_run).lower()
         if labels not in self._series[names.EMISSIONS]:
             for outcome in product(("succeeded", "failed"), ("met", "missed")):
                 self._add(names.FINISHED, (namespace, *outcome), 0)
-        self._add(names.EMISSIONS, labels, grams)
-        self._add(names.BASELINE, labels, baseline_grams)
+        self._add(names.EMISSIONS, labels, more.grams)
+        self._add(names.BASELINE, labels, more.baseline_grams)
+        self._add(names.ENERGY, labels, more.joules)
+        if currency:
+            for metric, amount in ((names.COST, more.cost), (names.BASELINE_COST, more.baseline_cost)):
+                self._add(metric, (*labels, currency, "charge"), amount)
+                self._add(metric, (*labels, currency, "credit"), -amount)
 
     def add_finished(self, namespace: str, succeeded: bool, met: bool) -> None:
         self._add(names.FINISHED, (namespace, "succeeded" if succeeded else "failed", "met" if met else "missed"), 1)

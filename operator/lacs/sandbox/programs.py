@@ -2,6 +2,7 @@
 
 import os
 import shutil
+import stat
 import sys
 from dataclasses import dataclass
 from pathlib import Path
@@ -20,6 +21,8 @@ class _Bundle:
     packages: tuple[str, ...]
     programs: tuple[str, ...]
     source: str = "conda-forge"
+    refuses_root: bool = False
+    """Root must run it as another user, who must be able to read it where it was installed."""
 
 
 _BUNDLES = (
@@ -33,9 +36,10 @@ _BUNDLES = (
     _Bundle("prometheus-2", ("prometheus 2.*",), ("prometheus",)),
     # conda-forge's Prometheus comes without it. Which package holds it depends on Debian's release.
     _Bundle("promtool", ("promtool", "prometheus"), ("promtool",), source="Debian"),
-    _Bundle("postgresql-17", ("postgresql 17.*",), ("postgres", "initdb", "psql", "pg_dump")),
+    _Bundle("postgresql-17", ("postgresql 17.*",), ("postgres", "initdb", "psql", "pg_dump"), refuses_root=True),
     _Bundle("actionlint-1", ("actionlint 1.*",), ("actionlint",)),
 )
+_SYSTEM_CACHE = Path("/var/cache/lacs")
 _BUNDLE_OF = {name: bundle for bundle in _BUNDLES for name in bundle.programs}
 
 
@@ -49,6 +53,8 @@ def cache_folder() -> Path:
 def program(name: str) -> Path:
     """The path of `name`, such as "kubectl" or "helm", which is installed first if need be."""
     bundle, cache = _BUNDLE_OF[name], cache_folder()
+    if bundle.refuses_root and os.geteuid() == 0 and not _others_may_enter(cache):
+        cache = _SYSTEM_CACHE
     if bundle.source == "Debian" and (own := shutil.which(name)):
         return Path(own)
     if not _is_installed(bundle, cache):
@@ -60,6 +66,10 @@ def program(name: str) -> Path:
                 f"Cannot write to {cache}: {error.strerror}. Set LACS_CACHE to a folder with 1 GB free.",
             ) from error
     return cache / bundle.name / "bin" / name
+
+
+def _others_may_enter(folder: Path) -> bool:
+    return all(each.stat().st_mode & stat.S_IXOTH for each in (folder, *folder.parents) if each.exists())
 
 
 def _is_installed(bundle: _Bundle, cache: Path) -> bool:

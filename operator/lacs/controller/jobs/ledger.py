@@ -3,10 +3,22 @@
 from lacs.accounting.hours import joined, share_out
 from lacs.api.hours import store_hours
 from lacs.api.job_status import JobStatus
-from lacs.controller.jobs.snapshot import Snapshot
-from lacs.controller.ledger.runs import hours_of, used_by
+from lacs.controller.jobs.actions import RecordRun
+from lacs.controller.jobs.snapshot import Job, Snapshot
+from lacs.controller.ledger.runs import hours_of, is_owed, used_by
 from lacs.model.job import JobSpec
+from lacs.model.manifest import RECORD_FINALIZER, has_finalizer
 from lacs.model.times import parse_time
+
+
+def finalizers(job: Job, status: JobStatus) -> tuple[str, ...]:
+    allowed = not job.deleting or has_finalizer(job.manifest, RECORD_FINALIZER)  # A deleted object takes no new one.
+    return (RECORD_FINALIZER,) if allowed and is_owed(job.run, status) else ()
+
+
+def record(job: Job) -> tuple[RecordRun, ...]:
+    """For a job that has finished, is being deleted or was released."""
+    return (RecordRun(),) if is_owed(job.run, job.status) else ()
 
 
 def with_hours(snapshot: Snapshot, status: JobStatus) -> JobStatus:

@@ -3,9 +3,11 @@
 import logging
 from typing import NamedTuple
 
+from lacs.api.job_state import StoredAccounts
 from lacs.api.job_status import JobStatus
 from lacs.controller.jobs.snapshot import Job
 from lacs.metrics.export import Metrics
+from lacs.metrics.totals import Amounts
 from lacs.model.manifest import Ref, dig
 
 log = logging.getLogger(__name__)
@@ -13,14 +15,13 @@ log = logging.getLogger(__name__)
 _LOGGED = (
     *("phase", "deadlineTime", "completionTime", "deadlineMet", "workDoneSeconds", "workLostSeconds", "energyKWh"),
     *("powerSource", "powerWatts", "emissionsGrams", "estimatedEmissionsGrams", "baselineEmissionsGrams", "bounds"),
-    *("savedGrams", "estimatedSavedGrams"),
+    *("savedGrams", "estimatedSavedGrams", "currency", "cost", "baselineCost"),
 )
 
 
 class _Counted(NamedTuple):
-    real: tuple[float, float]
-    """Emissions, and the baseline's."""
-    estimate: tuple[float, float] | None
+    real: Amounts
+    estimate: Amounts | None
     finished: bool
 
 
@@ -31,20 +32,20 @@ class Totals:
 
     def count(self, job: Job, status: JobStatus) -> None:
         """Also for a status that was only read: a write can land although its answer never came."""
-        real, estimate = (
-            (state.accounts.emissions_grams, state.accounts.baseline_grams) if state else None
-            for state in (status.state, status.shadow)
-        )
+        real, estimate = (_amounts(state.accounts) if state else None for state in (status.state, status.shadow))
         if real and status.phase != "Succeeded":
-            real = real[0], min(real)  # A counter cannot fall, so a saving is counted only once the run has succeeded.
-        new = _Counted(real or (0.0, 0.0), estimate, status.finished)
+            # A counter cannot fall, so a saving is counted only once the run has succeeded.
+            grams, cost = min(real.grams, real.baseline_grams), min(real.cost, real.baseline_cost)
+            real = real._replace(baseline_grams=grams, baseline_cost=cost)
+        new = _Counted(real or Amounts(), estimate, status.finished)
         old = self._counted.get(job.ref, new)
         self._counted[job.ref] = new
         before, after = (old.estimate or old.real, new.estimate) if new.estimate else (old.real, new.real)
         if status.state:
             signal = dig(job.manifest, "spec", "signalRef", "name") or "default"
-            grams, baseline = after[0] - before[0], after[1] - before[1]
-            self._totals.add_emissions(job.ref.namespace, signal, estimate is not None, grams, baseline)
+            more = Amounts(*(now - then for now, then in zip(after, before, strict=True)))
+            currency = (status.shadow or status.state).accounts.currency
+            self._totals.add(job.ref.namespace, signal, estimate is not None, currency, more)
         if new.finished and not old.finished and not job.run.result:
             if status.deadline_met is not None:
                 self._totals.add_finished(job.ref.namespace, status.phase == "Succeeded", status.deadline_met)
@@ -52,6 +53,10 @@ class Totals:
 
     def forget(self, ref: Ref) -> None:
         self._counted.pop(ref, None)
+
+
+def _amounts(sums: StoredAccounts) -> Amounts:
+    return Amounts(sums.emissions_grams, sums.baseline_grams, sums.energy_joules, sums.cost, sums.baseline_cost)
 
 
 def _log_run(job: Job, status: JobStatus) -> None:

@@ -1,4 +1,4 @@
-"""Records one job in the ledger. `record_job` needs no operator."""
+"""Records one job in the ledger. `record_if_allowed` needs no operator."""
 
 import json
 import re
@@ -11,11 +11,12 @@ from lacs.api.report import MOST_LABELS, Run
 from lacs.api.run_record import RUN_ANNOTATION, RunRecord, is_restored
 from lacs.controller.ledger.reports import Reports
 from lacs.controller.ledger.runs import is_owed, run_of
+from lacs.controller.patches import set_metadata
 from lacs.kube.client import Kube
 from lacs.kube.errors import ApiError
 from lacs.model.clock import Timeline
 from lacs.model.errors import LacsError
-from lacs.model.manifest import RECORD_FINALIZER, SIGNAL, Kind, Manifest, Ref, dig
+from lacs.model.manifest import FINALIZER, SIGNAL, Kind, Manifest, Ref, dig, has_finalizer
 from lacs.providers.objects import CONFIG_MAP
 
 SETTINGS_NAME = "lacs-ledger"
@@ -99,38 +100,36 @@ class Recorder:
         return known[ref]
 
 
-async def record_job(kube: Kube, job: Manifest) -> Manifest:
+async def record_if_allowed(kube: Kube, job: Manifest) -> LacsError | None:
     """Records a CarbonScaledJob that has finished, is being deleted or was released, as its status last showed it.
 
-    Returns the job, marked and without the ledger's finalizer. Any other object is returned as it is. It is safe to
-    repeat, and beside a running operator. Raises LacsError, and leaves the finalizer, if it cannot record.
+    It leaves the job as it is, and is safe to repeat, also beside a running operator. It returns why the ledger
+    refused the run, and raises an error that may pass.
     """
-    if not awaits_record(job) or run_of(job, Timeline()).result == "Unfinished":
-        return job
     known = RunRecord.of(job).ledger
-    settings = await Settings.load(kube, known or kube.namespace)
-    if settings is None and not known:
-        return job  # No operator that keeps a ledger has seen it, and none is to be found.
-    await Recorder(kube, known or kube.namespace, settings or Settings(), Timeline()).record(job)
-    return await mark_recorded(kube, job)
+    namespace = known or kube.namespace
+    try:
+        if not awaits_record(job):
+            return None
+        settings = await Settings.load(kube, namespace)
+        if settings is None and not known:
+            raise LacsError("NoLedger", f"No operator keeps a ledger in namespace {namespace}.")
+        await Recorder(kube, namespace, settings or Settings(), Timeline()).record(job)
+    except LacsError as error:
+        if isinstance(error, ApiError) and error.transient:
+            raise
+        return LacsError(error.reason, f"the ledger lacks its run. {error.message}")
+    return None
 
 
 def awaits_record(job: Manifest) -> bool:
-    if job.get("kind") != "CarbonScaledJob":
-        return False
     return is_owed(RunRecord.of(job), JobStatus.parse(job.get("status") or {}, "status"))
 
 
 async def mark_recorded(kube: Kube, job: Manifest) -> Manifest:
-    metadata = job["metadata"]
-    changes: Manifest = {
-        "resourceVersion": metadata["resourceVersion"],
-        "finalizers": [name for name in metadata.get("finalizers", ()) if name != RECORD_FINALIZER],
-    }
-    # Changing that annotation takes rights over the workload, which the watchdog need not have for a deleted job.
-    if "deletionTimestamp" not in metadata:
-        changes["annotations"] = {RUN_ANNOTATION: RunRecord.of(job).model_copy(update={"recorded": True}).text()}
-    return await kube.patch(Ref.of(job), {"metadata": changes})
+    """Takes the ledger's finalizer off too."""
+    record = RunRecord.of(job).model_copy(update={"recorded": True})
+    return await set_metadata(kube, job, [FINALIZER] if has_finalizer(job) else [], {RUN_ANNOTATION: record.text()})
 
 
 def _zone(signal_spec: dict[str, Any]) -> str:

@@ -19,7 +19,7 @@ from lacs.model.times import parse_time
 
 log = logging.getLogger(__name__)
 
-RETRY_WALL_SECONDS = 30.0
+RECORD_RETRY_WALL_SECONDS = 30.0
 HOLD_DELETION_SECONDS = 300.0
 """How long a deletion waits for a ledger that refuses the run. An API server that is away is waited for."""
 BATCH_SECONDS = 1.0
