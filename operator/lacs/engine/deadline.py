@@ -38,6 +38,8 @@ class Budget(NamedTuple):
     """Still to be paid before any work is done."""
     uneven_seconds: float
     """The extra time that it takes because the items left do not share out evenly."""
+    reserve_seconds: float = 0.0
+    """The part of the time after `finish_by` in which its pods may still be starting, or working slowly."""
 
     @property
     def latest_start(self) -> Instant:
@@ -93,7 +95,7 @@ def budget_for(spec: JobSpec, state: JobState, seen: Observation, sizes: Sizes) 
         # Only a declared length is sure enough to warn on.
         uneven = max(uneven, min((spec.longest_item_seconds or 0.0) - youngest, left) - left / top_speed)
 
-    finish_by = ends_by - margin - startup - last_item_seconds
+    finish_by, slow_work = ends_by - margin - startup - last_item_seconds, 0.0
     if margin > 0:
         need = left / top_speed
         slow_start = UNPROVEN_STARTUP_SHARE * allowed if pace.startup_seconds is None else 0.0
@@ -101,7 +103,8 @@ def budget_for(spec: JobSpec, state: JobState, seen: Observation, sizes: Sizes) 
         unproven = state.progress.fraction is not None and length is None and not (items and items.total == 1)
         slow_work = need / UNPROVEN_SPEED - need if unproven else 0.0
         finish_by -= max(min(slow_start, max(finish_by - spec.created - need, 0.0) / 2), slow_work)
-    return Budget(deadline, finish_by, cmax, left, duty, top_speed, 0.0 if seen.usage.ready else startup, uneven)
+    to_start = 0.0 if seen.usage.ready else startup
+    return Budget(deadline, finish_by, cmax, left, duty, top_speed, to_start, uneven, slow_work + to_start)
 
 
 def _rounds_seconds(items: Items, item_seconds: float, ages: tuple[float, ...], replicas: int) -> float:

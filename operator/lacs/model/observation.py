@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from lacs.model.grant import Grant
 from lacs.model.signal import SignalView
 from lacs.model.times import Instant
 from lacs.model.workload import WorkloadState
@@ -46,3 +47,5 @@ class Observation(NamedTuple):
     """The draw of one replica, before PUE."""
     steered: bool = True
     """The sizes since the last step were ours. No saving is claimed for time in which they were not."""
+    grant: Grant | None = None
+    """None for a job under no quota or pool."""

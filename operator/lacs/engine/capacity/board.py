@@ -1,0 +1,115 @@
+"""The claims and the limits in the form that the packer works on: numbered jobs, rows of room, and slots of time."""
+
+import math
+from bisect import bisect_left, bisect_right
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from lacs.engine.capacity.claims import Amounts, Claim
+from lacs.engine.deadline import TOLERANCE_SECONDS
+from lacs.model.times import Instant
+
+FINE_SLOTS = 48
+"""Slots of the shortest length. After these, the length doubles every 24 slots."""
+ROUNDING = 1e-9
+
+
+class Timing(NamedTuple):
+    now: Instant
+    handover_seconds: float
+    """Room passes from one job to the next at multiples of this: the interval in a replay, seconds in a cluster."""
+
+
+class Need(NamedTuple):
+    """Work to fit in, from the job's arrival until `finish`."""
+
+    work_seconds: float
+    finish: Instant
+
+
+class Job(NamedTuple):
+    """A claim, cut down to the sizes that its limits could hold. A "step" is an index into `replicas`."""
+
+    claim: Claim
+    replicas: tuple[int, ...]
+    pods: tuple[int, ...]
+    speeds: tuple[float, ...]
+    uses: tuple[tuple[int, float], ...]
+    """A row, and what one replica takes of it."""
+    keep: int
+    """The step below which it cannot go."""
+    top: int
+    """The highest step that a plan counts on."""
+
+    def step_for(self, replicas: int) -> int:
+        return bisect_right(self.replicas, replicas) - 1
+
+    def holds(self, step: int) -> int:
+        """The step that it will keep to its end, once it has taken this one."""
+        return step if self.claim.rigid else max(self.keep, min(step, not self.claim.pauses))
+
+
+class Board:
+    def __init__(self, timing: Timing, room: Amounts, claims: Sequence[Claim], foreseen: Sequence[Claim]) -> None:
+        self.now, self.handover_seconds = timing
+        self.resources = sorted({resource for claim in claims for resource in claim.demand})
+        rows = {resource: row for row, resource in enumerate(self.resources)}
+        self.room = [max(room[resource], 0.0) * (1 + ROUNDING) for resource in self.resources]
+        self.jobs = [
+            self._job(claim, tuple((rows[key], amount) for key, amount in claim.demand.items() if key in rows))
+            for claim in (*claims, *foreseen)
+        ]
+        self.present = range(len(claims))
+        self.foreseen = range(len(claims), len(self.jobs))
+        self.edges = self._edges(claims)
+        self.slots = range(len(self.edges) - 1)
+        drains = sorted((claim.drain_seconds for claim in claims if claim.wanted or claim.replicas), reverse=True)
+        self._drains = [*drains, 0.0, 0.0][:2]
+
+    def need(self, index: int, caution: float) -> Need:
+        """At a caution of 1 it keeps all its margins, and at 0 none. No job is asked to do more than it can alone."""
+        job = self.jobs[index]
+        claim, speed, start = job.claim, job.speeds[job.top], max(self.now, job.claim.arrives)
+        drain = self._drains[claim.drain_seconds == self._drains[0] and bool(claim.wanted or claim.replicas)]
+        work = claim.work_seconds + caution * claim.reserve_seconds
+        finish = claim.deadline - caution * (claim.deadline - claim.finish_by + drain)
+        finish = min(max(finish, start + work / speed), claim.deadline)
+        return Need(min(work, (finish - start) * speed), finish)
+
+    def slot_at(self, at: Instant) -> int:
+        return min(max(bisect_right(self.edges, at + TOLERANCE_SECONDS) - 1, 0), len(self.slots) - 1)
+
+    def slots_before(self, at: Instant) -> int:
+        return min(bisect_left(self.edges, at - TOLERANCE_SECONDS), len(self.slots))
+
+    def tightest(self, index: int) -> int:
+        """The row that has room for the fewest of this job's replicas."""
+        return min(self.jobs[index].uses, key=lambda use: self.room[use[0]] / use[1])[0]
+
+    def _job(self, claim: Claim, uses: tuple[tuple[int, float], ...]) -> Job:
+        most = min((self.room[row] / amount for row, amount in uses), default=math.inf)
+        sizes = [size for size in zip(*claim.sizes, strict=True) if claim.pods(size[0]) <= most or not size[0]]
+        keep = claim.sizes.at_least(claim.keep)
+        if sizes[-1][0] < keep:
+            sizes.append((keep, claim.sizes.speeds[claim.sizes.replicas.index(keep)]))
+        if claim.rigid:
+            sizes = [size for size in sizes if size[0] in (0, keep, sizes[-1][0])]
+        replicas, speeds = zip(*sizes, strict=True)
+        step = replicas.index(keep)
+        top = step if claim.rigid and step else len(sizes) - 1
+        return Job(claim, replicas, tuple(map(claim.pods, replicas)), speeds, uses, step, top)
+
+    def _edges(self, claims: Sequence[Claim]) -> list[Instant]:
+        """On the clock, so that the slots of one plan are those of the next, or are cut from them."""
+        length = min(claim.interval_seconds for claim in claims)
+        window = min(claim.deadline - claim.arrives for claim in claims)
+        while length > window / FINE_SLOTS and length / 2 >= self.handover_seconds:
+            length /= 2
+        runs = (job.claim.work_seconds / job.speeds[job.top] for job in self.jobs if job.top)
+        end = self.now + 2 * max(length, *runs, *(job.claim.deadline - self.now for job in self.jobs))
+        edges, doubles_at = [self.now], FINE_SLOTS
+        while edges[-1] < end:
+            edges.append(((edges[-1] + TOLERANCE_SECONDS) // length + 1) * length)
+            if len(edges) > doubles_at:
+                length, doubles_at = 2 * length, doubles_at + FINE_SLOTS // 2
+        return edges

@@ -1,0 +1,176 @@
+"""What the allocator is told: the limits, and what each job needs of them."""
+
+from collections.abc import Mapping
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+
+from lacs.algorithm.lookahead_belief import GUESS_ERROR, Belief
+from lacs.engine.accounts import fragile_items
+from lacs.engine.deadline import must_start_by
+from lacs.engine.interruption import running_size
+from lacs.engine.limits.facts import Facts
+from lacs.engine.policies.start import UNKNOWN_RUN_SECONDS
+from lacs.engine.sizes import legal_sizes
+from lacs.model.job import Interruptible, Policy
+from lacs.model.plan import Planned
+from lacs.model.reasons import Reason
+from lacs.model.scaling import Sizes
+from lacs.model.signal import SignalView
+from lacs.model.state import IntervalDecision
+from lacs.model.times import Instant
+
+OVERRUN_SHARE = 0.1
+"""Of `cmax`: the work still expected of a job that has done all of it."""
+_FORECAST_REASONS = (Reason.CARBON_HIGH, Reason.CARBON_LOW, Reason.DEADLINE_NEAR, Reason.MIN_REPLICAS)
+
+
+class Resource(NamedTuple):
+    """One resource of one limit."""
+
+    limit: str
+    """As a message names it, such as "CarbonPool gpus"."""
+    name: str
+
+    def __str__(self) -> str:
+        return f"{self.limit} ({self.name})"
+
+
+Amounts: TypeAlias = Mapping[Resource, float]
+
+
+class Claim(NamedTuple):
+    """A job that is present, or a run that is foreseen. Work is seconds on one replica."""
+
+    sizes: Sizes
+    """With 0 first, and at the speeds that it has really shown."""
+    work_seconds: float
+    """The most that may be left."""
+    likely_seconds: float
+    deadline: Instant
+    finish_by: Instant
+    """The deadline, less its margins."""
+    arrives: Instant
+    """Its creation or, if later, the end of a pause that somebody asked for."""
+    interval_seconds: float
+    name: str = ""
+    demand: Amounts = {}
+    """Of one replica."""
+    reserve_seconds: float = 0.0
+    """More work to leave room for, in case its pods are slow."""
+    wanted: int = 0
+    """The size that it would take with no limit."""
+    own_plan: tuple[Planned, ...] = ()
+    replicas: int = 0
+    """Its present size."""
+    keep: int = 0
+    """The replicas that it cannot give up before it ends."""
+    pauses: bool = True
+    """It may go back to 0 once it has started."""
+    rigid: bool = False
+    """It starts at one size, and never shrinks."""
+    items_left: int | None = None
+    """It runs no more pods than this, whatever its size."""
+    drain_seconds: float = 0.0
+    """How long its pods may take to leave after it is told to shrink."""
+    pinned: bool = False
+    """Somebody has set its size, so nothing is planned for it."""
+    priority: int = 0
+    signal: SignalView | None = None
+    """Set where its policy plans on a forecast, so that the allocator may plan in its place."""
+    signal_name: str = ""
+    restart_seconds: float = 0.0
+    watts: float = 1.0
+
+    def pods(self, replicas: int) -> int:
+        return replicas if self.items_left is None else min(replicas, self.items_left)
+
+    def moved(self, seconds: float) -> "Claim":
+        """The same run, that much later and not yet started."""
+        arrives, deadline, finish_by = (at + seconds for at in (self.arrives, self.deadline, self.finish_by))
+        later = self._replace(arrives=arrives, deadline=deadline, finish_by=finish_by)
+        return later._replace(wanted=0, replicas=0, keep=0, own_plan=(), signal=None, pinned=False)
+
+
+def claim_of(facts: Facts, own: IntervalDecision) -> Claim:
+    """`own` is the size that the job would take with no limit. The caller adds `name` and `demand`."""
+    spec, state, seen, budget = facts.spec, facts.state, facts.seen, facts.budget
+    workload, rigid = seen.workload, facts.interruptible is Interruptible.NEVER
+    running, legal = running_size(state, workload), legal_sizes(spec, workload).sizes
+    if rigid and running:
+        legal = facts.sizes
+    keep = running if rigid else min(legal.least, running)
+    if not workload.limits.can_pause:
+        keep = max(keep, legal.least)
+    items_left = max(workload.items.left, 1) if workload.items else None
+    sizes = _usable_sizes(facts, legal, items_left)
+
+    work = budget.left_seconds or OVERRUN_SHARE * budget.cmax_seconds or UNKNOWN_RUN_SECONDS * sizes.speeds[-1]
+    deadline, finish_by = budget.deadline, budget.finish_by + budget.reserve_seconds
+    if not running and (start_by := must_start_by(spec, state)) is not None and (rigid or not spec.has_deadline):
+        # A start in time is an end in time, for a run that is not paused.
+        latest = max(start_by, seen.now + 1.0) + work / sizes.speeds[-1]
+        deadline, finish_by = min(deadline, latest), min(finish_by, latest)
+    elif not spec.has_deadline or not spec.length_known:
+        latest = seen.now + 2 * work / sizes.speeds[-1]
+        deadline, finish_by = (deadline if spec.has_deadline else latest), min(finish_by, latest)
+
+    override = spec.override_at(seen.now)
+    plans = spec.policy is Policy.LOOKAHEAD and own.reason in _FORECAST_REASONS and not spec.min_dwell_seconds
+    return Claim(
+        sizes,
+        work,
+        _likely_seconds(facts, work),
+        deadline,
+        min(finish_by, deadline),
+        arrives=override.until if override and not override.replicas else spec.created,
+        interval_seconds=spec.interval_seconds,
+        reserve_seconds=budget.reserve_seconds * budget.top_speed,
+        wanted=override.replicas if override else own.replicas,
+        own_plan=own.plan,
+        replicas=running,
+        keep=keep,
+        pauses=not rigid and not legal.least,
+        rigid=rigid,
+        items_left=items_left,
+        drain_seconds=_drain_seconds(facts),
+        pinned=bool(override and override.replicas),
+        priority=spec.priority,
+        signal=seen.signal if plans and not override and budget.left_seconds else None,
+        signal_name=spec.signal_name,
+        restart_seconds=spec.restart_overhead_seconds,
+        watts=(seen.power_watts or 1.0) * spec.pue,
+    )
+
+
+def _usable_sizes(facts: Facts, legal: Sizes, items_left: int | None) -> Sizes:
+    """The first size with a pod for each item left stands for all the larger ones, at their speed."""
+    budget = facts.budget
+    most = legal.at_least(items_left) if items_left and facts.interruptible is not Interruptible.NEVER else legal.full
+    speeds = {size: speed * budget.duty for size, speed in zip(*legal, strict=True) if 0 < size < most}
+    speeds = {size: speed for size, speed in speeds.items() if speed < budget.top_speed}
+    return Sizes((0, *speeds, most), (0.0, *speeds.values(), budget.top_speed))
+
+
+def _likely_seconds(facts: Facts, most_seconds: float) -> float:
+    """The mean of the work left, given that the job has not ended yet."""
+    spec, cmax, done = facts.spec, facts.budget.cmax_seconds, facts.state.done_seconds
+    if not facts.budget.left_seconds:
+        return most_seconds
+    cmin, guess = min(spec.cmin_seconds, cmax), facts.state.progress.length_seconds
+    if not guess and spec.past_lengths_seconds:
+        belief = Belief.like(spec.past_lengths_seconds, cmin, cmax)
+    elif guess := guess or spec.prediction_seconds:
+        belief = Belief.near([guess], GUESS_ERROR, cmin, cmax)
+    else:
+        belief = Belief.anywhere(cmin, cmax)
+    chances = belief.survival(np.linspace(done, cmax, 33)[:-1])
+    return most_seconds * float(chances.mean() / chances[0]) if chances[0] > 0 else most_seconds
+
+
+def _drain_seconds(facts: Facts) -> float:
+    spec = facts.spec
+    items = fragile_items(spec, facts.state.progress, facts.seen.workload)
+    if facts.interruptible is Interruptible.NEVER or not (items or facts.interruptible is Interruptible.BETWEEN_ITEMS):
+        return 0.0
+    return spec.longest_item_seconds or facts.budget.cmax_seconds / (max(items.total, 1) if items else 1)

@@ -1,0 +1,28 @@
+"""The runs to keep room for: each recent arrival is expected again, on its schedule or else a day later."""
+
+from lacs.engine.capacity.claims import Claim
+from lacs.model.times import DAY, Instant
+
+MOST_REMEMBERED = 5000
+
+
+class Arrivals:
+    def __init__(self) -> None:
+        self._expected: dict[str, Claim] = {}
+
+    def note(self, key: str, claim: Claim, created: Instant, next_run: Instant | None = None) -> None:
+        """`claim` is the run's first, before it has done any work."""
+        if key not in self._expected and len(self._expected) < MOST_REMEMBERED:
+            self._expected[key] = claim._replace(arrives=created).moved((next_run or created + DAY) - created)
+
+    def forget(self, key: str) -> None:
+        self._expected.pop(key, None)
+
+    def expected(self, now: Instant, until: Instant) -> list[Claim]:
+        """Those that arrive before `until`. One whose time has come is now a present job, or did not come."""
+        self._expected = {key: claim for key, claim in self._expected.items() if claim.arrives > now}
+        return sorted((claim for claim in self._expected.values() if claim.arrives < until), key=_arrival)
+
+
+def _arrival(claim: Claim) -> Instant:
+    return claim.arrives

@@ -1,0 +1,187 @@
+"""Fits work into the slots. A booking with no job left short is the proof that every deadline can be kept."""
+
+import math
+from collections.abc import Callable, Iterable, Mapping
+from heapq import heapify, heappop, heappush
+from typing import TypeAlias
+
+from lacs.engine.capacity.board import Board, Need
+from lacs.engine.deadline import TOLERANCE_SECONDS
+
+Needs: TypeAlias = Mapping[int, Need]
+Steps: TypeAlias = Mapping[int, int]
+"""A step for each job."""
+Cap: TypeAlias = Callable[[int, int], int]
+"""The highest step for a job in a slot."""
+
+_STRIDES = 8
+"""A job with many sizes climbs them in about this many strides."""
+
+
+class Booking:
+    """A job that ends within a slot is charged only for its share of that slot."""
+
+    def __init__(self, board: Board, needs: Needs, first: Steps) -> None:
+        """Starts with what is fixed: the `first` steps in slot 0, and the pods that cannot be given up."""
+        self.board, self.needs = board, needs
+        self.free = [list(board.room) for _ in board.slots]
+        self.steps: list[dict[int, int]] = [{} for _ in board.jobs]
+        self.left = {index: need.work_seconds for index, need in needs.items()}
+        self._pods: list[dict[int, float]] = [{} for _ in board.jobs]
+        for index in board.present:
+            if step := max(board.jobs[index].keep, first.get(index, 0)):
+                self.start(index, step)
+
+    @property
+    def short(self) -> list[int]:
+        return [index for index, left in self.left.items() if left > TOLERANCE_SECONDS]
+
+    def start(self, index: int, step: int) -> None:
+        """Books `step` now, and what the job must then keep to its end."""
+        job = self.board.jobs[index]
+        self.cancel(index)
+        for slot, at, pods, work in self._run(index, step):
+            self._put(index, slot, at, pods)
+            if index in self.left:
+                self.left[index] -= work
+        if job.claim.rigid and index in self.left:
+            self.left[index] = 0.0  # Nothing would end it sooner.
+
+    def can_start(self, index: int, step: int) -> bool:
+        """Without taking room that is booked for others."""
+        booked = self._pods[index]
+        return all(self.fits(index, slot, pods - booked.get(slot, 0.0)) for slot, _, pods, _ in self._run(index, step))
+
+    def hold(self, index: int, step: int) -> None:
+        """Adds a start to what the job has booked."""
+        if self.board.jobs[index].claim.rigid:
+            self.start(index, step)
+            return
+        for slot, at, pods, _ in self._run(index, step):
+            if pods > self._pods[index].get(slot, 0.0):
+                self._put(index, slot, max(at, self.steps[index].get(slot, 0)), pods)
+
+    def cancel(self, index: int, after: int = -1) -> None:
+        for slot in [slot for slot in self.steps[index] if slot > after]:
+            self._put(index, slot, 0, 0.0)
+            del self.steps[index][slot], self._pods[index][slot]
+
+    def fits(self, index: int, slot: int, pods: float) -> bool:
+        free = self.free[slot]
+        return pods <= 0 or all(pods * amount <= free[row] for row, amount in self.board.jobs[index].uses)
+
+    def fill(self, slots: Iterable[int], rank: Callable[[int, float], float], cap: Cap | None, forwards: bool) -> None:
+        """In each slot, the job with the lowest `rank(job, work left)` climbs a step, until none can."""
+        board, left = self.board, self.left
+        under_way: set[int] = set()
+        waiting = set(self.short)
+        for slot in slots:
+            if not waiting:
+                break
+            seconds = {index: usable for index in waiting if (usable := self._usable(index, slot)) > TOLERANCE_SECONDS}
+            heap = [
+                (-math.inf if index in under_way else rank(index, left[index]), index, self._stride(index))
+                for index in seconds
+            ]
+            heapify(heap)
+            while heap:
+                _, index, stride = heappop(heap)
+                job, step = board.jobs[index], self.steps[index].get(slot, 0)
+                top = min(job.top, cap(index, slot)) if cap and (step or index not in under_way) else job.top
+                if step >= top:
+                    continue
+                if not self._climb(index, slot, min(step + stride, top), seconds[index]):
+                    if stride > 1:
+                        heappush(heap, (rank(index, left[index]), index, stride // 2))
+                    elif index in under_way and not step:
+                        # It cannot pause, so it has to find another stretch.
+                        under_way.remove(index)
+                        self.cancel(index)
+                        left[index] = self.needs[index].work_seconds
+                elif left[index] > TOLERANCE_SECONDS:
+                    heappush(heap, (rank(index, left[index]), index, stride))
+                    if not job.claim.pauses and not step:
+                        under_way.add(index)
+                else:
+                    waiting.remove(index)
+                    if forwards:
+                        self.cancel(index, after=slot)
+
+    def _climb(self, index: int, slot: int, step: int, seconds: float) -> bool:
+        job, before = self.board.jobs[index], self.steps[index].get(slot, 0)
+        work = self.left[index] + job.speeds[before] * seconds
+        while step > before + 1 and job.speeds[step - 1] * seconds >= work - TOLERANCE_SECONDS:
+            step -= 1
+        pods = job.pods[step] * self._share(work / job.speeds[step], seconds)
+        if not self.fits(index, slot, pods - self._pods[index].get(slot, 0.0)):
+            return False
+        self._put(index, slot, step, pods)
+        self.left[index] = work - job.speeds[step] * seconds
+        return True
+
+    def _run(self, index: int, step: int) -> list[tuple[int, int, float, float]]:
+        """For each slot that a start at `step` ties up: the slot, its step and pods, and the work done in time."""
+        job, edges, need = self.board.jobs[index], self.board.edges, self.needs.get(index)
+        work, cells = need.work_seconds if need else job.claim.work_seconds, []
+        for slot in self.board.slots:
+            seconds, usable = edges[slot + 1] - edges[slot], max(self._usable(index, slot), 0.0) if need else 0.0
+            if not step or (slot and (work <= TOLERANCE_SECONDS or (need and not job.claim.rigid and not usable))):
+                break
+            speed = job.speeds[step]
+            cells.append((slot, step, job.pods[step] * self._share(work / speed, seconds), speed * usable))
+            work, step = work - speed * seconds, job.holds(step)
+        return cells
+
+    def _share(self, busy_seconds: float, seconds: float) -> float:
+        handover = self.board.handover_seconds
+        return min(max(math.ceil((busy_seconds - TOLERANCE_SECONDS) / handover), 1) * handover / seconds, 1.0)
+
+    def _usable(self, index: int, slot: int) -> float:
+        edges = self.board.edges
+        return min(edges[slot + 1], self.needs[index].finish) - max(edges[slot], self.board.jobs[index].claim.arrives)
+
+    def _stride(self, index: int) -> int:
+        return max(self.board.jobs[index].top // _STRIDES, 1)
+
+    def _put(self, index: int, slot: int, step: int, pods: float) -> None:
+        free, more = self.free[slot], pods - self._pods[index].get(slot, 0.0)
+        for row, amount in self.board.jobs[index].uses:
+            free[row] -= more * amount
+        self.steps[index][slot], self._pods[index][slot] = step, pods
+
+
+def pack_late(board: Board, needs: Needs, first: Steps) -> Booking:
+    """From the last deadline backwards, so slot 0 holds only what cannot wait.
+
+    The job that would take longest at full size goes first. For jobs that scale perfectly under one resource this is
+    Hu's level algorithm, which finds a schedule whenever there is one.
+    """
+    jobs, booking = board.jobs, Booking(board, needs, first)
+    starts = {index: max(jobs[index].claim.arrives - board.now, 0.0) for index in needs}
+    last = board.slots_before(max((need.finish for need in needs.values()), default=board.now))
+
+    def rank(index: int, left: float) -> float:
+        return -starts[index] - left / jobs[index].speeds[jobs[index].top]
+
+    booking.fill(reversed(range(last)), rank, None, forwards=False)
+    return booking
+
+
+def pack_early(
+    board: Board, needs: Needs, first: Steps, cap: Cap | None = None, order: Mapping[int, float] | None = None
+) -> Booking:
+    """From now on, earliest deadline first unless an `order` is given."""
+    booking, ranks = Booking(board, needs, first), order or {index: need.finish for index, need in needs.items()}
+    booking.fill(board.slots, lambda index, _: ranks[index], cap, forwards=True)
+    return booking
+
+
+def pack_by_slack(board: Board, needs: Needs) -> Booking:
+    """From now on, the job with the least time to spare first."""
+    jobs, booking = board.jobs, Booking(board, needs, {})
+
+    def rank(index: int, left: float) -> float:
+        return needs[index].finish - left / jobs[index].speeds[jobs[index].top]
+
+    booking.fill(board.slots, rank, None, forwards=True)
+    return booking

@@ -1,0 +1,23 @@
+"""What a job under a quota or a pool is told by the allocator."""
+
+from typing import NamedTuple
+
+from lacs.model.plan import Planned
+from lacs.model.reasons import Reason, ReasonMessage
+from lacs.model.times import Instant
+
+
+class Grant(NamedTuple):
+    replicas: int | None = None
+    """The size to take. None leaves the job's own choice standing."""
+    reason: Reason = Reason.WAITING_FOR_CAPACITY
+    message: str = ""
+    """Why, where `replicas` is not what the job chose."""
+    plan: tuple[Planned, ...] = ()
+    start_by: Instant | None = None
+    """The latest start that leaves room for the other jobs too. None for a job that may never get a turn."""
+    risk: ReasonMessage | None = None
+    ceiling: int | None = None
+    """The largest size for which the room is free at this moment."""
+    ceiling_from: str = ""
+    """The limit that sets `ceiling`."""

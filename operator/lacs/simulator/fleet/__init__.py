@@ -1,0 +1,1 @@
+"""Replays runs that share a limit, through the operator's own step and allocator."""
