@@ -447,6 +447,13 @@ spec:
                         maximum: 10
                         minimum: 1
                         type: number
+                      priority:
+                        default: 0
+                        description: Where the jobs under a ResourceQuota or a CarbonPool cannot all meet their deadlines,
+                          the lower gives way.
+                        maximum: 2147483647
+                        minimum: -2147483648
+                        type: integer
                       dryRun:
                         default: false
                         description: Never resize, but estimate what steering would have saved. A `jobTemplate` runs at its

@@ -5,6 +5,7 @@ import json
 import yaml
 
 from lacs.api.crds import definitions
+from lacs.api.report import MOST_LABELS
 from lacs.api.schema import structural_schema
 from lacs.api.signal import SignalSpec
 from lacs.controller.webhook.configuration import webhooks
@@ -64,6 +65,11 @@ def _values_schema() -> Manifest:
         minInterval=_matching("([1-9][0-9]*d)?([1-9][0-9]*h)?([1-9][0-9]*m)?([1-9][0-9]*s)?") | {"minLength": 2},
         powerPrometheusUrl=_matching(r"(https?://[^\s@?]+)?"),
         log=_only(level={"enum": ["debug", "info", "warning", "error"]}, format={"enum": ["json", "text"]}),
+        ledger=_only(
+            labels=_list_of(_matching(f"({_SUBDOMAIN}/)?[A-Za-z0-9]([-A-Za-z0-9_.]{{0,61}}[A-Za-z0-9])?"))
+            | {"uniqueItems": True, "maxItems": MOST_LABELS},
+            databaseSecretRef=_only(name=_matching(f"({_SUBDOMAIN})?"), key=_matching("[-A-Za-z0-9_.]+")),
+        ),
         crds=_only(install=_FLAG),
         admissionPolicy=_only(enabled=_FLAG),
         webhook=_only(enabled=_FLAG, port={"type": "integer", "minimum": 1024, "maximum": 65535}),

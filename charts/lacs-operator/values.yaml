@@ -37,6 +37,14 @@ log:
   level: info
   format: json
 
+ledger:
+  # Labels to report by, such as [team], from each job or else its namespace. A run keeps those set when it ends.
+  labels: []
+  # A Secret in the operator's namespace that holds a PostgreSQL URL, for a row for each run and hour.
+  databaseSecretRef:
+    name: ""
+    key: url
+
 crds:
   # Turn this off to apply the repository's crds/ yourself. CRDs are kept when the chart is uninstalled.
   install: true

@@ -1,4 +1,4 @@
-"""Labelled workloads, the webhook and the commands that act on a run. The grid is dirty, and the clock is real."""
+"""Labelled workloads, the webhook and the commands that act on a run. The grid is dirty for hours."""
 
 import base64
 import json
@@ -9,20 +9,21 @@ import pytest
 from lacs.api.labels import next_run, scaled_job_name
 from lacs.controller.webhook.certificates import LIFETIME_SECONDS, issue
 from lacs.model.times import HOUR, parse_time
-from tests.support.jobs import DIRTY, KIND, Jobs, target_ref
+from tests.support.jobs import KIND, Jobs, target_ref
 from tests.support.labelled import (
     cron_job,
     events_on,
     fire_now,
     is_held,
     run_of,
+    set_clean_later,
     wait_started,
     wait_status,
     wait_until_labelled,
     wait_until_served,
     with_labels,
 )
-from tests.support.manifests import batch_job, static_signal
+from tests.support.manifests import batch_job
 from tests.support.operators import Operator
 from tests.support.waiting import stays, wait_for
 from tests.workloads import kinds
@@ -35,7 +36,7 @@ CONFIGURATION = "MutatingWebhookConfiguration"
 @pytest.fixture(scope="module")
 def operator(cluster, admin, shared_namespace):
     cluster.install_crds(*kinds.stand_in_definitions())
-    admin.apply(static_signal("default", DIRTY))
+    set_clean_later(admin.within(shared_namespace), "default")
     flags = f"--operator-namespace={shared_namespace}", f"--namespace={shared_namespace}"
     process = Operator(cluster, *flags, timeline=cluster.node.timeline, webhook=True)
     process.start()

@@ -174,7 +174,7 @@ ACTIONS = {
         ["Resize", "Resized"],
     ),
     "a finished job loses its finalizer": (story_of("Succeeded"), ["WriteStatus", "Succeeded", "SetMetadata"]),
-    "a deletion restores the size first": (lambda: deleted(Story().at()), ["RestoreSize", "SetMetadata"]),
+    "a deletion restores the size first": (lambda: deleted(Story().at()), ["RestoreSize", "RecordRun", "SetMetadata"]),
 }
 
 

@@ -7,7 +7,7 @@ import pytest
 from lacs.model.clock import Timeline
 from lacs.model.times import HOUR
 from tests.support.jobs import KIND
-from tests.support.labelled import events_on, is_held, wait_status, wait_until_served, with_labels
+from tests.support.labelled import events_on, is_held, set_clean_later, wait_status, wait_until_served, with_labels
 from tests.support.manifests import batch_job
 from tests.support.waiting import wait_for
 from tests.workloads.kinds import deployment
@@ -27,9 +27,9 @@ def watchdog(lacs, cluster, namespace):
 
 def test_the_watchdog_starts_all_that_lacs_holds_and_no_deliberate_pause(jobs, kube, node, start_operator, watchdog):
     def labelled(name):
-        spec = f"signalRef: {{name: {jobs.signal}}}"
-        return kube.create(with_labels(batch_job(name), spec, {"lacs.dev/max-runtime": "1h"}, deadline="24h"))
+        return kube.create(with_labels(batch_job(name), None, {"lacs.dev/max-runtime": "1h"}, deadline="24h"))
 
+    set_clean_later(kube, "default")
     operator = start_operator("--leader-elect", webhook=True)
     wait_until_served(kube)
     held = labelled("held")

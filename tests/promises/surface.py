@@ -9,7 +9,7 @@ import click
 
 from lacs import algorithm
 from lacs.api.crds import definitions
-from lacs.cli.report import Row
+from lacs.cli.report_jobs import Row
 from lacs.metrics import names
 from tests.support.chart import CHART, alerts
 from tools.reference import commands

@@ -1,11 +1,16 @@
 """Shorthand for labelled Jobs and CronJobs."""
 
 import itertools
+import time
 from datetime import UTC, datetime, timedelta
+
+import numpy as np
 
 from lacs.api.labels import scaled_job_name
 from lacs.model.manifest import is_owned_by, owner_reference
+from lacs.model.series import Series
 from lacs.model.times import HOUR, format_time
+from lacs.sandbox.grid import signal_manifests
 from tests.support.manifests import batch_job
 from tests.support.waiting import wait_for
 
@@ -83,3 +88,11 @@ def fire_now(kube, manifest):
         return next((job for job in new if is_owned_by(job, manifest)), None)
 
     return wait_for(created, f"{name} to create a Job")
+
+
+def set_clean_later(kube, name):
+    """A signal on the real clock that is dirty now, and clean from 6 hours ahead for 3 hours, as on every day."""
+    hours = np.arange(-24 * 5, 24 * 5)
+    values = np.where((hours % 24 >= 6) & (hours % 24 < 9), 100.0, 400.0)
+    for manifest in signal_manifests(name, Series.regular((time.time() // HOUR + hours[0]) * HOUR, HOUR, values)):
+        kube.apply(manifest)

@@ -80,6 +80,14 @@ env:
     valueFrom:
       fieldRef:
         fieldPath: metadata.name
+  {{- $database := (.Values.ledger).databaseSecretRef | default dict }}
+  {{- if and .isOperator $database.name }}
+  - name: LACS_DATABASE_URL
+    valueFrom:
+      secretKeyRef:
+        name: {{ quote $database.name }}
+        key: {{ $database.key | default "url" | quote }}
+  {{- end }}
   {{- with .Values.extraEnv }}
   {{- toYaml . | nindent 2 }}
   {{- end }}

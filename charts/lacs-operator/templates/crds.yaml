@@ -383,6 +383,13 @@ spec:
                 maximum: 10
                 minimum: 1
                 type: number
+              priority:
+                default: 0
+                description: Where the jobs under a ResourceQuota or a CarbonPool cannot all meet their deadlines, the lower
+                  gives way.
+                maximum: 2147483647
+                minimum: -2147483648
+                type: integer
               dryRun:
                 default: false
                 description: Never resize, but estimate what steering would have saved. A `jobTemplate` runs at its own `parallelism`.
@@ -1621,6 +1628,13 @@ spec:
                         maximum: 10
                         minimum: 1
                         type: number
+                      priority:
+                        default: 0
+                        description: Where the jobs under a ResourceQuota or a CarbonPool cannot all meet their deadlines,
+                          the lower gives way.
+                        maximum: 2147483647
+                        minimum: -2147483648
+                        type: integer
                       dryRun:
                         default: false
                         description: Never resize, but estimate what steering would have saved. A `jobTemplate` runs at its
@@ -1882,6 +1896,495 @@ spec:
                 type: array
             required:
             - series
+            type: object
+---
+apiVersion: apiextensions.k8s.io/v1
+kind: CustomResourceDefinition
+metadata:
+  name: carbonpools.lacs.dev
+  annotations:
+    helm.sh/resource-policy: keep
+spec:
+  group: lacs.dev
+  scope: Cluster
+  names:
+    kind: CarbonPool
+    listKind: CarbonPoolList
+    singular: carbonpool
+    plural: carbonpools
+    shortNames:
+    - cpool
+    categories:
+    - lacs
+  versions:
+  - name: v1alpha1
+    served: true
+    storage: true
+    subresources:
+      status: {}
+    additionalPrinterColumns:
+    - name: Limits
+      type: string
+      jsonPath: .spec.limits
+    - name: Used
+      type: string
+      jsonPath: .status.used
+    - name: Jobs
+      type: integer
+      jsonPath: .status.jobs
+    - name: Waiting
+      type: integer
+      jsonPath: .status.waitingJobs
+    - name: Overcommitted
+      type: string
+      jsonPath: .status.conditions[?(@.type=="Overcommitted")].status
+    - name: Age
+      type: date
+      jsonPath: .metadata.creationTimestamp
+    - name: Planned
+      type: string
+      jsonPath: .status.planned
+      priority: 1
+    - name: Ready
+      type: string
+      jsonPath: .status.conditions[?(@.type=="Ready")].status
+      priority: 1
+    schema:
+      openAPIV3Schema:
+        description: A limit on pods, CPU, memory or GPUs that jobs in several namespaces share.
+        type: object
+        required:
+        - spec
+        properties:
+          apiVersion:
+            type: string
+          kind:
+            type: string
+          metadata:
+            type: object
+            properties:
+              name:
+                type: string
+          spec:
+            description: The limit, and the jobs that share it.
+            properties:
+              limits:
+                additionalProperties:
+                  maxLength: 32
+                  minimum: 0
+                  pattern: ^[0-9]{1,18}([.][0-9]{1,9})?([KMGTP]i|[mkMGTP])?$
+                  x-kubernetes-int-or-string: true
+                description: 'The most that the jobs'' pods may request together: any of pods, cpu, memory and extended resources.'
+                maxProperties: 16
+                minProperties: 1
+                type: object
+                x-kubernetes-validations:
+                - message: may name only pods, cpu, memory, ephemeral-storage, hugepages and extended resources such as nvidia.com/gpu;
+                    leave out any 'requests.' prefix
+                  rule: self.all(name, name.matches('^(pods|cpu|memory|ephemeral-storage|hugepages-[0-9A-Za-z]+|[-a-z0-9.]+/[-A-Za-z0-9_.]+)$'))
+                - message: counts requests, so write a resource's name with no 'requests.' or 'limits.' prefix
+                  rule: self.all(name, !name.startsWith('requests.') && !name.startsWith('limits.'))
+              namespaceSelector:
+                description: The namespaces whose jobs are in the pool. The default is all.
+                properties:
+                  matchLabels:
+                    additionalProperties:
+                      maxLength: 317
+                      type: string
+                    maxProperties: 32
+                    type: object
+                    description: Labels that must all be there.
+                  matchExpressions:
+                    items:
+                      description: A test of one label.
+                      properties:
+                        key:
+                          description: The label.
+                          maxLength: 317
+                          type: string
+                        operator:
+                          description: How to test it.
+                          enum:
+                          - In
+                          - NotIn
+                          - Exists
+                          - DoesNotExist
+                          type: string
+                        values:
+                          items:
+                            maxLength: 317
+                            type: string
+                          maxItems: 256
+                          type: array
+                          description: For In and NotIn.
+                      required:
+                      - key
+                      - operator
+                      type: object
+                      x-kubernetes-validations:
+                      - fieldPath: .values
+                        message: must be given for In and NotIn, and left out for Exists and DoesNotExist
+                        rule: (self.operator in ['In', 'NotIn']) == (has(self.values) && size(self.values) > 0)
+                    maxItems: 32
+                    type: array
+                    description: Tests that must all pass.
+                type: object
+              jobSelector:
+                description: The CarbonScaledJobs that are in the pool, by their labels. The default is all.
+                properties:
+                  matchLabels:
+                    additionalProperties:
+                      maxLength: 317
+                      type: string
+                    maxProperties: 32
+                    type: object
+                    description: Labels that must all be there.
+                  matchExpressions:
+                    items:
+                      description: A test of one label.
+                      properties:
+                        key:
+                          description: The label.
+                          maxLength: 317
+                          type: string
+                        operator:
+                          description: How to test it.
+                          enum:
+                          - In
+                          - NotIn
+                          - Exists
+                          - DoesNotExist
+                          type: string
+                        values:
+                          items:
+                            maxLength: 317
+                            type: string
+                          maxItems: 256
+                          type: array
+                          description: For In and NotIn.
+                      required:
+                      - key
+                      - operator
+                      type: object
+                      x-kubernetes-validations:
+                      - fieldPath: .values
+                        message: must be given for In and NotIn, and left out for Exists and DoesNotExist
+                        rule: (self.operator in ['In', 'NotIn']) == (has(self.values) && size(self.values) > 0)
+                    maxItems: 32
+                    type: array
+                    description: Tests that must all pass.
+                type: object
+            required:
+            - limits
+            type: object
+          status:
+            description: How full the pool is.
+            properties:
+              conditions:
+                description: Ready and Overcommitted.
+                items:
+                  description: One aspect of the object's state, in the shape that `kubectl wait` reads.
+                  properties:
+                    type:
+                      description: The aspect, such as Ready.
+                      maxLength: 64
+                      type: string
+                    status:
+                      description: Whether it holds.
+                      enum:
+                      - 'True'
+                      - 'False'
+                      - Unknown
+                      type: string
+                    reason:
+                      description: Why, as a CamelCase word.
+                      maxLength: 64
+                      type: string
+                    message:
+                      description: Why, as a sentence that gives the numbers or the remedy.
+                      maxLength: 2048
+                      type: string
+                    lastTransitionTime:
+                      description: When `status` last changed.
+                      format: date-time
+                      maxLength: 40
+                      type: string
+                    observedGeneration:
+                      type: integer
+                      description: The generation of the spec that this was judged on.
+                  required:
+                  - type
+                  - status
+                  - reason
+                  - lastTransitionTime
+                  type: object
+                maxItems: 16
+                type: array
+                x-kubernetes-list-map-keys:
+                - type
+                x-kubernetes-list-type: map
+              observedGeneration:
+                type: integer
+                description: The generation of the spec that this reflects.
+              used:
+                additionalProperties:
+                  type: string
+                type: object
+                description: For each resource, what the jobs' pods hold or have been asked to.
+              planned:
+                additionalProperties:
+                  type: string
+                type: object
+                description: For each resource, the most that is planned at any time in the coming 24 hours.
+              jobs:
+                type: integer
+                description: The unfinished jobs in the pool.
+              waitingJobs:
+                type: integer
+                description: Those with the reason WaitingForCapacity.
+            type: object
+---
+apiVersion: apiextensions.k8s.io/v1
+kind: CustomResourceDefinition
+metadata:
+  name: carbonreports.lacs.dev
+  annotations:
+    helm.sh/resource-policy: keep
+spec:
+  group: lacs.dev
+  scope: Namespaced
+  names:
+    kind: CarbonReport
+    listKind: CarbonReportList
+    singular: carbonreport
+    plural: carbonreports
+    shortNames:
+    - crep
+    categories: []
+  versions:
+  - name: v1alpha1
+    served: true
+    storage: true
+    subresources: {}
+    additionalPrinterColumns:
+    - name: Month
+      type: string
+      jsonPath: .spec.month
+    - name: Runs
+      type: integer
+      jsonPath: .spec.runs
+    - name: Age
+      type: date
+      jsonPath: .metadata.creationTimestamp
+    schema:
+      openAPIV3Schema:
+        description: Part of one month's energy, emissions and cost, which outlives the jobs. Read it with lacs report --from.
+        type: object
+        required:
+        - spec
+        properties:
+          apiVersion:
+            type: string
+          kind:
+            type: string
+          metadata:
+            type: object
+            properties:
+              name:
+                type: string
+          spec:
+            description: Part of one month's totals. Only lacs writes it; `lacs report --from` adds the parts up.
+            properties:
+              month:
+                description: The UTC month, as in 2026-10.
+                maxLength: 7
+                pattern: ^[0-9]{4}-(0[1-9]|1[0-2])$
+                type: string
+              runs:
+                description: The runs that this object counts.
+                type: integer
+              rows:
+                description: The totals.
+                items:
+                  description: The totals of the runs that agree in namespace, series, labels, basis and currency.
+                  properties:
+                    runs:
+                      description: Runs that ended in this month.
+                      type: integer
+                    deadlinesMissed:
+                      description: Those of them that did not succeed by their deadline.
+                      type: integer
+                    dryRuns:
+                      description: Those of them that were dry runs.
+                      type: integer
+                    energyKWh:
+                      description: Energy used in this month.
+                      type: number
+                    estimatedPowerKWh:
+                      description: The part of the energy for which power was estimated from the pods' requests.
+                      type: number
+                    emissionsGrams:
+                      description: Emissions of that energy.
+                      type: number
+                    estimatedEmissionsGrams:
+                      description: The part of the emissions for which the signal had no reading.
+                      type: number
+                    dryRunEmissionsGrams:
+                      description: The part of the emissions that came from dry runs.
+                      type: number
+                    baselineEmissionsGrams:
+                      description: Emissions of the same work, started at once at full size.
+                      type: number
+                    estimatedSavedGrams:
+                      description: What steering would have saved the dry runs. It is no part of any other figure.
+                      type: number
+                    cost:
+                      description: Cost of the energy, in `currency`.
+                      type: number
+                    baselineCost:
+                      description: Cost of the same work, started at once at full size.
+                      type: number
+                    unpricedEnergyKWh:
+                      description: The part of the energy that `cost` leaves out, in a row that has a `currency`.
+                      type: number
+                    namespace:
+                      description: The runs' namespace.
+                      maxLength: 253
+                      type: string
+                    series:
+                      description: The CronJob or schedule that made them, or else the job's name.
+                      maxLength: 253
+                      type: string
+                    labels:
+                      additionalProperties:
+                        maxLength: 253
+                        type: string
+                      description: The labels that the operator is set to report, from the job or else its namespace.
+                      maxProperties: 8
+                      type: object
+                    basis:
+                      description: What their signal measures, such as average or marginal intensity.
+                      maxLength: 64
+                      type: string
+                    currency:
+                      description: Absent if their signal had no price.
+                      maxLength: 64
+                      type: string
+                  required:
+                  - namespace
+                  - series
+                  type: object
+                maxItems: 10000
+                type: array
+              recorded:
+                description: Eight bytes of a hash of each run's id, in base64, so that no run is added twice.
+                maxLength: 1000000
+                type: string
+              full:
+                description: Whether further runs go to the next object.
+                type: boolean
+              pending:
+                description: Runs that are in the totals, and have yet to be copied to the database.
+                items:
+                  description: A run that has ended, or its part in one month.
+                  properties:
+                    id:
+                      description: The first uid of its CarbonScaledJob.
+                      maxLength: 64
+                      type: string
+                    namespace:
+                      description: Its namespace.
+                      maxLength: 253
+                      type: string
+                    name:
+                      description: The name of its CarbonScaledJob.
+                      maxLength: 253
+                      type: string
+                    series:
+                      description: The CronJob or schedule that made it, or else its name.
+                      maxLength: 253
+                      type: string
+                    labels:
+                      additionalProperties:
+                        maxLength: 253
+                        type: string
+                      description: The labels that the operator is set to report.
+                      maxProperties: 8
+                      type: object
+                    signal:
+                      description: The name of its CarbonSignal.
+                      maxLength: 253
+                      type: string
+                    zone:
+                      description: The grid that the signal names.
+                      maxLength: 253
+                      type: string
+                    basis:
+                      description: What the signal measures.
+                      maxLength: 64
+                      type: string
+                    powerSource:
+                      description: Declared, Estimated or Measured.
+                      maxLength: 64
+                      type: string
+                    currency:
+                      description: Absent if the signal had no price.
+                      maxLength: 64
+                      type: string
+                    created:
+                      description: When it was created.
+                      format: date-time
+                      maxLength: 40
+                      type: string
+                    ended:
+                      description: When it ended.
+                      format: date-time
+                      maxLength: 40
+                      type: string
+                    result:
+                      description: How it ended.
+                      enum:
+                      - Succeeded
+                      - Failed
+                      - Deleted
+                      - Released
+                      - Unfinished
+                      type: string
+                    deadlineMet:
+                      type: boolean
+                      description: Absent where that is unknown.
+                    dryRun:
+                      description: Whether it was a dry run.
+                      type: boolean
+                    estimatedSavedGrams:
+                      description: What steering would have saved a dry run.
+                      type: number
+                    hours:
+                      description: As in a CarbonScaledJob's status.
+                      items:
+                        items:
+                          type: number
+                        maxItems: 16
+                        type: array
+                      maxItems: 1000
+                      type: array
+                  required:
+                  - id
+                  - namespace
+                  - name
+                  - series
+                  - signal
+                  - created
+                  - ended
+                  - result
+                  type: object
+                maxItems: 10000
+                type: array
+              droppedRuns:
+                description: Runs that are in the totals and will never reach the database, because it was down for too long.
+                type: integer
+            required:
+            - month
             type: object
 ---
 apiVersion: apiextensions.k8s.io/v1

@@ -28,7 +28,7 @@ spec:
             matchLabels: {{- include "lacs.selectorLabels" . | nindent 14 }}
       containers:
         - name: operator
-          {{- include "lacs.container" . | nindent 10 }}
+          {{- include "lacs.container" (dict "Values" .Values "Chart" .Chart "isOperator" true) | nindent 10 }}
           args:
             - run
             # With one replica too, since an upgrade runs two for a moment.
@@ -47,6 +47,9 @@ spec:
             {{- end }}
             {{- if .Values.dryRun }}
             - --dry-run
+            {{- end }}
+            {{- range (.Values.ledger).labels }}
+            - --report-label={{ . }}
             {{- end }}
             {{- with .Values.powerPrometheusUrl }}
             - {{ printf "--power-prometheus-url=%s" . | quote }}

@@ -33,7 +33,7 @@ rules:
     resources: [carbonscaledjobs/finalizers, carbonscaledcronjobs/finalizers]
     verbs: [update]
   - apiGroups: [""]
-    resources: [pods]
+    resources: [pods, resourcequotas, limitranges]
     verbs: [list, watch]
   - apiGroups: [""]
     resources: [events]
@@ -81,11 +81,24 @@ metadata:
   labels: {{- include "lacs.labels" . | nindent 4 }}
 rules:
   - apiGroups: [lacs.dev]
-    resources: [carbonsignals]
+    resources: [carbonsignals, carbonpools]
     verbs: [get, list, watch]
+  # Read only while a CarbonPool has a namespaceSelector.
+  - apiGroups: [""]
+    resources: [namespaces]
+    verbs: [list, watch]
   - apiGroups: [lacs.dev]
-    resources: [carbonsignals/status]
+    resources: [carbonsignals/status, carbonpools/status]
     verbs: [patch]
+  {{- if (.Values.ledger).labels }}
+  # For the labels that a job does not have itself.
+  - apiGroups: [""]
+    resources: [namespaces]
+    {{- with .Values.watchNamespaces }}
+    resourceNames: {{ toJson . }}
+    {{- end }}
+    verbs: [get]
+  {{- end }}
 ---
 apiVersion: rbac.authorization.k8s.io/v1
 kind: ClusterRoleBinding
@@ -108,6 +121,9 @@ rules:
   - apiGroups: [""]
     resources: [configmaps]
     verbs: [get, create, update]
+  - apiGroups: [lacs.dev]
+    resources: [carbonreports]
+    verbs: [get, list, create, update, patch]
   # RBAC cannot limit `create` to a name.
   - apiGroups: [coordination.k8s.io]
     resources: [leases]

@@ -8,9 +8,13 @@ metadata:
     rbac.authorization.k8s.io/aggregate-to-view: "true"
     {{- end }}
 rules:
-  # CarbonSignals are cluster-scoped, so only a ClusterRoleBinding shows them.
+  # CarbonSignals and CarbonPools are cluster-scoped, so only a ClusterRoleBinding shows them.
   - apiGroups: [lacs.dev]
-    resources: [carbonscaledjobs, carbonscaledcronjobs, carbonjobhistories, carbonsignals]
+    resources: [carbonscaledjobs, carbonscaledcronjobs, carbonjobhistories, carbonsignals, carbonpools]
+    verbs: [get, list, watch]
+  # They are in the operator's namespace, and cover every team.
+  - apiGroups: [lacs.dev]
+    resources: [carbonreports]
     verbs: [get, list, watch]
 ---
 apiVersion: rbac.authorization.k8s.io/v1

@@ -7,10 +7,12 @@ from lacs.api.cron_job import CronJobSpec, CronJobStatus
 from lacs.api.history import HistorySpec
 from lacs.api.job_spec import ScaledJobSpec
 from lacs.api.job_status import JobStatus
+from lacs.api.pool import PoolSpec, PoolStatus
+from lacs.api.report import REPORT, ReportSpec
 from lacs.api.rules import Rule
 from lacs.api.schema import structural_schema
 from lacs.api.signal import SignalSpec, SignalStatus
-from lacs.model.manifest import GROUP, HISTORY, SCALED_CRON_JOB, SCALED_JOB, SIGNAL, Kind, Manifest
+from lacs.model.manifest import GROUP, HISTORY, POOL, SCALED_CRON_JOB, SCALED_JOB, SIGNAL, Kind, Manifest
 
 
 class _Column(NamedTuple):
@@ -29,6 +31,8 @@ class _Resource(NamedTuple):
     status: type[ApiModel] | None
     columns: tuple[_Column, ...]
     name_rule: Rule | None = None
+    is_record: bool = False
+    """Only lacs writes it. Defaults would swell it, and `kubectl delete lacs --all` must not take it."""
 
 
 def _condition(kind: str, field: str) -> str:
@@ -103,6 +107,34 @@ _RESOURCES = (
         (_Column("Series", "string", ".spec.series"), _AGE),
     ),
     _Resource(
+        POOL,
+        "cpool",
+        "Cluster",
+        "A limit on pods, CPU, memory or GPUs that jobs in several namespaces share.",
+        PoolSpec,
+        PoolStatus,
+        (
+            _Column("Limits", "string", ".spec.limits"),
+            _Column("Used", "string", ".status.used"),
+            _Column("Jobs", "integer", ".status.jobs"),
+            _Column("Waiting", "integer", ".status.waitingJobs"),
+            _Column("Overcommitted", "string", _condition("Overcommitted", "status")),
+            _AGE,
+            _Column("Planned", "string", ".status.planned", wide=True),
+            _Column("Ready", "string", _condition("Ready", "status"), wide=True),
+        ),
+    ),
+    _Resource(
+        REPORT,
+        "crep",
+        "Namespaced",
+        "Part of one month's energy, emissions and cost, which outlives the jobs. Read it with lacs report --from.",
+        ReportSpec,
+        None,
+        (_Column("Month", "string", ".spec.month"), _Column("Runs", "integer", ".spec.runs"), _AGE),
+        is_record=True,
+    ),
+    _Resource(
         SIGNAL,
         "csig",
         "Cluster",
@@ -149,7 +181,7 @@ def _definition(resource: _Resource) -> Manifest:
                 "singular": singular,
                 "plural": plural,
                 "shortNames": [resource.short_name],
-                "categories": ["lacs"],
+                "categories": [] if resource.is_record else ["lacs"],
             },
             "versions": [
                 {
@@ -174,7 +206,7 @@ def _schema(resource: _Resource) -> Manifest:
             "apiVersion": {"type": "string"},
             "kind": {"type": "string"},
             "metadata": {"type": "object", "properties": {"name": {"type": "string"}}},
-            "spec": structural_schema(resource.spec),
+            "spec": structural_schema(resource.spec, defaults=not resource.is_record),
         },
     }
     if resource.status:

@@ -177,6 +177,8 @@ class JobSettings(ApiModel):
     """The draw of one replica. The default is an estimate from the pod's CPU, memory and GPU requests."""
     pue: Annotated[float, Field(ge=1, le=10)] = 1
     """The data centre's power usage effectiveness, which multiplies energy and emissions."""
+    priority: Annotated[int, Field(ge=-(2**31), le=2**31 - 1)] = 0
+    """Where the jobs under a ResourceQuota or a CarbonPool cannot all meet their deadlines, the lower gives way."""
     dry_run: bool = False
     """Never resize, but estimate what steering would have saved. A `jobTemplate` runs at its own `parallelism`."""
     override: SizeOverride | None = None
@@ -267,6 +269,7 @@ class JobSettings(ApiModel):
             long_job_bias=self.long_job_bias,
             progress=self.progress,
             override=Override(self.override.replicas, parse_time(self.override.until)) if self.override else None,
+            priority=self.priority,
             dry_run=self.dry_run,
             signal_name=self.signal_ref.name,
         )

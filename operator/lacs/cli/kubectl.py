@@ -2,7 +2,8 @@
 
 import asyncio
 import functools
-from collections.abc import Awaitable, Callable
+from collections.abc import AsyncIterator, Awaitable, Callable
+from contextlib import asynccontextmanager
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,6 +14,7 @@ from lacs.kube.errors import ApiError
 from lacs.model.errors import LacsError
 from lacs.model.manifest import CRON_JOB, SCALED_CRON_JOB, SCALED_JOB, Kind, Manifest, Ref
 
+_FLAGS = ("namespace", "context", "kubeconfig", "all_namespaces", "selector")
 _SHORT_NAMES = {SCALED_JOB: "csj", SCALED_CRON_JOB: "cscj", CRON_JOB: "cj"}
 
 
@@ -62,8 +64,8 @@ def _short_name(kind: Kind) -> str:
     return _SHORT_NAMES.get(kind, kind.name.lower())
 
 
-def with_cluster(*, many: bool) -> Callable[[Callable[..., Awaitable[None]]], Callable[..., None]]:
-    """Adds kubectl's flags to an async command, which gets a `Scope` first. `many` adds -A and -l."""
+def cluster_flags(*, many: bool) -> Callable[[Callable[..., None]], Callable[..., None]]:
+    """Adds kubectl's flags to a command, for it to pass to `connect`. `many` adds -A and -l."""
     options = [
         click.option("-n", "--namespace", metavar="NAME", help="The default is the context's."),
         click.option("--context", metavar="NAME", help="The kubeconfig context to use."),
@@ -75,30 +77,43 @@ def with_cluster(*, many: bool) -> Callable[[Callable[..., Awaitable[None]]], Ca
             click.option("-l", "--selector", metavar="LABELS", help="Only objects with these labels, as in team=ml."),
         ]
 
+    def decorate(command: Callable[..., None]) -> Callable[..., None]:
+        for option in reversed(options):
+            option(command)
+        return command
+
+    return decorate
+
+
+@asynccontextmanager
+async def connect(
+    namespace: str | None,
+    context: str | None,
+    kubeconfig: str | None,
+    all_namespaces: bool = False,
+    selector: str | None = None,
+) -> AsyncIterator[Scope]:
+    if all_namespaces and namespace:
+        raise click.UsageError("Pass -n or -A, not both.", click.get_current_context())
+    kube = await Kube.connect(kubeconfig, context)
+    try:
+        yield Scope(kube, "" if all_namespaces else namespace or kube.namespace, selector or "")
+    finally:
+        await kube.close()
+
+
+def with_cluster(*, many: bool) -> Callable[[Callable[..., Awaitable[None]]], Callable[..., None]]:
+    """Adds kubectl's flags to an async command, which gets a `Scope` first. `many` adds -A and -l."""
+
     def decorate(command: Callable[..., Awaitable[None]]) -> Callable[..., None]:
-        async def connected(
-            namespace: str | None,
-            context: str | None,
-            kubeconfig: str | None,
-            all_namespaces: bool = False,
-            selector: str | None = None,
-            **arguments: Any,
-        ) -> None:
-            if all_namespaces and namespace:
-                raise click.UsageError("Pass -n or -A, not both.", click.get_current_context())
-            kube = await Kube.connect(kubeconfig, context)
-            try:
-                scope = Scope(kube, "" if all_namespaces else namespace or kube.namespace, selector or "")
+        async def connected(arguments: dict[str, Any]) -> None:
+            async with connect(**{name: arguments.pop(name) for name in _FLAGS if name in arguments}) as scope:
                 await command(scope, **arguments)
-            finally:
-                await kube.close()
 
         @functools.wraps(command)
         def run(**arguments: Any) -> None:
-            asyncio.run(connected(**arguments))
+            asyncio.run(connected(arguments))
 
-        for option in reversed(options):
-            option(run)
-        return run
+        return cluster_flags(many=many)(run)
 
     return decorate

@@ -8,7 +8,11 @@ from urllib.parse import urlsplit
 import click
 
 from lacs.api.durations import parse_duration
+from lacs.api.report import MOST_LABELS
+from lacs.cli.database_option import database_option
 from lacs.cli.logs import set_up_logging
+from lacs.controller.ledger.database_url import DatabaseUrl
+from lacs.controller.ledger.record import label_key
 from lacs.model.clock import Timeline
 
 
@@ -89,6 +93,15 @@ def _url(text: str) -> str:
     help="A Prometheus that holds Kepler or DCGM series, to account with measured power.",
 )
 @click.option(
+    "--report-label",
+    "report_labels",
+    metavar="KEY",
+    type=label_key,
+    multiple=True,
+    help="Keep this label of each job, or else of its namespace, for `lacs report --by label:KEY`. Repeatable.",
+)
+@database_option("Also keep the ledger in this PostgreSQL database, with a row for each run and hour.")
+@click.option(
     "--log-level", type=click.Choice(["debug", "info", "warning", "error"]), default="info", help="What to log."
 )
 @click.option("--log-format", type=click.Choice(["text", "json"]), default="text", help="How to log it.")
@@ -103,6 +116,8 @@ def command(
     dry_run: bool,
     min_interval: float,
     power_prometheus_url: str | None,
+    report_labels: tuple[str, ...],
+    database_url: DatabaseUrl | None,
     log_level: str,
     log_format: str,
     timeline: Timeline | None,
@@ -120,6 +135,8 @@ def command(
             "--webhook-bind-address must name the host and port that the API server is to call, as in 10.0.0.5:9443."
         )
         raise click.UsageError(message, click.get_current_context())
+    if len(report_labels) > MOST_LABELS:
+        raise click.UsageError(f"Give --report-label at most {MOST_LABELS} times.", click.get_current_context())
     set_up_logging(log_level, log_format)
     # The modules live as long as the process, so the collector need never look at them again.
     gc.freeze()
@@ -132,5 +149,7 @@ def command(
         power_prometheus_url,
         webhook_address,
         webhook_configuration,
+        report_labels,
+        database_url,
     )
     raise SystemExit(asyncio.run(run_operator(options, address, leader_elect, timeline or Timeline())))

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from lacs.controller.events import Events
+from lacs.controller.ledger.database_url import DatabaseUrl
 from lacs.controller.runtime.clock import Clock
 from lacs.controller.watch.cache import Cache
 from lacs.kube.client import Kube
@@ -21,6 +22,8 @@ class Options:
     webhook_address: tuple[str | None, int] | None = None
     webhook_configuration: str | None = None
     """The name of one that the chart has installed."""
+    report_labels: tuple[str, ...] = ()
+    database_url: DatabaseUrl | None = None
 
     def scope(self, namespace: str) -> str:
         """The namespace of the watch that covers `namespace`."""

@@ -6,12 +6,14 @@ from lacs.api.job_status import JobStatus
 from lacs.controller.conditions import set_conditions
 from lacs.controller.jobs.ownership import Leave, ownership_of
 from lacs.controller.jobs.status import NOT_STEERING
+from lacs.controller.ledger.record import awaits_record, mark_recorded, record_if_allowed
 from lacs.controller.patches import set_metadata
 from lacs.controller.restore import TRIES, read_target, restore_size
 from lacs.controller.status import replace_status
 from lacs.kube.client import Kube
 from lacs.kube.errors import ApiError
 from lacs.model.manifest import (
+    RECORD_FINALIZER,
     RELEASED_ANNOTATION,
     Manifest,
     Ref,
@@ -26,9 +28,12 @@ from lacs.workloads.contract import Target
 _RELEASED = ReasonMessage(Reason.RELEASED, "It was released, so its workload runs on unsteered. It can be deleted.")
 
 
-async def release_job(kube: Kube, job: Manifest, *, again: bool = False) -> str:
-    """Says what was done. `again` is for an operator that may have resized the workload during an earlier release."""
-    if is_fully_released(job) and not again:
+async def release_job(kube: Kube, job: Manifest, *, again: bool = False, record: bool = True) -> str:
+    """Says what was done. `again` is for an operator that may have resized the workload during an earlier release.
+
+    Without `record`, the caller must add the run to the ledger.
+    """
+    if is_fully_released(job) and not again and not (record and has_finalizer(job, RECORD_FINALIZER)):
         return "already released"
     outcome = "released"
     for tries_left in reversed(range(TRIES)):
@@ -42,7 +47,11 @@ async def release_job(kube: Kube, job: Manifest, *, again: bool = False) -> str:
                 effect = "has its size back" if ownership_of(job).has_original else "runs on by itself"
                 outcome += f"; {target_of(job)} {effect}"
             if has_finalizer(job):
-                job = await set_metadata(kube, job, (), {})
+                kept = [RECORD_FINALIZER] if has_finalizer(job, RECORD_FINALIZER) else []
+                job = await set_metadata(kube, job, kept, {})
+            if record:
+                job, note = await _record(kube, job)
+                outcome += note
             await _write_released_status(kube, job)
             break
         except ApiError as error:
@@ -58,6 +67,17 @@ async def release_job(kube: Kube, job: Manifest, *, again: bool = False) -> str:
 def is_fully_released(job: Manifest) -> bool:
     conditions = dig(job, "status", "conditions") or ()
     return is_released(job) and not has_finalizer(job) and any(c["reason"] == Reason.RELEASED for c in conditions)
+
+
+async def _record(kube: Kube, job: Manifest) -> tuple[Manifest, str]:
+    """Where this user may not write the ledger, the finalizer stays, and the operator records the run."""
+    if not awaits_record(job):
+        return job, ""
+    if not (refusal := await record_if_allowed(kube, job)):
+        return await mark_recorded(kube, job), ""
+    if refusal.reason == "UnknownKind":
+        job = await set_metadata(kube, job, (), {})  # A missing CRD must not block an uninstall.
+    return job, "; the operator has yet to add it to the ledger" if has_finalizer(job, RECORD_FINALIZER) else ""
 
 
 async def _start_unstarted(kube: Kube, job: Manifest) -> str:

@@ -9,6 +9,7 @@ from lacs.controller.events import Event, Events
 from lacs.controller.jobs.ownership import Leave
 from lacs.controller.jobs.snapshot import Job
 from lacs.controller.jobs.status import latest_start
+from lacs.controller.ledger.record import record_if_allowed
 from lacs.controller.patches import send_patch, set_metadata
 from lacs.controller.restore import read_target, restore_size
 from lacs.controller.runtime.election import LEASE, LEASE_NAME
@@ -98,8 +99,9 @@ async def check_job(kube: Kube, manifest: Manifest, now: Round) -> str | None:
     """Says what was done, if anything."""
     if now.is_stuck(manifest):
         await restore_size(kube, manifest, Leave.DELETED)
+        refusal = await record_if_allowed(kube, manifest)
         await set_metadata(kube, manifest, (), {})
-        return "was deleted, and is freed from its finalizer"
+        return "was deleted, and is freed from its finalizer" + (f"; {refusal.message}" if refusal else "")
     job = Job.of(manifest, now.timeline)
     if not now.needs_full_size(job) or not await run_at_full_size(kube, job):
         return None

@@ -83,6 +83,7 @@ class JobSpec:
     progress: ProgressSource = ProgressSource.AUTO
     interruptible: Interruptible = Interruptible.AUTO
     override: Override | None = None
+    priority: int = 0
     dry_run: bool = False
     signal_name: str = "default"
     revision: int = 0

@@ -46,6 +46,7 @@ class Ref(NamedTuple):
 SCALED_JOB = Kind(API_VERSION, "CarbonScaledJob")
 SCALED_CRON_JOB = Kind(API_VERSION, "CarbonScaledCronJob")
 SIGNAL = Kind(API_VERSION, "CarbonSignal")
+POOL = Kind(API_VERSION, "CarbonPool")
 HISTORY = Kind(API_VERSION, "CarbonJobHistory")
 BATCH_JOB = Kind("batch/v1", "Job")
 CRON_JOB = Kind("batch/v1", "CronJob")
@@ -97,6 +98,11 @@ def inherited_labels(parent: Manifest) -> dict[str, str]:
 
 def has_finalizer(job: Manifest, name: str = FINALIZER) -> bool:
     return name in (dig(job, "metadata", "finalizers") or ())
+
+
+def has_any_finalizer(job: Manifest) -> bool:
+    """Of ours."""
+    return has_finalizer(job) or has_finalizer(job, RECORD_FINALIZER)
 
 
 def worker_group_of(job: Manifest) -> str | None:

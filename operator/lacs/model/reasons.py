@@ -25,6 +25,7 @@ class Reason(StrEnum):
     MAX_DELAY = "MaxDelay"
     LENGTH_UNKNOWN = "LengthUnknown"
     MIN_REPLICAS = "MinReplicas"
+    WAITING_FOR_CAPACITY = "WaitingForCapacity"
     MIN_DWELL = "MinDwell"
     FINISHING_ITEMS = "FinishingItems"
     DEADLINE_NEAR = "DeadlineNear"

@@ -50,12 +50,16 @@ class Release(NamedTuple):
     """A resize of ours may have landed after `lacs release` restored the size."""
 
 
+class RecordRun(NamedTuple):
+    """Adds the stored status to the ledger. If that is refused, the actions after it are dropped."""
+
+
 class Delete(NamedTuple):
     uid: str
 
 
 Action: TypeAlias = (
-    SetMetadata | PatchWorkload | WriteStatus | CreateJob | Resize | RestoreSize | Release | Delete | Event
+    SetMetadata | PatchWorkload | WriteStatus | CreateJob | Resize | RestoreSize | Release | RecordRun | Delete | Event
 )
 
 

@@ -13,6 +13,7 @@ from lacs.controller.jobs.snapshot import Memo, Snapshot
 from lacs.controller.jobs.status import resize_refused
 from lacs.controller.jobs.totals import Totals
 from lacs.controller.jobs.warnings import INVALID_TEMPLATE_REMEDY, unknown_fields_in
+from lacs.controller.ledger.service import RECORD_RETRY_WALL_SECONDS, Ledger
 from lacs.controller.patches import send_patch, set_metadata
 from lacs.controller.release import release_job
 from lacs.controller.restore import restore_size
@@ -30,8 +31,11 @@ CONFLICTS_TOLERATED = 2
 class Applier:
     """For one reconcile. `memo` and `manifest` follow each write, so they hold even if a later one fails."""
 
-    def __init__(self, context: Context, observer: Observer, totals: Totals, snapshot: Snapshot, memo: Memo) -> None:
+    def __init__(
+        self, context: Context, observer: Observer, totals: Totals, ledger: Ledger, snapshot: Snapshot, memo: Memo
+    ) -> None:
         self._context, self._observer, self._totals, self._snapshot = context, observer, totals, snapshot
+        self._ledger = ledger
         self.memo, self.manifest = memo, snapshot.job.manifest
         self._created: Manifest = {}
         """What status is to record of a Job that was just created."""
@@ -41,6 +45,8 @@ class Applier:
         self.memo = plan.memo or self.memo
         refusal = self.memo.refusal
         for action in plan.actions:
+            if isinstance(action, actions.RecordRun) and not await self._record():
+                return self._context.clock.after(RECORD_RETRY_WALL_SECONDS)
             await self._apply(action)
             if isinstance(action, actions.Resize) and self.memo.refusal:
                 break
@@ -56,6 +62,7 @@ class Applier:
         context, kube = self._context, self._context.kube
         match action:
             case actions.SetMetadata(finalizers, run):
+                run = run.model_copy(update={"ledger": context.options.operator_namespace})
                 patch = set_metadata(kube, self.manifest, finalizers, {RUN_ANNOTATION: run.text()})
                 self.manifest = await write_through_cache(context, self.manifest, patch)
             case actions.PatchWorkload(target, change):
@@ -69,7 +76,7 @@ class Applier:
             case actions.RestoreSize(leave):
                 await restore_size(kube, self.manifest, leave)
             case actions.Release(again):
-                await release_job(kube, self.manifest, again=again)
+                await release_job(kube, self.manifest, again=again, record=False)
             case actions.Delete(uid):
                 await kube.delete(self._snapshot.job.ref, uid)
             case Event():
@@ -77,6 +84,11 @@ class Applier:
                     await context.events.emit_on_run(self._snapshot.target.manifest, action)
                 else:
                     await context.events.emit(self.manifest, *action)
+
+    async def _record(self) -> bool:
+        recorded = await self._ledger.record(self.manifest)
+        self.manifest = recorded or self.manifest
+        return recorded is not None
 
     async def _write_status(self, status: JobStatus) -> None:
         job, stored = self._snapshot.job, status.dump()

@@ -17,7 +17,7 @@ from lacs.engine.lengths import with_defaults
 from lacs.kube.errors import is_retried
 from lacs.model.errors import LacsError
 from lacs.model.job import JobSpec
-from lacs.model.manifest import Manifest, Ref, has_finalizer, is_released, worker_group_of
+from lacs.model.manifest import Manifest, Ref, has_any_finalizer, is_released, worker_group_of
 from lacs.model.reasons import ReasonMessage
 from lacs.model.times import Instant
 from lacs.model.workload import WorkloadState
@@ -138,7 +138,7 @@ class Observer:
 
 def _needs_workload(snapshot: Snapshot) -> bool:
     job, record = snapshot.job, snapshot.job.status.target
-    if is_released(job.manifest) or (job.deleting and (job.status.finished or not has_finalizer(job.manifest))):
+    if is_released(job.manifest) or (job.deleting and (job.status.finished or not has_any_finalizer(job.manifest))):
         return False
     if job.status.finished:
         return (record is not None and record.applied_replicas is not None) or dry_run.is_behind(job)

@@ -2,7 +2,7 @@
 
 from lacs.api.job_status import JobStatus
 from lacs.controller.events import Event
-from lacs.controller.jobs import dry_run, held_runs, siblings
+from lacs.controller.jobs import dry_run, held_runs, ledger, siblings
 from lacs.controller.jobs import status as statuses
 from lacs.controller.jobs.actions import (
     Action,
@@ -21,7 +21,7 @@ from lacs.controller.jobs.sizing import accounts_after_deletion, accounts_until_
 from lacs.controller.jobs.snapshot import TARGET_DELETED, TARGET_NOT_FOUND, Memo, Snapshot
 from lacs.controller.jobs.status_writes import store, write
 from lacs.engine.propose import reading_is_late
-from lacs.model.manifest import has_finalizer, is_released
+from lacs.model.manifest import has_any_finalizer, has_finalizer, is_released
 from lacs.model.reasons import Reason, ReasonMessage
 from lacs.model.times import format_time, parse_time
 from lacs.workloads.held import is_marked
@@ -35,7 +35,8 @@ RESTORE_WALL_SECONDS = 120.0
 def plan_job(snapshot: Snapshot, memo: Memo) -> Plan:
     job = snapshot.job
     if is_released(job.manifest):
-        return Plan((Release(again=snapshot.monotonic_seconds - memo.resized < RELEASE_RACE_WALL_SECONDS),))
+        again = snapshot.monotonic_seconds - memo.resized < RELEASE_RACE_WALL_SECONDS
+        return Plan((Release(again), *ledger.record(job)))
     if job.deleting:
         return _deleting(snapshot, memo)
     if job.ownership.is_labelled and snapshot.restored_at is not None:
@@ -156,7 +157,7 @@ def _restore_size(snapshot: Snapshot, leave: Leave) -> tuple[Action, ...]:
 
 
 def _finished(snapshot: Snapshot, memo: Memo) -> Plan:
-    """What is left to do: a last resize, the rest of a dry run's estimate, and deletion after the time to live."""
+    """What is left to do: a last resize, the rest of a dry run's estimate, the ledger, and the time to live."""
     job, status = snapshot.job, statuses.settled(snapshot)
     if resize := _resize(snapshot, job.status):
         refused = write(job, statuses.with_error(snapshot, memo.refusal)) if memo.refusal else ()
@@ -168,6 +169,7 @@ def _finished(snapshot: Snapshot, memo: Memo) -> Plan:
     actions, _ = store(snapshot, memo, status, at_once=True)
     if wake_at:
         return Plan(actions, wake_at, memo._replace(signal_revision=snapshot.signal.revision))
+    actions += ledger.record(job)
     ttl_seconds = job.manifest["spec"].get("ttlSecondsAfterFinished")
     if ttl_seconds is None or status.completion_time is None:
         return Plan(actions)
@@ -177,15 +179,17 @@ def _finished(snapshot: Snapshot, memo: Memo) -> Plan:
 
 def _deleting(snapshot: Snapshot, memo: Memo) -> Plan:
     job = snapshot.job
-    if not has_finalizer(job.manifest):
+    if not has_any_finalizer(job.manifest):
         return Plan()
     if job.ownership.is_labelled and snapshot.workload and snapshot.workload.ending:
         # It is deleted with its workload, which a time to live of 0 does as soon as that ends.
         return _steer(snapshot, memo)
-    restore = () if siblings.has_successor(snapshot) else (RestoreSize(Leave.DELETED),)
+    owes_size = has_finalizer(job.manifest) and not siblings.has_successor(snapshot)
+    restore = (RestoreSize(Leave.DELETED),) if owes_size else ()
     state = accounts_until_now(snapshot, memo)
-    last_accounts = write(job, statuses.with_accounts(job, state)) if state.accounts != job.state.accounts else ()
-    return Plan((*restore, *last_accounts, SetMetadata((), job.run)))
+    status = ledger.with_hours(snapshot, statuses.with_accounts(job, state))
+    last_accounts = write(job, status) if state.accounts != job.state.accounts else ()
+    return Plan((*restore, *last_accounts, *ledger.record(job), SetMetadata((), job.run)))
 
 
 def _why(status: JobStatus) -> str:

@@ -9,6 +9,7 @@ from lacs.controller.jobs.plan import plan_error, plan_job
 from lacs.controller.jobs.snapshot import Memo
 from lacs.controller.jobs.status import first_memo
 from lacs.controller.jobs.totals import Totals
+from lacs.controller.ledger.service import Ledger
 from lacs.controller.runs.histories import Histories
 from lacs.controller.signals import Signals
 from lacs.kube.errors import is_retried
@@ -28,10 +29,11 @@ class JobReconciler:
         context: Context,
         signals: Signals,
         histories: Histories,
+        ledger: Ledger,
         power: MeasuredPower | None,
         enqueue: Callable[[Ref, float], None],
     ) -> None:
-        self._context, self._enqueue, self._histories = context, enqueue, histories
+        self._context, self._enqueue, self._histories, self._ledger = context, enqueue, histories, ledger
         self._observer = Observer(context, signals, histories, power, self._on_change, lambda ref: enqueue(ref, 0.0))
         self.targets = self._observer.targets
         self._totals = Totals(context.metrics)
@@ -47,7 +49,7 @@ class JobReconciler:
         snapshot = await self._observer.observe(manifest)
         self._totals.count(snapshot.job, snapshot.job.status)
         memo = self._memos.get(ref) or first_memo(snapshot)
-        applier = Applier(self._context, self._observer, self._totals, snapshot, memo)
+        applier = Applier(self._context, self._observer, self._totals, self._ledger, snapshot, memo)
         try:
             plan = plan_job(snapshot, memo)
             wake_at = await applier.apply(plan)

@@ -9,6 +9,7 @@ from lacs.api.run_record import RunRecord
 from lacs.controller.jobs.ownership import Ownership, ownership_of
 from lacs.model.clock import Timeline
 from lacs.model.errors import LacsError
+from lacs.model.grant import Grant
 from lacs.model.job import JobSpec
 from lacs.model.manifest import Manifest, Ref
 from lacs.model.observation import Usage
@@ -126,6 +127,8 @@ class Snapshot:
     signal: SignalView = field(default_factory=SignalView)
     autoscaler: ReasonMessage | None = None
     """An HPA or ScaledObject on the same workload."""
+    grant: Grant | None = None
+    """Its share of the quotas and pools that it is under, if any."""
     error: ReasonMessage | None = None
     """A request that was refused, such as for a missing permission."""
     monotonic_seconds: float = 0.0

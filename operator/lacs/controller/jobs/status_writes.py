@@ -4,9 +4,10 @@ from lacs.api.job_status import JobStatus
 from lacs.api.run_record import RUN_ANNOTATION
 from lacs.controller.conditions import new_warnings
 from lacs.controller.events import Event
+from lacs.controller.jobs import ledger
 from lacs.controller.jobs.actions import Action, RestoreSize, SetMetadata, WriteStatus
 from lacs.controller.jobs.snapshot import Job, Memo, Snapshot
-from lacs.model.manifest import FINALIZER, annotation, has_finalizer
+from lacs.model.manifest import FINALIZER, RECORD_FINALIZER, annotation, has_finalizer
 from lacs.model.times import Instant
 
 # Status writes that only advance counters are batched. The delay grows with the number of jobs, to limit load on the
@@ -32,7 +33,7 @@ def store(
     wait = None if delay is None else delay - (snapshot.monotonic_seconds - memo.status_written)
     actions = first
     if at_once or (wait is not None and wait <= 0):
-        actions += write(job, status)
+        actions += write(job, ledger.with_hours(snapshot, status))
         wait = sums_seconds if status.target and status.target.running_replicas else None
     before, after = _metadata(job, status, size_restored=any(isinstance(each, RestoreSize) for each in first))
     return (*before, *actions, *after), None if wait is None else snapshot.after(wait)
@@ -49,11 +50,13 @@ def _metadata(job: Job, status: JobStatus, size_restored: bool) -> tuple[tuple[A
         run = run.model_copy(update=original)
     needed = (FINALIZER,) if job.ownership.needs_finalizer(status) else ()
     stored = (FINALIZER,) if has_finalizer(job.manifest) else ()
-    first = SetMetadata(needed or stored, run)
+    for_ledger = ledger.finalizers(job, status)
+    first = SetMetadata((*(needed or stored), *for_ledger), run)
     if size_restored:
         run = run.model_copy(update={"original_replicas": None, "original_suspended": None})
-    last = SetMetadata(needed, run.with_result(status) if status.finished and not run.result else run)
-    changed = (first.finalizers, first.run.text()) != (stored, annotation(job.manifest, RUN_ANNOTATION))
+    last = SetMetadata((*needed, *for_ledger), run.with_result(status) if status.finished and not run.result else run)
+    has = (*stored, RECORD_FINALIZER) if has_finalizer(job.manifest, RECORD_FINALIZER) else stored
+    changed = (first.finalizers, first.run.text()) != (has, annotation(job.manifest, RUN_ANNOTATION))
     if job.status.finished:
         return (), (last,) if changed or last != first else ()
     return (first,) if changed else (), (last,) if last != first else ()

@@ -7,6 +7,7 @@ from lacs.controller.context import Context, Options
 from lacs.controller.cronjobs.apply import reconcile_cron_job
 from lacs.controller.events import Events
 from lacs.controller.jobs.reconciler import JobReconciler
+from lacs.controller.ledger.service import Ledger
 from lacs.controller.runs.cron_jobs import CronJobs
 from lacs.controller.runs.histories import Histories
 from lacs.controller.runs.reconciler import RunReconciler
@@ -42,7 +43,8 @@ class Manager:
         self._resources = OwnResources(context, self.signals)
         self._webhook = webhook
         self._histories = Histories(context, self._queue.add, cron_jobs.uid_of)
-        self._jobs = JobReconciler(context, self.signals, self._histories, self._power, self._queue.add)
+        self._ledger = Ledger(context)
+        self._jobs = JobReconciler(context, self.signals, self._histories, self._ledger, self._power, self._queue.add)
         self._run_watch = RunWatch(context, cron_jobs, self._histories, self._queue.add)
         self._runs = RunReconciler(context, cron_jobs, self._jobs.targets, self._is_uninstalling)
 
@@ -60,6 +62,7 @@ class Manager:
             log.info("Steering. There are %d jobs and schedules.", len(self.cache))
             async with asyncio.TaskGroup() as tasks:
                 tasks.create_task(self._run_watch.watch_other_kinds())
+                tasks.create_task(self._ledger.run())
                 if self._power:
                     tasks.create_task(self._power.run())
                 await self._queue.run(self._reconcile)
