@@ -37,7 +37,7 @@ class Limits(NamedTuple):
     remedy: str
 
 
-_ONE_OBJECT = Limits(MAX_FILE_BYTES, MAX_VALUES, "Put the object in a file of its own.")
+ONE_OBJECT = Limits(MAX_FILE_BYTES, MAX_VALUES, "Put the object in a file of its own.")
 MANY_OBJECTS = Limits(16 * MAX_FILE_BYTES, 500_000, "Split it into several files.")
 
 
@@ -49,7 +49,7 @@ def load_object(path: Path | str, kind: Kind) -> Manifest:
         raise LacsError("InvalidFile", f"{path}: {error}") from None
 
 
-def load_objects(path: Path | str, limits: Limits = _ONE_OBJECT, wanted: str = "a job") -> list[Manifest]:
+def load_objects(path: Path | str, limits: Limits = ONE_OBJECT, wanted: str = "a job") -> list[Manifest]:
     """Raises LacsError."""
     try:
         return list(_objects(_documents(_read_text(Path(path), limits), limits)))

@@ -8,14 +8,13 @@ from dataclasses import replace
 from pathlib import Path
 
 import click
-from click.core import ParameterSource
 
 from lacs.api.durations import is_duration, parse_duration
 from lacs.api.labels import DEADLINE_LABEL
 from lacs.cli.grid_options import choose_trace, grid_option
 from lacs.cli.price_options import Pricing, price_options
 from lacs.cli.progress import progress
-from lacs.cli.simulate_output import plot_path, print_list, writing_plot
+from lacs.cli.simulate_shared import plot_path, print_list, refuse_clashing_flags, run_length, writing_plot
 from lacs.cli.terminal import printable, table
 from lacs.cli.trace_fetch import MAX_DAYS
 from lacs.cli.trace_options import trace_options
@@ -53,12 +52,6 @@ def _deadline(_context: click.Context, _parameter: click.Parameter, text: str) -
     return text
 
 
-def _length(_context: click.Context, _parameter: click.Parameter, text: str | None) -> float | None:
-    if text is not None and not (is_duration(text) and 1 <= parse_duration(text) <= _LONGEST_SECONDS):
-        raise click.BadParameter("give a duration from 1s to 31d, such as 90m.")
-    return None if text is None else parse_duration(text)
-
-
 @click.command()
 @click.argument("more_files", metavar="[FILE]...", type=_FILE, nargs=-1)
 @click.option("-n", "--namespace", metavar="NAME", help="Read this namespace's CronJobs. The default is the context's.")
@@ -76,7 +69,7 @@ def _length(_context: click.Context, _parameter: click.Parameter, text: str | No
     callback=_deadline,
     help="For jobs that have no label yet: a duration, or a time of day.",
 )
-@click.option("--length", metavar="DURATION", callback=_length, help="For jobs with no finished run. Default: 1h.")
+@click.option("--length", metavar="DURATION", callback=run_length, help="For jobs with no finished run. Default: 1h.")
 @click.option(
     "--trace", "traces", metavar="FILE", type=_FILE, multiple=True, help="CSV; repeatable. Default: California."
 )
@@ -116,7 +109,7 @@ def command(
     pricing: Pricing,
 ) -> None:
     """Show what your CronJobs would save, and which to label. It changes nothing, and needs no operator."""
-    _refuse_clashing_flags(click.get_current_context())
+    refuse_clashing_flags(_EXCLUSIVE)
     if more_files:
         if bool(files) == bool(traces):
             raise click.UsageError(f"Put -f, --history or --trace before {more_files[0]}.")
@@ -161,14 +154,6 @@ def command(
     else:
         _print_table(assessment, trace, carbon_alone, top)
         _print_advice(assessment, notes, top, context)
-
-
-def _refuse_clashing_flags(context: click.Context) -> None:
-    flags = {parameter.name: parameter.opts[0] for parameter in context.command.params}
-    for names in _EXCLUSIVE:
-        given = [flags[name] for name in names if context.get_parameter_source(name) is ParameterSource.COMMANDLINE]
-        if len(given) > 1:
-            raise click.UsageError(f"Give {given[0]} or {given[1]}, not both.")
 
 
 def _print_table(assessment: Assessment, trace: Trace, carbon_alone: Assessment | None, top: int) -> None:

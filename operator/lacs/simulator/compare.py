@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from functools import partial
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from lacs.model.errors import LacsError
 from lacs.model.job import JobSpec, Policy
@@ -14,6 +14,7 @@ from lacs.simulator.score import Score, score
 from lacs.simulator.summary import Outcome, Summary, summarise
 from lacs.simulator.trials import SpecAt, Trial
 
+_Item = TypeVar("_Item")
 _DECISIONS_IN_A_BATCH = 240
 """Enough to share the cost of a call to the solver, and few enough to keep progress moving."""
 
@@ -35,6 +36,8 @@ class Comparison(NamedTuple):
     optimum_grams: list[float | None]
     """None where the work does not fit before the deadline."""
     left_out: list[LeftOut]
+    run_now_costs: tuple[float, ...] = ()
+    """Empty without prices."""
 
     @property
     def hindsight_saving(self) -> float | None:
@@ -57,9 +60,12 @@ def compare(
     result = Comparison([], [], {policy: [] for policy in policies}, {}, [], [], [])
     batches = _batches([(_spec_for(spec_at, trial), trial) for trial in trials])
     score_batch = partial(score, trace=trace, policies={Policy.RUN_NOW, *result.outcomes})
+    costs = []
     for batch, scores in zip(batches, map_in_processes(score_batch, batches, workers), strict=True):
         for (spec, trial), scored in zip(batch, scores, strict=True):
             _record(result, spec, trial, scored)
+            if not isinstance(scored, str) and (cost := scored.outcomes[Policy.RUN_NOW].cost) is not None:
+                costs.append(cost)
         advance(len(batch))
     if not result.trials:
         causes = " or ".join(dict.fromkeys(run.cause for run in result.left_out)) or "would reach outside the trace"
@@ -70,12 +76,37 @@ def compare(
         )
     for policy, outcomes in result.outcomes.items():
         result.summaries[policy] = summarise(outcomes, result.run_now_grams, result.optimum_grams)
-    return result
+    return result._replace(run_now_costs=tuple(costs))
+
+
+def merged(parts: Sequence[Comparison]) -> Comparison:
+    """Of several jobs, with the runs in the order of their file."""
+    if len(parts) == 1:
+        return parts[0]
+    rows = [trial.row for part in parts for trial in part.trials]
+    order = sorted(range(len(rows)), key=rows.__getitem__)
+
+    def joined(lists: Iterable[Sequence[_Item]]) -> list[_Item]:
+        items = [item for each in lists for item in each]
+        return [items[index] for index in order] if items else []
+
+    outcomes = {policy: joined(part.outcomes[policy] for part in parts) for policy in parts[0].outcomes}
+    run_now, optimum = joined(part.run_now_grams for part in parts), joined(part.optimum_grams for part in parts)
+    return Comparison(
+        joined(part.trials for part in parts),
+        joined(part.specs for part in parts),
+        outcomes,
+        {policy: summarise(each, run_now, optimum) for policy, each in outcomes.items()},
+        run_now,
+        optimum,
+        [run for part in parts for run in part.left_out],
+        tuple(joined(part.run_now_costs for part in parts)),
+    )
 
 
 def _spec_for(spec_at: SpecAt, trial: Trial) -> JobSpec:
     spec = spec_at(trial.start)
-    if trial.prediction_seconds is None:
+    if trial.prediction_seconds is None or not spec.length_known:
         return spec
     return replace(spec, prediction_seconds=min(max(trial.prediction_seconds, spec.cmin_seconds), spec.cmax_seconds))
 

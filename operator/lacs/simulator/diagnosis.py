@@ -32,9 +32,9 @@ class _Swing(NamedTuple):
 
 
 def diagnose(comparison: Comparison, trace: Trace) -> list[ReasonMessage]:
-    """Empty if some policy saves enough by its timing, or if none but RunNow was tried."""
+    """Empty if some policy saves enough by its timing, if none but RunNow was tried, or if decisions follow prices."""
     savings = [summary.saving for policy, summary in comparison.summaries.items() if policy is not Policy.RUN_NOW]
-    if not savings:
+    if not savings or trace.carbon_per_tonne is not None:
         return []
     grid = _no_clean_hours(comparison, trace)
     if max(savings) >= LITTLE_SAVING:

@@ -1,6 +1,8 @@
 """A user's manifest as the simulator sees it, and what a replay of it leaves out."""
 
-from collections.abc import Iterator
+import math
+from bisect import bisect_right
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from zoneinfo import ZoneInfo
 
@@ -8,19 +10,23 @@ from lacs.accounting.power import estimate_watts
 from lacs.api import past_lengths
 from lacs.api.durations import is_duration
 from lacs.api.job_spec import ScaledJobSpec
+from lacs.api.labels import MAX_RUNTIME_ANNOTATION, SPEC_ANNOTATION
 from lacs.engine.interruption import interruptible
-from lacs.engine.lengths import with_defaults
+from lacs.engine.lengths import FEWEST, KEPT, with_defaults
 from lacs.engine.replay import as_simulated
 from lacs.model.errors import LacsError
-from lacs.model.job import Interruptible, JobSpec
-from lacs.model.manifest import BATCH_JOB, Manifest, dig
-from lacs.model.state import JobState
+from lacs.model.job import Interruptible, JobSpec, ProgressSource
+from lacs.model.manifest import BATCH_JOB, SCALED_CRON_JOB, SCALED_JOB, Manifest, dig
+from lacs.model.state import JobState, Progress
 from lacs.model.times import MINUTE, Instant, format_duration
 from lacs.model.workload import WorkloadState
 from lacs.providers.traces import Trace
 from lacs.providers.traces.problems import printable
+from lacs.simulator import schedules
+from lacs.simulator.kinds import JobSource
+from lacs.simulator.trials import Trial
 from lacs.workloads.contract import Target
-from lacs.workloads.fields import section
+from lacs.workloads.fields import count, section
 from lacs.workloads.job_template import job_from_template, template_replicas
 from lacs.workloads.registry import adapter_for
 from lacs.workloads.requests import pod_requests
@@ -28,29 +34,68 @@ from lacs.workloads.requests import pod_requests
 
 @dataclass(frozen=True)
 class SimulatedJob:
+    source: JobSource
     name: str
     settings: ScaledJobSpec
     past_lengths_seconds: tuple[float, ...]
+    """Of runs before the replay: recorded on the manifest, or assumed where it gives no length at all."""
     power_watts: float
     workload: WorkloadState
     """As the template describes it."""
     allowed_seconds: float | None
     """Stands in for a deadline that is a date after the trace."""
-    notes: tuple[str, ...]
+    learns_prediction: bool
+    notes: tuple[str, ...] = ()
+    learned: tuple[tuple[Instant, float], ...] = ()
+    """The lengths of its own replayed runs, by the time from which each is known."""
 
     @classmethod
-    def of(cls, manifest: Manifest, trace: Trace, now: Instant, *, runs_given: bool) -> "SimulatedJob":
-        settings = ScaledJobSpec.parse(manifest["spec"])
-        if not settings.cmax:
-            raise LacsError(
-                "NoLength", "spec.cmax is not set, so no lengths can be drawn. Set it, or use `lacs assess`."
-            )
+    def of(
+        cls,
+        source: JobSource,
+        trace: Trace,
+        now: Instant,
+        *,
+        runs_given: bool,
+        reports_progress: bool = False,
+        assumed_seconds: float | None = None,
+    ) -> "SimulatedJob":
+        manifest = source.manifest
+        settings = ScaledJobSpec.parse(manifest["spec"] | ({"progress": "Annotation"} if reports_progress else {}))
         template = dig(manifest, "spec", "jobTemplate", "spec")
         watts = settings.power_watts or estimate_watts(pod_requests(section(template, "template", "spec")))
         allowed = _time_allowed(settings, trace, now, runs_given)
-        notes = tuple(_caveats(manifest, settings, watts, allowed))
-        name = printable(str(dig(manifest, "metadata", "name") or "job")[:63])
-        return cls(name, settings, past_lengths.read(manifest), watts, _workload(manifest), allowed, notes)
+        learns = source.kind == SCALED_CRON_JOB.name and not settings.prediction
+        job = cls(source, source.name, settings, past_lengths.read(manifest), watts, _workload(source), allowed, learns)
+        if not runs_given and not (spec := job.spec_at(trace.start)).length_known:
+            seconds = assumed_seconds or schedules.assumed_seconds(_gap_seconds(source, trace.start))
+            note = (
+                f"Nothing says how long it runs, so earlier runs are assumed to have taken {format_duration(seconds)}. "
+                f"Set {MAX_RUNTIME_ANNOTATION if source.is_labelled else 'spec.cmax'}, or give --length or --runs."
+            )
+            work = seconds * spec.scaling.speed(spec.max_replicas)
+            job = replace(job, past_lengths_seconds=(work,) * FEWEST, notes=(note,))
+        return replace(job, notes=(*job.notes, *_caveats(job, trace.start)))
+
+    def learning_from(self, trials: Sequence[Trial]) -> "SimulatedJob":
+        """Policies end a run at different times, so each learns its length only once it is surely over."""
+        if self.settings.cmax and not self.learns_prediction:
+            return self
+        learned = []
+        for trial in trials:
+            spec = self.spec_at(trial.start)
+            run_seconds = trial.length_seconds / spec.scaling.speed(spec.max_replicas)
+            learned.append((max(spec.deadline, trial.start) + run_seconds, trial.length_seconds))
+        return replace(self, learned=tuple(sorted(learned)))
+
+    @property
+    def file(self) -> str:
+        return self.source.file
+
+    @property
+    def predicts_itself(self) -> bool:
+        """Its runs get no prediction from their owner: it is the template's, a learned one, or none."""
+        return self.source.kind != SCALED_JOB.name or not self.settings.cmax
 
     @property
     def zone(self) -> ZoneInfo:
@@ -62,10 +107,8 @@ class SimulatedJob:
         return deadline is not None and not is_duration(deadline) and not _is_date(deadline)
 
     def spec_at(self, start: Instant) -> JobSpec:
-        spec = with_defaults(
-            self.settings.resolve(start, self.past_lengths_seconds), self.workload, self.workload.replicas
-        )
-        spec = as_simulated(spec, interruptible(spec, JobState(), self.workload), self.workload)
+        spec = with_defaults(self._asked_at(start), self.workload, self.workload.replicas)
+        spec = as_simulated(spec, _mode(spec, self.workload), self.workload)
         if not spec.has_deadline and spec.start_by is not None:
             # The optimum needs a window. This one never binds before maxDelay does.
             run_seconds = spec.cmax_seconds / spec.scaling.speed(spec.max_replicas)
@@ -76,17 +119,43 @@ class SimulatedJob:
         most = next((size for size in legal if size >= items.total), None) if items else None
         return replace(
             spec,
-            deadline=spec.deadline if self.allowed_seconds is None else start + self.allowed_seconds,
+            deadline=spec.ends_by if self.allowed_seconds is None else start + self.allowed_seconds,
             max_replicas=most or spec.max_replicas,
             power_watts=self.power_watts,
             dry_run=False,
         )
 
+    def _asked_at(self, start: Instant) -> JobSpec:
+        known = bisect_right(self.learned, (start, math.inf))
+        past = (*self.past_lengths_seconds, *(length for _, length in self.learned[max(known - KEPT, 0) : known]))
+        spec, source = self.settings.resolve(start, past[-KEPT:]), self.source
+        if self.learns_prediction and past:
+            guess = past_lengths.predict(past[-KEPT:])
+            spec = replace(spec, prediction_seconds=min(max(guess, spec.cmin_seconds), spec.cmax_seconds or guess))
+        if source.is_labelled and source.next_after:
+            replaced = source.concurrency_policy == "Replace"
+            spec = replace(spec, next_run=source.next_after(start), declared_length_only=replaced)
+        return spec
 
-def _workload(manifest: Manifest) -> WorkloadState:
-    if "jobTemplate" not in manifest["spec"]:
+
+def _mode(spec: JobSpec, workload: WorkloadState) -> Interruptible:
+    reports = Progress(from_annotation=spec.progress is ProgressSource.ANNOTATION)
+    return interruptible(spec, JobState(progress=reports), workload)
+
+
+def _gap_seconds(source: JobSource, after: Instant) -> float:
+    if not source.next_after:
+        return math.inf
+    first = source.next_after(after)
+    return source.next_after(first) - first
+
+
+def _workload(source: JobSource) -> WorkloadState:
+    if "jobTemplate" not in source.manifest["spec"]:
         return WorkloadState(1)
-    return adapter_for(BATCH_JOB).read(_job_of(manifest))
+    target = _job_of(source.manifest)
+    limit = count(target.manifest, "spec", "activeDeadlineSeconds") if source.is_labelled else None
+    return replace(adapter_for(BATCH_JOB).read(target), run_limit_seconds=limit or None)
 
 
 def _job_of(manifest: Manifest) -> Target:
@@ -111,7 +180,17 @@ def _time_allowed(settings: ScaledJobSpec, trace: Trace, now: Instant, runs_give
     return (deadline - now) // MINUTE * MINUTE
 
 
-def _caveats(manifest: Manifest, settings: ScaledJobSpec, watts: float, allowed: float | None) -> Iterator[str]:
+def _caveats(job: SimulatedJob, start: Instant) -> Iterator[str]:
+    source, settings, watts, allowed = job.source, job.settings, job.power_watts, job.allowed_seconds
+    spec = job.spec_at(source.next_after(start) if source.next_after else start)
+    if source.is_labelled and spec.deadline < settings.resolve(spec.created).deadline and source.next_after:
+        yield "Each run must end before the next is due, so that is its deadline."
+    elif source.concurrency_policy in ("Forbid", "Replace") and spec.deadline - spec.created > _gap_seconds(
+        source, start
+    ):
+        yield f"Runs may overlap, and concurrencyPolicy {source.concurrency_policy} is left out of the replay."
+    if spec.progress is ProgressSource.ANNOTATION:
+        yield "Each run reports its progress exactly, from its first moment."
     if allowed is not None:
         yield f"spec.deadline is a date, so each run gets the {format_duration(allowed)} that are left until then."
     if settings.power_watts is None:
@@ -120,19 +199,21 @@ def _caveats(manifest: Manifest, settings: ScaledJobSpec, watts: float, allowed:
         yield "spec.override is left out of the replay."
     if not settings.job_template:
         return
-    target, adapter, workload = _job_of(manifest), adapter_for(BATCH_JOB), _workload(manifest)
-    spec = with_defaults(settings.resolve(0), workload, workload.replicas)
-    mode = interruptible(spec, JobState(), workload)
+    target, adapter, workload = _job_of(source.manifest), adapter_for(BATCH_JOB), job.workload
+    mode = _mode(spec, workload)
     if mode is Interruptible.NEVER:
-        yield "It is never interrupted: only its start is chosen. If it checkpoints, set spec.interruptible: Anytime."
-    if refusal := adapter.refusal(target):
+        field = f"interruptible: Anytime in {SPEC_ANNOTATION}" if source.is_labelled else "spec.interruptible: Anytime"
+        yield f"It is never interrupted: only its start is chosen. If it checkpoints, set {field}."
+    elif workload.items and spec.progress in (ProgressSource.AUTO, ProgressSource.COMPLETIONS):
+        yield "The operator counts completions as progress, and so learns each run's length. --progress shows that."
+    if not source.is_labelled and (refusal := adapter.refusal(target)):
         yield f"The operator would not steer this job: {printable(refusal.message)}"
-    if workload.limits.note:
+    if workload.limits.note and mode is not Interruptible.NEVER:
         yield f"The replay resizes freely, which overstates the saving: {printable(workload.limits.note.message)}"
     if mode is Interruptible.AUTO and workload.items and spec.cmax_seconds / workload.items.total > 15 * MINUTE:
         yield (
             f"The replay treats the {workload.items.total} completions as work that can stop at any moment. "
             "The operator lets long items finish before it shrinks, so expect a smaller saving."
         )
-    if dig(target.manifest, "spec", "activeDeadlineSeconds"):
+    if not source.is_labelled and dig(target.manifest, "spec", "activeDeadlineSeconds"):
         yield "The template's activeDeadlineSeconds is left out of the replay. Set spec.deadline no later than it."

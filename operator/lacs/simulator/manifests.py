@@ -7,9 +7,11 @@ from pathlib import Path
 from typing import NamedTuple
 
 from lacs.api.files import MANY_OBJECTS, Limits, load_objects
+from lacs.api.job_spec import MAX_REPLICAS
 from lacs.model.errors import LacsError
-from lacs.model.manifest import Manifest, dig
+from lacs.model.manifest import CRON_JOB, Manifest, dig
 from lacs.providers.traces.problems import counted, printable
+from lacs.workloads.fields import count
 
 MOST_FILES = 20_000
 _SUFFIXES = (".yaml", ".yml", ".json")
@@ -82,6 +84,22 @@ def check_metadata(*holders: object) -> None:
         owners = dig(metadata, "ownerReferences") or []
         if not isinstance(owners, list) or not all(isinstance(dig(owner, "name"), str) for owner in owners):
             raise LacsError("InvalidFile", "metadata.ownerReferences must be a list of named owners.")
+
+
+def check_workload(manifest: Manifest) -> None:
+    """Raises LacsError unless this Job or CronJob is whole."""
+    template = dig(manifest, "spec", "jobTemplate") if manifest["kind"] == CRON_JOB.name else manifest
+    check_metadata(manifest, template)
+    if not name_of(manifest):
+        raise LacsError("InvalidFile", "it has no metadata.name.")
+    if not isinstance(dig(template, "spec", "template"), dict):
+        raise LacsError("InvalidFile", "it has no pod template. If it is a patch, give the output of kustomize build.")
+    if count(template, "spec", "parallelism") > MAX_REPLICAS:
+        raise LacsError("InvalidFile", f"its parallelism is above {MAX_REPLICAS:,}.")
+
+
+def name_of(manifest: Manifest) -> str:
+    return str(dig(manifest, "metadata", "name") or dig(manifest, "metadata", "generateName") or "")[:253]
 
 
 def _files(paths: Iterable[Path]) -> list[Path]:

@@ -48,13 +48,17 @@ class Pieces(NamedTuple):
 
 def optima(runs: Sequence[Hindsight], sizes: Sizes) -> list[Optimum | None]:
     """None where the work does not fit. Any size from 0 to the full one is allowed, so this is a lower bound."""
+    return solve(runs, pieces_of(sizes))
+
+
+def pieces_of(sizes: Sizes) -> Pieces:
     profile = Profile.envelope(sizes)
     speeds = np.array([segment.work for segment in profile.segments] + [profile.max_work])
     if len(speeds) > MOST_PIECES + 1:
         # Closer together at the cheap end, where an optimum spends most of its time.
         speeds = speeds[np.unique(np.ceil(np.linspace(0, 1, MOST_PIECES + 1) ** 2 * (len(speeds) - 1)).astype(int))]
     replicas = np.diff([profile.resources(speed) for speed in speeds])
-    return solve(runs, Pieces(np.diff(speeds), replicas, replicas))
+    return Pieces(np.diff(speeds), replicas, replicas)
 
 
 def solve(runs: Sequence[Hindsight], pieces: Pieces) -> list[Optimum | None]:

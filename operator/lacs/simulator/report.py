@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from statistics import fmean
 from typing import Any
 
 from lacs.model.job import Policy
@@ -18,8 +19,16 @@ _HEADINGS = (
 _LITTLE_HISTORY_SECONDS = 3 * DAY
 
 
-def table(comparison: Comparison) -> Iterator[str]:
+def table(comparison: Comparison, currency: str = "") -> Iterator[str]:
     rows = [*_HEADINGS, *(_row(policy, summary) for policy, summary in comparison.summaries.items())]
+    if comparison.run_now_costs:
+        costs = [summary.cost or 0.0 for summary in comparison.summaries.values()]
+        baseline = fmean(comparison.run_now_costs)
+        money = [(format_money(cost), format_money(baseline - cost)) for cost in costs]
+        rows = [
+            row + more
+            for row, more in zip(rows, [(currency, f"{currency} saved"), ("a run",) * 2, *money], strict=True)
+        ]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     for name, *cells in rows:
         yield "  ".join([name.ljust(widths[0]), *map(str.rjust, cells, widths[1:])])
@@ -53,7 +62,7 @@ def caveats(comparison: Comparison, trace: Trace) -> Iterator[str]:
         first = next(run.start for run in comparison.left_out if run.cause == cause)
         yield f"Left out {counted(count, 'run')}, the first at {format_time(first)}: each {cause}."
     pairs = zip(comparison.trials, comparison.specs, strict=True)
-    if count := sum(trial.length_seconds > spec.cmax_seconds * (1 + 1e-9) for trial, spec in pairs):
+    if count := sum(trial.length_seconds > spec.cmax_seconds * (1 + 1e-9) > 0 for trial, spec in pairs):
         yield f"The length is above cmax in {counted(count, 'run')}. The deadline is kept only up to cmax, so raise it."
     if count := comparison.optimum_grams.count(None):
         yield (
@@ -66,8 +75,11 @@ def caveats(comparison: Comparison, trace: Trace) -> Iterator[str]:
         yield "Lookahead sees each day's forecast from 00:00 UTC. If it was made later, use --forecast-column none."
 
 
-def as_json(comparison: Comparison, notes: Sequence[str]) -> dict[str, Any]:
-    return {
+def as_json(comparison: Comparison, notes: Sequence[str], currency: str = "") -> dict[str, Any]:
+    money = (
+        {"currency": currency, "meanBaselineCost": fmean(comparison.run_now_costs)} if comparison.run_now_costs else {}
+    )
+    return money | {
         "policies": {
             policy: {"runs": list(_runs(comparison, policy)), "summary": _summary(summary)}
             for policy, summary in comparison.summaries.items()
@@ -78,10 +90,15 @@ def as_json(comparison: Comparison, notes: Sequence[str]) -> dict[str, Any]:
     }
 
 
+def summaries_as_json(comparison: Comparison) -> dict[str, Any]:
+    return {policy: _summary(summary) for policy, summary in comparison.summaries.items()}
+
+
 def _runs(comparison: Comparison, policy: Policy) -> Iterator[dict[str, Any]]:
     for i, outcome in enumerate(comparison.outcomes[policy]):
         trial, prediction = comparison.trials[i], comparison.specs[i].prediction_seconds
         yield {
+            "job": trial.job,
             "start": format_time(trial.start),
             "lengthHours": trial.length_seconds / HOUR,
             "predictionHours": None if prediction is None else prediction / HOUR,
@@ -90,7 +107,7 @@ def _runs(comparison: Comparison, policy: Policy) -> Iterator[dict[str, Any]]:
             "optimumGrams": comparison.optimum_grams[i],
             "finish": format_time(outcome.edges[-1]),
             "metDeadline": outcome.met_deadline,
-        }
+        } | ({} if outcome.cost is None else {"cost": outcome.cost})
 
 
 def _summary(summary: Summary) -> dict[str, Any]:
@@ -103,4 +120,4 @@ def _summary(summary: Summary) -> dict[str, Any]:
         "meanResizes": summary.resizes,
         "meanFinishHours": summary.finish_seconds / HOUR,
         "missedDeadlines": summary.missed_deadlines,
-    }
+    } | ({} if summary.cost is None else {"meanCost": summary.cost})

@@ -22,6 +22,7 @@ _NAMES = {
     "start": re.compile(r"start( time)?( (utc|gmt).*)?"),
     "length_hours": re.compile(r"length ?hours( h| hours)?"),
     "prediction_hours": re.compile(r"prediction ?hours( h| hours)?"),
+    "job": re.compile("job"),
 }
 _HOURS = ("h", "hr", "hrs", "hours")
 
@@ -38,14 +39,14 @@ def read_runs(path: Path, options: TraceOptions = DEFAULT_OPTIONS) -> list[Trial
 
 
 def _trials(table: Table, options: TraceOptions) -> list[Trial]:
-    start, length, prediction = (_column(table, name) for name in _NAMES)
+    start, length, prediction, job = (_column(table, name) for name in _NAMES)
     # A misspelt prediction column must not pass for a file without predictions.
     misspelt = prediction is None and any("predict" in words(name) for name in table.names)
     if start is None or length is None or misspelt:
         raise FileProblem(
             f"the header must name start, length_hours and optionally prediction_hours; it has {listed(table.names)}."
         )
-    cells = table.read(column for column in (start, length, prediction) if column is not None)
+    cells = table.read(column for column in (start, length, prediction, job) if column is not None)
     cells = cells.keep([_is_run(*row) for row in zip(cells.columns[start], cells.columns[length], strict=True)])
     if not cells.lines:
         raise FileProblem("it lists no run. Add rows such as 2024-03-01T05:00:00Z,12.5,14")
@@ -60,7 +61,9 @@ def _trials(table: Table, options: TraceOptions) -> list[Trial]:
             "length_hours is empty. Give the hours of work on one replica.", cells.lines[lengths.index(None)]
         )
     predictions = [None] * len(lengths) if prediction is None else _seconds(table, cells, prediction, options)
-    return [Trial(*run) for run in zip(starts.tolist(), filter(None, lengths), predictions, strict=True)]
+    jobs = [""] * len(lengths) if job is None else cells.columns[job]
+    runs = zip(starts.tolist(), filter(None, lengths), predictions, jobs, strict=True)
+    return [Trial(*run, row) for row, run in enumerate(runs)]
 
 
 def _column(table: Table, name: str) -> int | None:

@@ -7,9 +7,11 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from lacs.model.times import DAY, Instant
+from lacs.model.times import DAY, HOUR, Instant
 
 NextAfter: TypeAlias = Callable[[Instant], Instant]
+ASSUMED_SECONDS = HOUR
+_ASSUMED_SHARE = 0.25
 _MOST_LISTED = 2000
 
 
@@ -17,6 +19,11 @@ class Sample(NamedTuple):
     times: list[Instant]
     weight: float
     """How many runs each stands for."""
+
+
+def assumed_seconds(gap_seconds: float) -> float:
+    """How long a run that was never measured is taken to be, given the time from one run to the next."""
+    return min(ASSUMED_SECONDS, _ASSUMED_SHARE * gap_seconds)
 
 
 def scheduled_times(next_after: NextAfter, start: Instant, end: Instant) -> Iterator[Instant]:

@@ -10,10 +10,12 @@ import numpy as np
 
 from lacs.accounting.charge import JOULES_PER_KWH
 from lacs.accounting.power import Requests, estimate_watts
+from lacs.accounting.price import integrate_price
 from lacs.engine.replay import Run, replay
 from lacs.engine.sizes import legal_sizes
 from lacs.model.errors import LacsError
 from lacs.model.job import JobSpec, Policy
+from lacs.model.price import PriceView
 from lacs.model.scaling import Sizes
 from lacs.model.series import Floats
 from lacs.model.times import Instant, format_duration
@@ -100,9 +102,24 @@ def _charge(spec: JobSpec, run: Run, trace: Trace, switch_cost: float) -> Outcom
     edges = (spec.created, *(slot.end for slot in run.slots))
     replicas = tuple(slot.replicas for slot in run.slots)
     integrals, _ = trace.series.totals(np.array(edges))
-    switches = sum(abs(after - before) for before, after in pairwise((0, *replicas, 0)))
-    grams = _grams(spec, float(integrals @ np.array(replicas)) + switches * switch_cost)
-    return Outcome(edges, replicas, grams, run.finished <= spec.deadline + _ROUNDING_SECONDS)
+    grams = _grams(spec, float(integrals @ np.array(replicas)) + _switches(replicas) * switch_cost)
+    cost = cost_of(spec, edges, replicas, trace)
+    return Outcome(edges, replicas, grams, run.finished <= spec.deadline + _ROUNDING_SECONDS, cost)
+
+
+def cost_of(spec: JobSpec, edges: Sequence[Instant], replicas: Sequence[int], trace: Trace) -> float | None:
+    """Counted as grams are, with the price in place of the intensity. None without prices."""
+    if not trace.prices:
+        return None
+    price = PriceView(trace.prices.currency, trace.prices.per_kwh)
+    spans = zip(pairwise(edges), replicas, strict=True)
+    running = sum(size * (integrate_price(price, *span) or 0.0) for span, size in spans if size)
+    mean = (integrate_price(price, spec.created, spec.deadline) or 0.0) / (spec.deadline - spec.created)
+    return _grams(spec, running + _switches(replicas) * spec.restart_overhead_seconds * mean)
+
+
+def _switches(replicas: Sequence[int]) -> int:
+    return sum(abs(after - before) for before, after in pairwise((0, *replicas, 0)))
 
 
 def _hindsight(spec: JobSpec, trial: Trial, trace: Trace) -> Hindsight:

@@ -18,6 +18,8 @@ class Outcome(NamedTuple):
     replicas: tuple[int, ...]
     emissions_grams: float
     met_deadline: bool
+    cost: float | None = None
+    """Of its electricity, where the trace has prices."""
 
     @property
     def resizes(self) -> int:
@@ -38,6 +40,8 @@ class Summary(NamedTuple):
     resizes: float
     finish_seconds: float
     missed_deadlines: int
+    cost: float | None = None
+    """A mean for one run."""
 
 
 def saving(grams: float, run_now_grams: float) -> float:
@@ -50,6 +54,7 @@ def summarise(
     grams = [outcome.emissions_grams for outcome in outcomes]
     # A grid can be wholly clean for hours, and nothing is a multiple of 0.
     ratios = [ours / best for ours, best in zip(grams, optimum_grams, strict=True) if best and best > _ROUNDING * ours]
+    costs = [outcome.cost for outcome in outcomes if outcome.cost is not None]
     return Summary(
         saving=saving(sum(grams), sum(run_now_grams)),
         ratio_to_optimum=fmean(ratios) if ratios else None,
@@ -59,4 +64,5 @@ def summarise(
         resizes=fmean(outcome.resizes for outcome in outcomes),
         finish_seconds=fmean(outcome.edges[-1] - outcome.edges[0] for outcome in outcomes),
         missed_deadlines=sum(not outcome.met_deadline for outcome in outcomes),
+        cost=fmean(costs) if costs else None,
     )

@@ -27,6 +27,9 @@ class Trial(NamedTuple):
     length_seconds: float
     prediction_seconds: float | None = None
     """None leaves the manifest's own, if it has one."""
+    job: str = ""
+    row: int = 0
+    """Its place in a runs file."""
 
 
 def draw_trials(
@@ -55,26 +58,28 @@ def draw_lengths(spec_at: SpecAt, starts: Sequence[Instant], prediction_error: f
 
 def spread_starts(spec_at: SpecAt, trace: Trace, every_seconds: float | None = None) -> list[Instant]:
     """By default, as many as can be replayed in seconds."""
-    first, last = _first_and_last(spec_at, trace)
+    first, last = first_and_last(spec_at, trace)
     if every_seconds is None:
-        spec = spec_at(first)
-        decisions = max((spec.deadline - first) / spec.interval_seconds, 1)
-        most = min(max(_DRAWN_DECISIONS / decisions, _FEWEST_DRAWN), _MOST_DRAWN)
-        needed = (last - first) / HOUR / most
+        needed = (last - first) / HOUR / most_drawn(spec_at(first))
         hours = next((hours for hours in _SPACINGS_HOURS if hours >= needed), 24 * math.ceil(needed / 24) + 1)
         every_seconds = hours * HOUR
     return [first + every_seconds * n for n in range(int((last - first) // every_seconds) + 1)]
 
 
+def most_drawn(spec: JobSpec) -> int:
+    decisions = max((spec.deadline - spec.created) / spec.interval_seconds, 1)
+    return min(max(round(_DRAWN_DECISIONS / decisions), _FEWEST_DRAWN), _MOST_DRAWN)
+
+
 def daily_starts(spec_at: SpecAt, trace: Trace, at: time, zone: tzinfo) -> list[Instant]:
-    first, _ = _first_and_last(spec_at, trace)
+    first, _ = first_and_last(spec_at, trace)
     day = datetime.fromtimestamp(first, zone).date()
     days = (day + timedelta(n) for n in range(int((trace.end - first) // DAY) + 2))
     starts = (datetime.combine(day, at, zone).timestamp() for day in days)
     return [start for start in starts if first <= start and spec_at(start).deadline <= trace.end]
 
 
-def _first_and_last(spec_at: SpecAt, trace: Trace) -> tuple[Instant, Instant]:
+def first_and_last(spec_at: SpecAt, trace: Trace) -> tuple[Instant, Instant]:
     """Some of the trace is kept as history for the first run: half of it, if it is short."""
     allowed = spec_at(trace.start).deadline - trace.start
     last = trace.end - allowed

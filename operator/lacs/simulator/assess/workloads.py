@@ -10,7 +10,7 @@ from statistics import median
 
 from lacs.accounting.power import estimate_watts
 from lacs.api import labels
-from lacs.api.job_spec import MAX_REPLICAS, ScaledJobSpec
+from lacs.api.job_spec import ScaledJobSpec
 from lacs.engine.lengths import FEWEST, KEPT
 from lacs.model.errors import LacsError
 from lacs.model.manifest import BATCH_JOB, CRON_JOB, Manifest, annotation, controlling_owner, cron_job_of, dig
@@ -18,8 +18,8 @@ from lacs.model.reasons import ReasonMessage
 from lacs.model.times import DAY, HOUR, Instant, format_duration
 from lacs.providers.traces.problems import counted, printable
 from lacs.simulator.assess.series import Arrival, Found, JobSeries
-from lacs.simulator.manifests import Loaded, Skipped, check_metadata
-from lacs.simulator.schedules import Sample, sample_schedule, scheduled_times
+from lacs.simulator.manifests import Loaded, Skipped, check_workload, name_of
+from lacs.simulator.schedules import ASSUMED_SECONDS, Sample, assumed_seconds, sample_schedule, scheduled_times
 from lacs.workloads.fields import count, ending_from_conditions, instant, section
 from lacs.workloads.held import is_marked, is_suspended, pods_at_once
 from lacs.workloads.kueue import kueue_refusal
@@ -27,9 +27,6 @@ from lacs.workloads.requests import pod_requests
 
 SAMPLED_RUNS = 40
 MOST_RUNS = 200_000
-ASSUMED_SECONDS = HOUR
-ASSUMED_SHARE = 0.25
-"""Of the time between a schedule's runs: the most that one is assumed to take."""
 _LONGEST_SECONDS = 366 * DAY
 _HOOKS = ("helm.sh/hook", "argocd.argoproj.io/hook")
 
@@ -64,7 +61,7 @@ def from_manifests(loaded: Iterable[Loaded], assumed: Assumptions, skipped: Skip
                 retained[CRON_JOB.name, namespace, owner["name"]].append(manifest)
             elif kind == BATCH_JOB.name and controlling_owner(manifest):
                 raise LacsError("Owned", "another controller owns it, so lacs never holds it.")
-            elif (key := (str(kind), namespace, _name(manifest))) in workloads:
+            elif (key := (str(kind), namespace, name_of(manifest))) in workloads:
                 raise LacsError("Repeated", f"it is in {workloads[key].source} too, and counts once.")
             else:
                 workloads[key] = Loaded(source, manifest | {"apiVersion": CRON_JOB.api_version})
@@ -83,24 +80,8 @@ def from_manifests(loaded: Iterable[Loaded], assumed: Assumptions, skipped: Skip
     return Found(series, [*_notes(series), *skipped.notes("Jobs and CronJobs")])
 
 
-def check_workload(manifest: Manifest) -> None:
-    """Raises LacsError unless this Job or CronJob is whole."""
-    template = dig(manifest, "spec", "jobTemplate") if manifest["kind"] == CRON_JOB.name else manifest
-    check_metadata(manifest, template)
-    if not _name(manifest):
-        raise LacsError("InvalidFile", "it has no metadata.name.")
-    if not isinstance(dig(template, "spec", "template"), dict):
-        raise LacsError("InvalidFile", "it has no pod template. If it is a patch, give the output of kustomize build.")
-    if count(template, "spec", "parallelism") > MAX_REPLICAS:
-        raise LacsError("InvalidFile", f"its parallelism is above {MAX_REPLICAS:,}.")
-
-
-def _name(manifest: Manifest) -> str:
-    return str(dig(manifest, "metadata", "name") or dig(manifest, "metadata", "generateName") or "")[:253]
-
-
 def _about(source: str, manifest: Manifest, error: LacsError) -> str:
-    return printable(f"{manifest['kind']} {_name(manifest)} in {source}: {error.message}")
+    return printable(f"{manifest['kind']} {name_of(manifest)} in {source}: {error.message}")
 
 
 def _series(workload: Manifest, retained: list[Manifest], assumed: Assumptions, first_order: int) -> JobSeries:
@@ -122,9 +103,11 @@ def _series(workload: Manifest, retained: list[Manifest], assumed: Assumptions, 
     limit = count(job, "spec", "activeDeadlineSeconds") or None
     measured = _lengths(retained)
     gap = median(math.inf if due is None else due - at for at, due in zip(times, next_runs, strict=True))
-    lengths = measured or [assumed_seconds(settings, pods, gap, limit, assumed.seconds)]
+    declared = settings.resolve(0).cmax_seconds / settings.scaling.resolve().speed(pods)
+    guess = assumed.seconds or declared or assumed_seconds(gap)
+    lengths = measured or [min(guess, declared or math.inf, limit or math.inf)]
     watts = settings.power_watts or estimate_watts(pod_requests(section(job, "spec", "template", "spec")))
-    name = _name(workload)
+    name = name_of(workload)
     arrivals = (
         Arrival(name, at, lengths[n % len(lengths)], watts * pods * settings.pue, first_order + n, True, weight, due)
         for n, (at, due) in enumerate(zip(times, next_runs, strict=True))
@@ -147,14 +130,6 @@ def _series(workload: Manifest, retained: list[Manifest], assumed: Assumptions, 
     if obstacle and obstacle.reason == "Suspended":
         return replace(series, arrivals=tuple(each._replace(weight=0.0) for each in series.arrivals[:1]))
     return series
-
-
-def assumed_seconds(settings: ScaledJobSpec, pods: int, gap: float, limit: float | None, given: float | None) -> float:
-    """How long a run that was never measured is taken to be. `gap` is the time between runs."""
-    declared = settings.resolve(0).cmax_seconds / settings.scaling.resolve().speed(pods)
-    if given:
-        return min(given, declared or math.inf, limit or math.inf)
-    return declared or min(ASSUMED_SECONDS, ASSUMED_SHARE * gap, limit or math.inf)
 
 
 def _with_deadline(job: Manifest, deadline: str) -> Manifest:

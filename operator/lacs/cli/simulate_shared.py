@@ -1,4 +1,4 @@
-"""What `lacs simulate` and `lacs assess` share in showing a result: the plot's file, and lists of notes."""
+"""What `lacs simulate` and `lacs assess` share: checks on their flags, the plot's file, and lists of notes."""
 
 import shutil
 import textwrap
@@ -7,11 +7,30 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import click
+from click.core import ParameterSource
 
+from lacs.api.durations import is_duration, parse_duration
 from lacs.cli.extras import require_extra
 from lacs.model.errors import LacsError
+from lacs.model.times import DAY
 
 _PLOT_SUFFIXES = (".png", ".svg", ".pdf")
+
+
+def refuse_clashing_flags(groups: Sequence[Sequence[str]]) -> None:
+    """Of each group of parameters, at most one may be given."""
+    context = click.get_current_context()
+    flags = {parameter.name: parameter.opts[0] for parameter in context.command.params}
+    for names in groups:
+        given = [flags[name] for name in names if context.get_parameter_source(name) is ParameterSource.COMMANDLINE]
+        if len(given) > 1:
+            raise click.UsageError(f"Give {given[0]} or {given[1]}, not both.")
+
+
+def run_length(_context: click.Context, _parameter: click.Parameter, text: str | None) -> float | None:
+    if text is not None and not (is_duration(text) and 1 <= parse_duration(text) <= 31 * DAY):
+        raise click.BadParameter("give a duration from 1s to 31d, such as 90m.")
+    return None if text is None else parse_duration(text)
 
 
 def plot_path(_context: click.Context, _parameter: click.Parameter, path: Path | None) -> Path | None:
