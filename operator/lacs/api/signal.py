@@ -10,12 +10,18 @@ from lacs.api.rules import Rule, exactly_one_of
 from lacs.api.signal_price import PriceSpec, PriceStatus
 from lacs.api.signal_sources import (
     AzureConfigMapSource,
+    CaisoSource,
     CarbonAwareSdkSource,
     ElectricityMapsSource,
+    EnerginetSource,
     EnergyChartsSource,
+    ErcotSource,
+    IesoSource,
     Intensity,
     NesoSource,
+    NyisoSource,
     PrometheusSource,
+    RteSource,
     StaticSource,
     TraceSource,
     WattTimeSource,
@@ -31,6 +37,12 @@ SOURCES = (
     "carbonAwareSdk",
     "prometheus",
     "azureConfigMap",
+    "caiso",
+    "ercot",
+    "nyiso",
+    "ieso",
+    "rte",
+    "energinet",
 )
 
 
@@ -74,6 +86,18 @@ class SignalSpec(ApiModel):
     """The National Energy System Operator: Great Britain. Needs no account; `{}` follows the national figure."""
     energy_charts: EnergyChartsSource | None = None
     """Fraunhofer ISE's Energy-Charts: European countries. Needs no account."""
+    caiso: CaisoSource | None = None
+    """California's grid operator, CAISO. Needs no account; write `{}`."""
+    ercot: ErcotSource | None = None
+    """Texas's grid operator, ERCOT. Needs no account; write `{}`."""
+    nyiso: NyisoSource | None = None
+    """New York's grid operator, NYISO. Needs no account; write `{}`."""
+    ieso: IesoSource | None = None
+    """Ontario's grid operator, IESO. Needs no account; write `{}`."""
+    rte: RteSource | None = None
+    """France's grid operator, RTE. Needs no account; write `{}`."""
+    energinet: EnerginetSource | None = None
+    """Denmark's grid operator, Energinet. Needs no account."""
     carbon_aware_sdk: CarbonAwareSdkSource | None = None
     """The Web API of a Carbon Aware SDK that you run."""
     prometheus: PrometheusSource | None = None

@@ -131,6 +131,50 @@ class EnergyChartsSource(HttpSource):
     """Where the API is."""
 
 
+class CaisoSource(HttpSource):
+    """California's grid operator, CAISO."""
+
+    url: Url = "https://www.caiso.com"
+    """Where the feed is."""
+
+
+class ErcotSource(HttpSource):
+    """Texas's grid operator, ERCOT."""
+
+    url: Url = "https://www.ercot.com"
+    """Where the feed is."""
+
+
+class NyisoSource(HttpSource):
+    """New York's grid operator, NYISO."""
+
+    url: Url = "http://mis.nyiso.com"
+    """Where the feed is."""
+
+
+class IesoSource(HttpSource):
+    """Ontario's grid operator, IESO."""
+
+    url: Url = "https://reports-public.ieso.ca"
+    """Where the feed is."""
+
+
+class RteSource(HttpSource):
+    """France's grid operator, RTE."""
+
+    url: Url = "https://odre.opendatasoft.com"
+    """Where the feed is."""
+
+
+class EnerginetSource(HttpSource):
+    """Denmark's grid operator, Energinet."""
+
+    price_area: Literal["DK1", "DK2"]
+    """DK1 is Jutland and Funen, and DK2 is Zealand, with Copenhagen."""
+    url: Url = "https://api.energidataservice.dk"
+    """Where the feed is."""
+
+
 class CarbonAwareSdkSource(HttpSource):
     """The Web API of a Carbon Aware SDK that you run."""
 

@@ -20,14 +20,14 @@ class SignalReading(NamedTuple):
 
 
 def signal_families(readings: Iterable[SignalReading]) -> Iterator[Metric]:
-    intensity, age, ready, requests, *price = families = [metric.family() for metric in names.SIGNAL_METRICS]
+    intensity, age, ready, requests, price = families = [metric.family() for metric in names.SIGNAL_METRICS]
     for reading in readings:
         if reading.g_per_kwh is not None:
             intensity.add_metric([reading.name], reading.g_per_kwh)
         if reading.age_seconds is not None:
             age.add_metric([reading.name], reading.age_seconds)
         if reading.price_per_kwh is not None:
-            price[0].add_metric([reading.name, reading.currency], reading.price_per_kwh)
+            price.add_metric([reading.name, reading.currency], reading.price_per_kwh)
         ready.add_metric([reading.name], reading.ready)
         for result, count in reading.requests.items():
             requests.add_metric([reading.name, result], count)

@@ -83,12 +83,23 @@ class Http:
         headers: Mapping[str, str] | None = None,
     ) -> _Parsed:
         """`path` is already encoded. A 204 is parsed as an empty list. Raises SourceError."""
+        return await self._fetch(
+            path, query, {"Accept": "application/json", **(headers or {})}, lambda body: parse(decode(body))
+        )
+
+    async def get_file(self, path: str, parse: Callable[[bytes], _Parsed]) -> _Parsed:
+        """For a reply that is not JSON."""
+        return await self._fetch(path, None, {}, parse)
+
+    async def _fetch(
+        self, path: str, query: Mapping[str, str] | None, headers: Mapping[str, str], parse: Callable[[bytes], _Parsed]
+    ) -> _Parsed:
         url = URL(f"{self._base}{path}{'?' if query else ''}{urlencode(query or {}, quote_via=quote)}", encoded=True)
-        if not all(value.isascii() and value.isprintable() for value in (headers or {}).values()):
+        if not all(value.isascii() and value.isprintable() for value in headers.values()):
             raise LacsError("InvalidSecret", "The token holds a line break or other odd character. Store it again.")
         trust = await self._trusted()
         try:
-            parsed = parse(decode(await self._download(url, headers or {}, trust)))
+            parsed = parse(await self._download(url, headers, trust))
         except SourceError as error:
             self._requests[_RESULT_OF.get(error.reason, "error")] += 1
             raise
@@ -114,7 +125,7 @@ class Http:
         try:
             async with (
                 asyncio.timeout(TIMEOUT_SECONDS),
-                aiohttp.ClientSession(headers={"Accept": "application/json", "User-Agent": "lacs-operator"}) as session,
+                aiohttp.ClientSession(headers={"User-Agent": "lacs-operator"}) as session,
             ):
                 for _ in range(MAX_REDIRECTS + 1):
                     request = session.get(url, headers=headers, ssl=trust, proxy=proxy, allow_redirects=False)
@@ -141,7 +152,7 @@ class Http:
         if (status := response.status) >= 400:
             failure, remedy = _STATUSES.get(status, _REFUSED if status < 500 or status == 501 else _BROKEN)
             wait = _retry_after_seconds(response.headers.get("Retry-After", ""))
-            raise SourceError(failure, f"{self.host} answered {status}. {remedy}", wait)
+            raise SourceError(failure, f"{self.host} answered {status}. {remedy}", wait, status)
         if status == 204:
             return b"[]"
         body = bytearray()

@@ -38,9 +38,10 @@ class Failure(StrEnum):
 class SourceError(LacsError):
     """The provider was asked, and failed. The message never quotes a reply, which could echo a credential."""
 
-    def __init__(self, reason: Failure, message: str, retry_after_seconds: float = 0.0) -> None:
+    def __init__(self, reason: Failure, message: str, retry_after_seconds: float = 0.0, status: int = 0) -> None:
         super().__init__(reason.value, message)
         self.retry_after_seconds = retry_after_seconds
+        self.status = status
 
     @property
     def refused(self) -> bool:

@@ -21,7 +21,6 @@ from lacs.model.times import DAY, MINUTE, format_duration, format_time
 from lacs.providers.history import History
 from lacs.providers.http import Http
 from lacs.providers.objects import SECRET, Objects
-from lacs.providers.replies import Json
 from lacs.providers.source import Failure, Reading, SourceError
 
 ATTEMPTS = 3
@@ -67,16 +66,12 @@ class _PatientHttp(Http):
         super().__init__(url, **settings)
         self._tell = tell
 
-    async def get(
-        self,
-        path: str,
-        parse: Callable[[Json], _Parsed],
-        query: Mapping[str, str] | None = None,
-        headers: Mapping[str, str] | None = None,
+    async def _fetch(
+        self, path: str, query: Mapping[str, str] | None, headers: Mapping[str, str], parse: Callable[[bytes], _Parsed]
     ) -> _Parsed:
         for failures in range(1, ATTEMPTS):
             try:
-                return await super().get(path, parse, query, headers)
+                return await super()._fetch(path, query, headers, parse)
             except SourceError as error:
                 passing = error.reason in (Failure.RATE_LIMITED, Failure.PROVIDER_ERROR)
                 if not passing or error.retry_after_seconds > LONGEST_WAIT_SECONDS:
@@ -85,7 +80,7 @@ class _PatientHttp(Http):
                 if error.retry_after_seconds > 5:
                     self._tell(f"{self.host} asks for a pause of {format_duration(error.retry_after_seconds)}.")
                 await asyncio.sleep(max(wait, error.retry_after_seconds))
-        return await super().get(path, parse, query, headers)
+        return await super()._fetch(path, query, headers, parse)
 
 
 class _UsersObjects(Objects):

@@ -15,16 +15,22 @@ from lacs.model.manifest import Manifest
 from lacs.model.price import KWH_PER_MWH
 from lacs.model.times import Instant
 from lacs.providers.azure_config_map import AzureConfigMap
+from lacs.providers.caiso import Caiso
 from lacs.providers.carbon_aware_sdk import CarbonAwareSdk
 from lacs.providers.electricity_maps import ElectricityMaps
+from lacs.providers.energinet import Energinet
 from lacs.providers.energy_charts import EnergyCharts
+from lacs.providers.ercot import Ercot
 from lacs.providers.http import Http
+from lacs.providers.ieso import Ieso
 from lacs.providers.neso import Neso
+from lacs.providers.nyiso import Nyiso
 from lacs.providers.objects import Objects
 from lacs.providers.prices.energy_charts import EnergyChartsPrices
 from lacs.providers.prices.price_file import PriceFile
 from lacs.providers.prices.time_of_use import Period, TimeOfUse
 from lacs.providers.prometheus import Prometheus
+from lacs.providers.rte import Rte
 from lacs.providers.source import Credential, Source
 from lacs.providers.static import Static
 from lacs.providers.trace_file import TraceFile
@@ -138,6 +144,12 @@ def _source(spec: SignalSpec, access: _Access, since: Instant) -> Source:
         return Neso(http(neso.url, neso), neso.region_id, neso.postcode)
     if charts := spec.energy_charts:
         return EnergyCharts(http(charts.url, charts), charts.country)
+    if denmark := spec.energinet:
+        return Energinet(http(denmark.url, denmark), denmark.price_area)
+    keyless = (spec.caiso, Caiso), (spec.ercot, Ercot), (spec.nyiso, Nyiso), (spec.ieso, Ieso), (spec.rte, Rte)
+    for feed, source in keyless:
+        if feed:
+            return source(http(feed.url, feed))
     if sdk := spec.carbon_aware_sdk:
         return CarbonAwareSdk(http(sdk.url, sdk), sdk.location)
     if prometheus := spec.prometheus:

@@ -16,9 +16,10 @@ from lacs.providers.traces.periods import bridge, period_ends, usual_step
 from lacs.providers.traces.price_file import PriceFile, read_price_file
 from lacs.providers.traces.prices import Prices
 from lacs.providers.traces.problems import FileProblem, counted, listed, printable
-from lacs.providers.traces.readings import Readings, read_readings, zone_key
+from lacs.providers.traces.readings import Readings, read_readings
 from lacs.providers.traces.text import MIB, Allowance, count_lines, load
 from lacs.providers.traces.trace import Trace
+from lacs.providers.traces.zones import zone_key
 
 ALLOWANCE = Allowance(512 * MIB, 4_000_000)
 """Ten years of 5-minute data are about a million lines, and 140 MB in the widest common export."""

@@ -1,8 +1,6 @@
 """One file's rows as times and intensities, in the file's own order."""
 
 import re
-import unicodedata
-from collections import Counter
 from typing import NamedTuple
 
 import numpy as np
@@ -14,12 +12,14 @@ from lacs.providers.traces.options import TraceOptions
 from lacs.providers.traces.periods import usual_step
 from lacs.providers.traces.problems import FileProblem, counted, listed, quoted
 from lacs.providers.traces.stamps import Stamps, is_stamp, read_stamps
-from lacs.providers.traces.table import Cells, Table, open_table
+from lacs.providers.traces.table import Cells, Table, open_table, words
 from lacs.providers.traces.units import g_per_kwh, unit_in
+from lacs.providers.traces.zones import one_zone
 
 MOST_G_PER_KWH = 5000.0
 """Several times what lignite emits. Exports write 9999 for a missing value."""
 _LEAST_PEAK_G_PER_KWH = 1.5
+_MASS_AN_HOUR = re.compile(r"(?i)(?<![a-z])(m?t|tonnes?|tons?|kg) ?(co[2₂]e?q?)? ?(/|per) ?h(r|our)?\b")
 
 
 class Readings(NamedTuple):
@@ -45,15 +45,22 @@ class Rows(NamedTuple):
 
 def read_rows(table: Table, columns: Columns, options: TraceOptions, notes: list[str]) -> Rows:
     cells = _dated_rows(table.read(column for column in columns if column is not None), columns, notes)
-    cells, zone = _one_zone(cells, columns, options)
+    cells, zone = one_zone(table, cells, columns, options)
 
     times, heading = cells.columns[columns.time], table.label(columns.time)
     if columns.clock is not None:
         times = [f"{day} {clock}".strip() for day, clock in zip(times, cells.columns[columns.clock], strict=True)]
         heading += f" and {table.label(columns.clock)}"
     stated = re.search(r"(?i)time ?zone.{1,40}|times? (are )?in .{1,40}", table.title)
-    stamps = read_stamps(times, cells.lines, f"{heading} {stated[0] if stated else ''}", options)
-    starts = stamps.instants
+    stamps = read_stamps(
+        times, cells.lines, f"{heading} {stated[0] if stated else ''}", options, values=cells.columns[columns.value]
+    )
+    real = ~np.isnan(stamps.instants)
+    if not real.any():
+        raise FileProblem(f"every row is blank, and in an hour that clocks in {stamps.zone} skipped. Export more.")
+    if not real.all():
+        notes.append(f"Left out {counted(int((~real).sum()), 'blank row')} in an hour that the clocks skipped.")
+    cells, starts = cells.keep(real.tolist()), stamps.instants[real]
     note = f"Times are from {quoted(heading)}"
     if stamps.assumed_utc:
         note += f", which names no time zone, so UTC is assumed ({options.setting('time_zone')} changes that)"
@@ -71,6 +78,7 @@ def read_readings(data: bytes, options: TraceOptions) -> Readings:
     columns = choose_columns(table, options)
     notes: list[str] = []
     cells, starts, zone, stamps = read_rows(table, columns, options, notes)
+    _refuse_tonnes(table, columns, zone, options)
     values, unit = _intensities(table, cells, columns.value, columns.unit, "Intensity", options, notes)
     if np.isnan(values).all():
         raise FileProblem(
@@ -102,32 +110,18 @@ def _dated_rows(cells: Cells, columns: Columns, notes: list[str]) -> Cells:
     return cells.keep(dated)
 
 
-def zone_key(zone: str) -> str:
-    return unicodedata.normalize("NFKC", zone).casefold().rstrip(".")
-
-
-def _one_zone(cells: Cells, columns: Columns, options: TraceOptions) -> tuple[Cells, str]:
-    setting = options.setting("zone")
-    if columns.zone is None:
-        if options.zone:
-            raise FileProblem(f"no column names a zone. Leave out {setting}, or use {options.setting('column')}.")
-        return cells, ""
-    texts = cells.columns[columns.zone]
-    keys = {text: zone_key(text) for text, _ in Counter(texts).most_common() if text}
-    zones = {key: text for text, key in reversed(keys.items())}
-    if len(zones) > 1 and len(texts) < 2 * len(zones):
+def _refuse_tonnes(table: Table, columns: Columns, zone: str, options: TraceOptions) -> None:
+    """EirGrid's two exports share a layout, and only a cell in each row tells them apart."""
+    label = table.label(columns.value)
+    constant = (cells.pop() for i in range(len(table.names)) if len(cells := set(table.examples(i))) == 1)
+    names = [text for text in (zone, *constant) if words(text) == "co2 emissions"]
+    if words(zone) == "co2 intensity" or options.unit:
+        return
+    for name in names or ([label] if _MASS_AN_HOUR.search(label) else []):
         raise FileProblem(
-            f"this is not a time series: it has {len(zones)} zones and about one row for each. "
-            "Export one zone's hourly data instead."
+            f"{quoted(name)} is the grid's total emissions, not its intensity. Export the intensity, such as "
+            f"CO2_INTENSITY, or set {options.setting('unit')} if these really are for each kWh."
         )
-    if options.zone:
-        wanted = zone_key(options.zone)
-        if wanted not in zones:
-            raise FileProblem(f"no row is for {quoted(options.zone)}. Set {setting} to {listed(sorted(keys))}.")
-        return cells.keep([keys.get(text) == wanted for text in texts]), zones[wanted]
-    if len(zones) > 1:
-        raise FileProblem(f"it holds several zones: {listed(sorted(zones.values()))}. Choose with {setting}.")
-    return cells, next(iter(zones.values()), "")
 
 
 def _intensities(

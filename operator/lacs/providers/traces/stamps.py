@@ -12,6 +12,7 @@ import numpy as np
 
 from lacs.model.series import Floats
 from lacs.model.times import DAY, HOUR, MINUTE
+from lacs.providers.traces.numbers import is_number
 from lacs.providers.traces.options import TraceOptions
 from lacs.providers.traces.problems import FileProblem, quoted
 
@@ -71,9 +72,18 @@ def written_offset(text: str) -> float | None:
 
 
 def read_stamps(
-    texts: Sequence[str], lines: Sequence[int], heading: str, options: TraceOptions, *, repeats_hour: bool = True
+    texts: Sequence[str],
+    lines: Sequence[int],
+    heading: str,
+    options: TraceOptions,
+    *,
+    repeats_hour: bool = True,
+    values: Sequence[str] = (),
 ) -> Stamps:
-    """`heading` may give the time zone. `repeats_hour` takes a repeated local time as after clocks went back."""
+    """`heading` may give the time zone. `repeats_hour` takes a repeated local time as after clocks went back.
+
+    A time that clocks skipped is refused, unless its row in `values` holds no number: it is then NaN.
+    """
     if all(_COMPACT.fullmatch(text) for text in texts):
         texts = [_COMPACT.sub(r"\1-\2-\3T\4", text) for text in texts]
     read = _read_counts if _COUNT.fullmatch(texts[0]) else _read_dates
@@ -92,7 +102,8 @@ def read_stamps(
             lines[row],
         )
     offsets[naive] = _local_offsets(walls[naive], zone or UTC, repeats_hour)
-    for row in np.flatnonzero(np.isnan(offsets))[:1]:
+    skipped = np.flatnonzero(np.isnan(offsets)).tolist()
+    for row in np.array([at for at in skipped if not values or is_number(values[at])][:1]):
         raise FileProblem(
             f"clocks in {zone} skipped {quoted(texts[row])}. "
             f"If the file keeps one offset all year, set {options.setting('time_zone')} to it, such as +01:00.",

@@ -5,7 +5,7 @@ import re
 import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import chain, islice
+from itertools import islice
 from typing import NamedTuple, TextIO, TypeAlias
 
 from lacs.providers.traces.numbers import is_number
@@ -44,7 +44,7 @@ class Table:
     """Whatever stands above the header."""
     separator: str
     first_rows: list[list[str]]
-    _rows: Iterator[_Row]
+    _rows: Callable[[], Iterator[_Row]]
 
     def label(self, column: int) -> str:
         return self.names[column] or f"column {column + 1}"
@@ -67,10 +67,9 @@ class Table:
         raise FileProblem(f"{setting} {quoted(wanted)} matches {count}. Give the name or number of one of {choices}.")
 
     def read(self, columns: Iterable[int]) -> Cells:
-        """Can be called once."""
         cells = Cells([], {column: [] for column in columns})
         width = len(self.names)
-        for line, row in self._rows:
+        for line, row in self._rows():
             if len(row) < width:
                 row += [""] * (width - len(row))
             elif len(row) > width and any(map(str.strip, row[width:])) and _is_data(_trimmed(row)):
@@ -93,11 +92,12 @@ def words(name: str) -> str:
 
 def open_table(data: bytes, is_known: Callable[[str], object]) -> Table:
     """`is_known` is given a cell's `words`, and tells a column's name from a title or a unit."""
-    lines = _lines(decode(data))
-    head = list(islice(lines, _HEAD_LINES))
-    separator, first_data = _find_data(head)
-    rows = _rows(chain(head, lines), separator)
-    top = [(line, _trimmed(row)) for line, row in islice(rows, _HEAD_LINES)]
+    separator, first_data = _find_data(list(islice(_lines(decode(data)), _HEAD_LINES)))
+
+    def rows() -> Iterator[_Row]:
+        return _rows(_lines(decode(data)), separator)
+
+    top = [(line, _trimmed(row)) for line, row in islice(rows(), _HEAD_LINES)]
     start = next((i for i, (line, _) in enumerate(top) if line >= first_data), 0)
     # Rows with a time and no value yet belong to the data.
     while start and any(map(is_date, top[start - 1][1])) and not any(is_known(words(c)) for c in top[start - 1][1]):
@@ -110,7 +110,7 @@ def open_table(data: bytes, is_known: Callable[[str], object]) -> Table:
     else:
         header, names = len(above), [""] * max(len(row) for _, row in top)
     title = " ".join(cell for row in above[:header] for cell in row)
-    return Table(names, title, separator, [row for _, row in top[start:]], chain(top[start:], rows))
+    return Table(names, title, separator, [row for _, row in top[start:]], lambda: islice(rows(), start, None))
 
 
 def _with_units(names: list[str], below: list[list[str]]) -> list[str]:

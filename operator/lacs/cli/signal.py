@@ -1,0 +1,90 @@
+"""`lacs signal suggest`: the CarbonSignal for a cluster's grid."""
+
+import asyncio
+import re
+import textwrap
+from collections import Counter
+
+import click
+import yaml
+
+from lacs.kube.client import Kube
+from lacs.model.errors import LacsError
+from lacs.model.manifest import SIGNAL, Kind, dig
+from lacs.providers.regions import FREE_FEEDS, GRID_OF, NOT_THE_NEIGHBOUR, Grid
+
+REGION_LABEL = "topology.kubernetes.io/region"
+ZONE_LABEL = "topology.kubernetes.io/zone"
+
+
+@click.group()
+def command() -> None:
+    """Find the carbon signal for a cluster."""
+
+
+@command.command()
+@click.option("--region", metavar="NAME", help="A region of AWS, Google Cloud or Azure. Default: that of the nodes.")
+@click.option("--context", metavar="NAME", help="The kubeconfig context to use.")
+@click.option("--kubeconfig", metavar="FILE", help="The default is $KUBECONFIG, then ~/.kube/config.")
+def suggest(region: str | None, context: str | None, kubeconfig: str | None) -> None:
+    """Print a CarbonSignal for the cluster's grid that needs no key, with its terms.
+
+    It asks no provider and changes nothing. Pipe it to `kubectl apply -f -`.
+    """
+    regions = [region] if region is not None else asyncio.run(_regions_of_nodes(kubeconfig, context))
+    grids = {name: GRID_OF.get(name.lower().replace(" ", "")) for name in regions}
+    if len(set(grids.values())) > 1:
+        raise LacsError(
+            "SeveralGrids",
+            f"The nodes are on several grids, in {', '.join(map(ascii, regions))}. Choose with --region, "
+            "and give each signal its own name for jobs to put in signalRef.",
+        )
+    if (grid := grids[regions[0]]) is None:
+        raise LacsError("NoFreeFeed", _choices(regions))
+    click.echo(_manifest(regions[0], grid), nl=False)
+
+
+async def _regions_of_nodes(kubeconfig: str | None, context: str | None) -> list[str]:
+    """The one with most nodes comes first."""
+    try:
+        kube = await Kube.connect(kubeconfig, context)
+        try:
+            nodes = await kube.list(Kind("v1", "Node"), "")
+        finally:
+            await kube.close()
+    except LacsError as error:
+        raise LacsError(error.reason, f"Cannot list the nodes, so pass --region. {error.message}") from None
+    places = Counter(filter(None, (_place(dig(node, "metadata", "labels") or {}) for node in nodes)))
+    if not places:
+        raise LacsError("NoRegion", f"No node has the label {REGION_LABEL}. Pass --region, or choose a source. {_ANY}")
+    return [place for place, _ in places.most_common()]
+
+
+def _place(labels: dict[str, str]) -> str:
+    """An AWS Local Zone, such as us-east-1-dfw-1a, carries the region's label but lies in another city."""
+    region, zone = labels.get(REGION_LABEL, ""), labels.get(ZONE_LABEL, "")
+    return zone if re.fullmatch(rf"{re.escape(region)}-[a-z]{{2,}}[-0-9a-z]+", zone) else region
+
+
+_ANY = (
+    "electricityMaps and wattTime cover most grids, with an account. Without one, use a CSV file as a trace with "
+    f"`repeat: yearly`, or your own series with prometheus. Free feeds exist for {FREE_FEEDS}."
+)
+
+
+def _choices(regions: list[str]) -> str:
+    reason = NOT_THE_NEIGHBOUR.get(regions[0], "")
+    names = " or ".join(ascii(name[:63]) for name in regions)
+    return f"No free feed is known for the region {names}, and another grid's would mislead. {reason} {_ANY}"
+
+
+def _manifest(region: str, grid: Grid) -> str:
+    remarks = (
+        f"{region} is on the grid of {grid.name}. This source needs no key.",
+        f"Terms: {grid.terms}",
+        "lacs is tested against stand-ins for this feed, and has never called it. Check that the signal turns Ready.",
+        "With an account, electricityMaps is another choice, and wattTime gives marginal figures.",
+    )
+    comments = "".join(f"# {line}\n" for remark in remarks for line in textwrap.wrap(remark, 116))
+    head = {"apiVersion": SIGNAL.api_version, "kind": SIGNAL.name, "metadata": {"name": "default"}}
+    return comments + yaml.safe_dump(head | {"spec": {grid.source: dict(grid.settings)}}, sort_keys=False)

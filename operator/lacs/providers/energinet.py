@@ -1,0 +1,52 @@
+"""Denmark's grid operator: the intensity of what is consumed in each price area, and a forecast."""
+
+import json
+from collections.abc import AsyncIterator
+
+from lacs.model.manifest import dig
+from lacs.model.series import Series
+from lacs.model.times import DAY, HOUR, MINUTE, Instant, format_time
+from lacs.providers.http import Http
+from lacs.providers.replies import Json, reading, require_place, rows, usable
+from lacs.providers.source import Reading, Report, Source, as_series, windows
+
+_PERIOD_SECONDS = 5 * MINUTE
+_WINDOW_SECONDS = 30 * DAY
+_WINDOW_ROWS = 10_000
+
+
+def parse(body: Json, area: str) -> list[Reading]:
+    records = rows(dig(body, "records"), "records")
+    ours = [row for row in records if row.get("PriceArea") == area]
+    if records and not ours:
+        require_place(records[0].get("PriceArea"), area, "priceArea")
+    return usable(reading(f"{row.get('Minutes5UTC')}Z", _PERIOD_SECONDS, row.get("CO2Emission")) for row in ours)
+
+
+class Energinet(Source):
+    basis = "average"
+    revised_seconds = 2 * HOUR
+
+    def __init__(self, http: Http, area: str) -> None:
+        self._http = http
+        self._area = area
+
+    async def latest(self, now: Instant) -> Report:
+        return Report(await self._get("CO2Emis", {"limit": "24"}))
+
+    async def forecast(self, now: Instant) -> Series:
+        return as_series(await self._between("CO2EmisProg", now, now + 2 * DAY))
+
+    async def past(self, start: Instant, now: Instant) -> AsyncIterator[list[Reading]]:
+        for first, last in windows(start, now, _WINDOW_SECONDS):
+            yield await self._between("CO2Emis", first, last)
+
+    async def _between(self, dataset: str, start: Instant, end: Instant) -> list[Reading]:
+        first, last = (
+            format_time(at // _PERIOD_SECONDS * _PERIOD_SECONDS)[:16] for at in (start, end + _PERIOD_SECONDS)
+        )
+        return await self._get(dataset, {"start": first, "end": last, "limit": str(_WINDOW_ROWS)})
+
+    async def _get(self, dataset: str, query: dict[str, str]) -> list[Reading]:
+        query |= {"timezone": "utc", "filter": json.dumps({"PriceArea": [self._area]}), "sort": "Minutes5UTC DESC"}
+        return await self._http.get(f"/dataset/{dataset}", lambda body: parse(body, self._area), query)
