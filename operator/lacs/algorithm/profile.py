@@ -1,6 +1,6 @@
 """Scaling profiles: the resources `s` that it takes to do `x` work in one slot."""
 
-from bisect import bisect_right
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import lru_cache
@@ -64,6 +64,12 @@ class Profile:
     def resources(self, work: float) -> float:
         start, base, slope, curvature = self.segments[bisect_right(self.segments, work, 1, key=_WORK) - 1]
         return base + (slope + curvature * (work - start)) * (work - start)
+
+    def marginal(self, work: float) -> float:
+        """`s'`: the resources that the last unit of `work` takes. At a corner, and past the limit, the slope before."""
+        work = min(work, self.max_work)
+        start, _, slope, curvature = self.segments[bisect_left(self.segments, work * (1 - 1e-9), 1, key=_WORK) - 1]
+        return slope + 2 * curvature * (work - start)
 
     def work(self, resources: float) -> float:
         start, base, slope, curvature = self.segments[bisect_right(self.segments, resources, 1, key=_RESOURCES) - 1]

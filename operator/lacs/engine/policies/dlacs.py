@@ -1,16 +1,19 @@
 """The DLACS policy: puts a job in the paper's terms, and the answer in a user's."""
 
+from bisect import bisect_left
 from functools import lru_cache
 from typing import NamedTuple
 
-from lacs.algorithm.lacs import Lacs, nearest
+from lacs.algorithm.lacs import Lacs
 from lacs.algorithm.profile import Profile
 from lacs.algorithm.ratios import LEAST_SPREAD_SHARE, Prices
+from lacs.engine.policies.dlacs_floor import floor_thresholds
 from lacs.engine.policies.situation import Choice, Situation
 from lacs.model.reasons import Reason
+from lacs.model.scaling import Sizes
 from lacs.model.times import HOUR
 
-_THRESHOLD_HALVINGS = 10
+_THRESHOLD_HALVINGS = 12
 
 _experts = lru_cache(maxsize=4096)(Lacs.of)
 
@@ -22,10 +25,14 @@ class _Position(NamedTuple):
     profile: Profile
     done: float
     previous: float
+    slope: float
+    """The replicas that one more unit of speed takes, at the steady pace that would just meet the deadline."""
 
     def speed(self, g_per_kwh: float) -> float:
-        # L and U bound the intensity, so the most efficient size must cost just that for each unit of work.
-        return self.lacs.step(g_per_kwh / self.profile.segments[0].slope, self.profile, self.done, self.previous)
+        # L and U must bound the marginal cost of work (Assumption 2), which is the intensity times a slope. Work put
+        # off is made up on top of the steady pace, so that slope applies. Dividing the price by it is the same as
+        # multiplying L, U and β, and leaves the experts and their thresholds in g/kWh.
+        return self.lacs.step(g_per_kwh / self.slope, self.profile, self.done, self.previous)
 
 
 def decide(situation: Situation) -> Choice:
@@ -42,13 +49,21 @@ def decide(situation: Situation) -> Choice:
     beta = situation.mean_g_per_kwh * spec.restart_overhead_seconds / max(spec.interval_seconds, HOUR)
     prices = Prices.clamped(lower, upper, beta)
     position = _position(situation, prices)
-    index = nearest(sizes.speeds, position.speed(g_per_kwh))
+    speed = position.speed(g_per_kwh)
+    index = bisect_left(range(1, len(sizes.speeds)), True, key=lambda size: speed < _speed_for(sizes, size))
     if not sizes.least and g_per_kwh <= prices.lower:
-        # Rounding would pause a small job late in its run even here, where nothing cleaner is expected.
+        # The experts can ask for too little late in a run even here, where nothing cleaner is expected.
         index = max(index, 1)
+    floors = floor_thresholds(situation, position.profile)
+    floor = max((size for size, limit in floors.items() if g_per_kwh <= limit), default=0)
+    cause = " on clean power"
+    if floor > index:
+        index, cause = floor, ", as power is not expected to get much cleaner in time"
+    elif g_per_kwh > situation.mean_g_per_kwh and position.slope > position.profile.marginal(0):
+        cause = ", as catching up later on more replicas would waste energy"
 
-    threshold = _threshold(position, prices, (sizes.speeds[0] + sizes.speeds[1]) / 2, not sizes.least)
-    message = _explain(g_per_kwh, threshold, sizes.replicas[index], sizes.least)
+    threshold = max([_threshold(position, prices, _speed_for(sizes, 1), not sizes.least), *floors.values()])
+    message = _explain(g_per_kwh, threshold, sizes.replicas[index], sizes.least, cause)
     reason = Reason.CARBON_LOW if index else Reason.MIN_REPLICAS if sizes.least else Reason.CARBON_HIGH
     return Choice(sizes.replicas[index], reason, message + _clamps(prices, lower, beta))
 
@@ -59,12 +74,25 @@ def _position(situation: Situation, prices: Prices) -> _Position:
     # No expert asks for more than the work left. In a slot much longer than the job that would round to no replica.
     slot = min(spec.interval_seconds, max(cmin, cmax / 4) / (sizes.speeds[0] or sizes.speeds[1]))
     prediction = None if situation.prediction_seconds is None else situation.prediction_seconds / slot
+    profile = Profile.envelope(sizes)
     return _Position(
         _experts(prices, cmin / slot, cmax / slot, prediction, spec.prediction_trust, spec.long_job_bias),
-        Profile.envelope(sizes),
+        profile,
         situation.done_seconds / slot,
         spec.scaling.speed(situation.replicas),
+        profile.marginal(situation.steady_speed),
     )
+
+
+def _speed_for(sizes: Sizes, index: int) -> float:
+    """The least that the experts must ask for to get this size and not the one below.
+
+    That is halfway, as in the paper, but less half a replica for a job that may pause, which so rounds up where every
+    size is legal. What it rounded away would otherwise be left for the deadline, at full size and at any price.
+    """
+    low, high = sizes.speeds[index - 1 : index + 1]
+    share = 0.5 if sizes.least else 0.5 - 0.5 / (sizes.replicas[index] - sizes.replicas[index - 1])
+    return low + (high - low) * max(share * (1 - 1e-9), 1e-9)
 
 
 @lru_cache(maxsize=4096)
@@ -73,19 +101,19 @@ def _threshold(position: _Position, prices: Prices, speed: float, may_pause: boo
 
     Each has a threshold of its own, but this is the one at which a user sees the job leave its least size.
     """
-    low, high = prices.lower if may_pause else 0.0, prices.upper
+    low, high = prices.lower if may_pause else 0.0, prices.upper * position.slope / position.profile.marginal(0)
     for _ in range(_THRESHOLD_HALVINGS):
         middle = (low + high) / 2
-        low, high = (middle, high) if position.speed(middle) >= speed * (1 - 1e-9) else (low, middle)
+        low, high = (middle, high) if position.speed(middle) >= speed else (low, middle)
     return low
 
 
-def _explain(g_per_kwh: float, threshold: float, replicas: int, least: int) -> str:
+def _explain(g_per_kwh: float, threshold: float, replicas: int, least: int, cause: str) -> str:
     now = f"{g_per_kwh:.1f} g/kWh now"
     if replicas > least:
         # The search stops just short of the true threshold, and the message must not contradict the decision.
         rule = f"it {'grows' if least else 'runs'} at {max(threshold, g_per_kwh):.1f} or less"
-        return f"Running at {replicas} on clean power: {now}, and {rule}"
+        return f"Running at {replicas}{cause}: {now}, and {rule}"
     if least:
         return f"Staying at {least} until power is cleaner: {now}, and it grows at {threshold:.1f} or less"
     return f"Waiting for cleaner power: {now}, and it starts at {threshold:.1f} or less"

@@ -24,7 +24,7 @@ class Situation(NamedTuple):
     g_per_kwh: float
     """The reading to act on. During an outage it is the usual day's value, and `signal.history` ends early."""
     mean_g_per_kwh: float
-    """The mean over the three days that gave `bounds`, or the middle of pinned bounds. It prices a restart."""
+    """The mean over the hours that gave `bounds`, or the middle of pinned bounds. It prices a restart."""
     bounds: Bounds
     sizes: Sizes
     replicas: int
@@ -34,6 +34,11 @@ class Situation(NamedTuple):
     prediction_seconds: float | None
     length_observed: bool = False
     """The prediction comes from the job's own progress, so it is far surer than a user's guess."""
+
+    @property
+    def steady_speed(self) -> float:
+        """The constant speed that would do the rest of `cmax_seconds` just in time."""
+        return (self.cmax_seconds - self.done_seconds) / (self.finish_by - self.now)
 
 
 class Choice(NamedTuple):
