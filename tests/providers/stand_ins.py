@@ -246,6 +246,8 @@ class EnergyCharts(Provider):
     name = "energyCharts"
     fields = {"country": "de"}  # noqa: RUF012
     period = 15 * MINUTE
+    forecast_error = 0
+    deprecated = False
 
     def serve(self, request, now):
         start = float(request.query.get("start", now // DAY * DAY))
@@ -258,15 +260,33 @@ class EnergyCharts(Provider):
             {
                 "unix_seconds": times,
                 "co2eq": [self.grid(at) if at < measured_until else None for at in times],
-                "co2eq_forecast": [self.grid(at) if measured_until <= at < forecast_until else None for at in times],
-                "deprecated": False,
+                "co2eq_forecast": [self._guess(at) if measured_until <= at < forecast_until else None for at in times],
+                "deprecated": self.deprecated,
             }
         )
+
+    def _guess(self, at):
+        return self.grid(at) + self.forecast_error if self.forecast_error else self.grid(at)
+
+
+class EnergyChartsPrices(Provider):
+    """Its `grid` is in EUR/MWh. Tomorrow's prices appear at 12:00 UTC."""
+
+    name = "energyCharts"
+    fields = {"biddingZone": "DE-LU"}  # noqa: RUF012
+    marks = {}  # noqa: RUF012
+
+    def serve(self, request, now):
+        published_until = ((now + 12 * HOUR) // DAY + 1) * DAY
+        times = list(periods(float(request.query["start"]), min(float(request.query["end"]), published_until), 900))
+        body = {"license_info": "CC BY 4.0", "unix_seconds": times, "price": list(map(self.grid, times))}
+        return Reply(body | {"unit": "EUR / MWh", "deprecated": False} | self.marks, 200 if times else 404)
 
 
 class CarbonAwareSdk(Provider):
     name = "carbonAwareSdk"
     fields = {"location": "westeurope"}  # noqa: RUF012
+    only_rows_that_cover = False
 
     def serve(self, request, now):
         query = request.query
@@ -275,6 +295,10 @@ class CarbonAwareSdk(Provider):
                 return Reply({"title": "NotImplementedException", "status": 501}, 501)
             return Reply([{"location": query["location"], "forecastData": forecast_rows(self.grid, now, HOUR)}])
         start, end = (parse_time(query[key]) if key in query else now for key in ("time", "toTime"))
+        if self.free_plan and start <= request.at - DAY:
+            return Reply({"title": "ElectricityMapsClientHttpException", "status": 401}, 401)
+        if self.only_rows_that_cover and "time" not in query and now // HOUR < request.at // HOUR:
+            return Reply(status=204)
         times = periods(start, min(end, now) + 1, HOUR)
         duration = "01:00:00" if len(times) > 1 else "00:00:00"
         form = "%Y-%m-%dT%H:%M:%S.0000000+00:00"

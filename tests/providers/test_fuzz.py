@@ -2,6 +2,7 @@
 
 import json
 import random
+from datetime import date
 from functools import partial
 
 import pytest
@@ -10,12 +11,18 @@ from lacs.model.errors import LacsError
 from lacs.model.times import DAY, format_time
 from lacs.providers import (
     azure_config_map,
+    caiso,
     carbon_aware_sdk,
     electricity_maps,
+    energinet,
     energy_charts,
+    ercot,
+    ieso,
     neso,
+    nyiso,
     power,
     prometheus,
+    rte,
     watttime,
 )
 from lacs.providers.history import History
@@ -56,6 +63,16 @@ PARSERS = {
         energy_charts.parse,
         {"unix_seconds": [1798102800, 1798103700], "co2eq": [388.2, None], "co2eq_forecast": [None, 379.5]},
     ),
+    "Energy-Charts, corrected": (
+        lambda body: energy_charts.Offset().correct(body),
+        {"unix_seconds": [1798102800, 1798103700], "co2eq": [388.2, None], "co2eq_forecast": [None, 379.5]},
+    ),
+    "ERCOT": (ercot.parse, {"data": {"day": {TIME: {"Natural Gas": {"gen": 5}, "Wind": {"gen": 5.5}}}}}),
+    "RTE": (rte.parse, {"results": [{"date_heure": TIME, "taux_co2": 31}]}),
+    "Energinet": (
+        partial(energinet.parse, area="DK1"),
+        {"records": [{"Minutes5UTC": TIME[:-1], "PriceArea": "DK1", "CO2Emission": 12.0}]},
+    ),
     "SDK, emissions": (carbon_aware_sdk.parse_emissions, [{"time": TIME, "rating": 287.0, "duration": "01:00:00"}]),
     "SDK, forecast": (
         partial(carbon_aware_sdk.parse_forecast, location="eu"),
@@ -92,7 +109,11 @@ def one_change(value):
 
 def damaged(body):
     yield from (json.dumps(changed).encode() for changed in one_change(body))
-    seeded, whole = random.Random(4), json.dumps(body).encode()
+    yield from garbled(json.dumps(body).encode())
+
+
+def garbled(whole):
+    seeded = random.Random(4)
     for _ in range(300):
         data = bytearray(whole)
         for _ in range(seeded.randint(1, 3)):
@@ -116,6 +137,34 @@ def test_a_damaged_reply_gives_sound_readings_or_a_named_error(parse, body):
         for start, end, g_per_kwh in History().merged(readings).series:
             assert format_time(start) < format_time(end + 1) and 0 < end - start <= DAY
             assert 0 <= g_per_kwh <= MAX_G_PER_KWH
+
+
+FILES = {
+    "CAISO": (
+        lambda body: caiso.readings_of(caiso.parse_co2(body), caiso.parse_demand(body), date(2026, 11, 1)),
+        b"Time,Natural Gas CO2,Imports CO2,Current demand\n01:00,3000,-20,20000\n01:05,3100,10,20100\n",
+    ),
+    "NYISO": (
+        nyiso.parse,
+        b"Time Stamp,Time Zone,Fuel Category,Gen MW\n"
+        + b"".join(b"12/24/2026 09:00:00,EST,%s,5.0\n" % fuel for fuel in (b"Dual Fuel", b"Natural Gas")),
+    ),
+    "IESO": (
+        ieso.parse,
+        b"<a><IMODocBody><Date>2026-12-24</Date><Generator><FuelType>GAS</FuelType><Outputs><Output><Hour>10</Hour>"
+        b"<EnergyMW>100</EnergyMW></Output></Outputs></Generator></IMODocBody></a>",
+    ),
+}
+
+
+@pytest.mark.parametrize(("parse", "body"), FILES.values(), ids=FILES)
+def test_a_damaged_file_gives_sound_readings_or_a_named_error(parse, body):
+    assert parse(body)
+    for data in garbled(body):
+        try:
+            assert all(0 < end - start <= DAY and 0 <= value <= MAX_G_PER_KWH for start, end, value, _ in parse(data))
+        except LacsError as error:
+            assert error.reason == "InvalidReply"
 
 
 @pytest.mark.parametrize("parse", [power.parse_kepler, power.parse_dcgm])

@@ -11,6 +11,7 @@ import pytest
 from lacs.model.times import DAY, HOUR, MINUTE, parse_time
 from lacs.providers import http
 from lacs.providers.source import Source
+from tests.providers.keyless import KEYLESS, Caiso, Energinet, Ercot, Rte
 from tests.providers.stand_ins import (
     BAD_REPLIES,
     BAD_VALUES,
@@ -26,7 +27,7 @@ from tests.providers.stand_ins import (
     echo,
 )
 
-every_source = pytest.mark.parametrize("kind", HOSTED)
+every_source = pytest.mark.parametrize("kind", HOSTED + KEYLESS)
 
 
 def assert_whole(history, start, end):
@@ -34,7 +35,7 @@ def assert_whole(history, start, end):
     assert history.g_per_kwh.tolist() == [daily(at) for at in history.starts]
 
 
-@every_source
+@pytest.mark.parametrize("kind", (*HOSTED, Energinet))
 def test_a_first_refresh_brings_the_reading_two_weeks_of_history_and_a_forecast(rig, kind):
     provider = rig.serve(kind)
     view = rig.refresh()
@@ -46,7 +47,7 @@ def test_a_first_refresh_brings_the_reading_two_weeks_of_history_and_a_forecast(
     assert rig.requests == {"success": len(provider.requests)}
 
 
-@every_source
+@pytest.mark.parametrize("kind", [kind for kind in HOSTED + KEYLESS if kind is not Ercot])
 def test_a_back_fill_across_new_year_brings_both_years(rig, kind):
     rig.now = parse_time("2027-01-03T08:20:30Z")
     rig.serve(kind)
@@ -79,7 +80,7 @@ def test_a_bad_value_is_an_outage_and_never_a_clean_grid(rig, kind):
         assert (view.g_per_kwh, len(view.history), view.problem.reason) == (None, 0, "NoData"), case
 
 
-@every_source
+@pytest.mark.parametrize("kind", (*HOSTED, Caiso, Rte, Energinet))
 def test_zero_is_a_reading(rig, kind):
     rig.serve(kind).grid = lambda at: 0
     assert rig.refresh().g_per_kwh == 0
@@ -119,7 +120,7 @@ def test_a_reading_12_hours_old_is_stale(rig, kind):
 def test_a_reading_one_period_behind_is_filed_under_its_own_time_and_is_not_stale(rig, kind):
     provider = rig.serve(kind)
     provider.lag_seconds = provider.period
-    provider.grid = lambda at: at // provider.period % 1000
+    provider.grid = lambda at: 100 + at // provider.period % 300
     behind = (rig.now // provider.period - 1) * provider.period
     rig.source.past = partial(Source.past, rig.source)
     view = rig.refresh()
@@ -149,7 +150,7 @@ def test_an_outage_goes_stale_after_max_age_and_its_gap_is_filled_afterwards(rig
     provider.fault = None
     view = rig.refresh()
     assert view.g_per_kwh == daily(rig.now)
-    assert_whole(view.history, rig.now - 3 * DAY, rig.now)
+    assert_whole(view.history, rig.now - (1 if kind is Ercot else 3) * DAY, rig.now)
 
 
 @pytest.mark.parametrize(

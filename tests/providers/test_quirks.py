@@ -5,6 +5,8 @@ import json
 
 import pytest
 
+from lacs.accounting.intensity import integrate
+from lacs.controller.signals import status
 from lacs.kube.errors import ApiError
 from lacs.model.times import DAY, HOUR, MINUTE, parse_time
 from lacs.providers import carbon_aware_sdk, electricity_maps, energy_charts, neso
@@ -14,6 +16,7 @@ from tests.providers.stand_ins import (
     USERNAME,
     CarbonAwareSdk,
     ElectricityMaps,
+    EnergyCharts,
     Neso,
     Reply,
     WattTime,
@@ -153,6 +156,37 @@ class TestEnergyCharts:
             Reading(NINE + 3 * HOUR, NINE + 4 * HOUR, 350, True),
         ]
 
+    @pytest.mark.parametrize("error", [-12, 12])
+    def test_the_forecast_is_moved_to_meet_the_measurements(self, rig, error):
+        provider = rig.serve(EnergyCharts)
+        provider.grid, provider.forecast_error = lambda at: 62, error
+        view = rig.refresh()
+        assert (view.g_per_kwh, view.recent_bounds(rig.now), set(view.forecast.g_per_kwh)) == (62, (62, 62), {62})
+
+    def test_a_trend_is_not_taken_for_an_offset(self, rig):
+        provider = rig.serve(EnergyCharts)
+        provider.grid, provider.forecast_error = lambda at: 100 + at % DAY / 300, -30
+        assert rig.refresh().g_per_kwh == 244
+
+    def test_a_real_jump_at_the_seam_is_told_from_an_offset_once_a_forecast_has_been_measured(self, rig):
+        provider = rig.serve(EnergyCharts)
+        provider.grid, provider.forecast_error = lambda at: 100 if at < parse_time("2026-06-10T09:10Z") else 300, -30
+        rig.refresh()
+        assert rig.run_for(15 * MINUTE).g_per_kwh == 300
+
+    def test_the_offset_lasts_past_midnight_when_the_reply_holds_no_measurement(self, rig):
+        rig.now = parse_time("2026-06-10T23:40Z")
+        provider = rig.serve(EnergyCharts)
+        provider.grid, provider.forecast_error = lambda at: 62, -12
+        rig.refresh()
+        assert rig.run_for(30 * MINUTE).g_per_kwh == 62
+
+    def test_a_deprecation_shows_in_status(self, rig):
+        rig.serve(EnergyCharts).deprecated = True
+        view = rig.refresh()
+        assert "deprecated" in status.measures(rig.state, view, rig.now).notice
+        assert "deprecated" in status.verdicts(rig.state, view, None, rig.now)["Ready"][1].message
+
     def test_lists_that_do_not_line_up_are_refused(self):
         with pytest.raises(SourceError, match="unequal length"):
             energy_charts.parse({"unix_seconds": [NINE, NINE + 900], "co2eq": [1]})
@@ -163,6 +197,17 @@ class TestCarbonAwareSdk:
     def test_a_dotnet_span_is_the_period(self, span, seconds):
         row = {"location": "PJM", "time": "2026-12-24T10:00:00.0000000+01:00", "rating": 287.0, "duration": span}
         assert carbon_aware_sdk.parse_emissions([row]) == [Reading(NINE, NINE + seconds, 287)]
+
+    def test_a_free_key_behind_it_gives_its_day_of_history(self, rig):
+        rig.serve(CarbonAwareSdk).free_plan = True
+        view = rig.refresh()
+        assert (len(view.history), view.warming_up) == (24, False)
+
+    def test_late_data_is_still_a_reading_with_its_history_and_forecast(self, rig):
+        provider = rig.serve(CarbonAwareSdk)
+        provider.only_rows_that_cover, provider.lag_seconds = True, 20 * MINUTE
+        view = rig.refresh()
+        assert (view.g_per_kwh, view.warming_up, view.forecast.at(rig.now + HOUR)) == (210, False, 230)
 
     def test_204_is_no_data(self, rig):
         rig.serve(CarbonAwareSdk).fault = Reply(status=204)
@@ -187,6 +232,25 @@ class TestAzureConfigMap:
         assert view.recent_bounds(rig.now) == (100, 330)
         rig.now += HOUR
         assert (rig.refresh().g_per_kwh, len(rig.view.history)) == (230, 13)
+
+    @pytest.mark.parametrize("old", ["rows", "heartbeat"])
+    def test_an_old_forecast_shows_its_age_and_charges_as_an_estimate(self, rig, publish, old):
+        made = parse_time("2026-06-10T00:10:00Z")
+        publish(forecast_rows(daily, made if old == "rows" else rig.now - HOUR, 5 * MINUTE))
+        if old == "heartbeat":
+            rig.objects["carbon-intensity"]["data"]["lastHeartbeatTime"] = (
+                "2026-06-10 00:10:00.000000001 +0000 UTC m=+1"
+            )
+        view = rig.refresh()
+        shown = status.measures(rig.state, view, rig.now)
+        assert (shown.intensity, shown.observed_at, shown.estimated) == (220, "2026-06-10T00:10:00Z", True)
+        assert rig.state.age_seconds(rig.now) == 12 * HOUR + 30
+        assert "made 12h ago" in status.verdicts(rig.state, view, None, rig.now)["Ready"][1].message
+        assert integrate(view, rig.now - 10, rig.now) == (2200, 2200)
+
+    def test_a_fresh_forecast_is_a_reading(self, rig, publish):
+        publish(forecast_rows(daily, rig.now - 10 * MINUTE, 5 * MINUTE))
+        assert integrate(rig.refresh(), rig.now - 10, rig.now) == (2200, 0)
 
     def test_a_row_without_a_value_is_0(self, rig, publish):
         publish([{"timestamp": "2026-06-10T12:10:00Z", "duration": 5}])

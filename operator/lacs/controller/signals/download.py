@@ -35,13 +35,20 @@ _NO_HISTORY = {
 }
 
 
-async def download(spec: SignalSpec, days: int, namespace: str | None, tell: Callable[[str], None]) -> Series:
+async def download(
+    spec: SignalSpec,
+    days: int,
+    namespace: str | None,
+    tell: Callable[[str], None],
+    kubeconfig: str | None = None,
+    context: str | None = None,
+) -> Series:
     """Less than `days` only where the plan or the provider has no more, which is told. Raises LacsError."""
     if remedy := _NO_HISTORY.get(name := source_name(spec)):
         raise LacsError("NoHistory", f"spec.{name} has no history to fetch. {remedy}")
     now = time.time()
     start = now - days * DAY
-    source = make_source(spec, _UsersObjects(namespace), partial(_PatientHttp, tell), now)
+    source = make_source(spec, _UsersObjects(namespace, kubeconfig, context), partial(_PatientHttp, tell), now)
     readings: list[Reading] = []
     try:
         async for page in source.past(start, now):
@@ -86,8 +93,9 @@ class _PatientHttp(Http):
 class _UsersObjects(Objects):
     """Secrets from the environment, and whatever is not there from the user's cluster."""
 
-    def __init__(self, namespace: str | None) -> None:
+    def __init__(self, namespace: str | None, kubeconfig: str | None, context: str | None) -> None:
         super().__init__(self._from_cluster, namespace or "")
+        self._cluster = kubeconfig, context
 
     async def secret(self, name: str, key: str) -> str:
         variable = "LACS_SECRET_" + re.sub("[^A-Z0-9]", "_", key.upper())
@@ -101,7 +109,7 @@ class _UsersObjects(Objects):
             ) from None
 
     async def _from_cluster(self, ref: Ref) -> Manifest | None:
-        kube = await Kube.connect()
+        kube = await Kube.connect(*self._cluster)
         try:
             return await kube.get(ref._replace(namespace=ref.namespace or kube.namespace))
         finally:
