@@ -4,15 +4,27 @@ import json
 import time
 
 import pytest
+import yaml
 
+from lacs.sandbox.processes import LOOPBACK, free_port
 from tests.support.chart import ALERTS, CHART, alerts, empty_queries, helm
 from tests.support.jobs import CLEAN, DIRTY, KIND, Jobs, target_ref
+from tests.support.labelled import (
+    cron_job,
+    run_of,
+    set_clean_later,
+    wait_started,
+    wait_status,
+    wait_until_labelled,
+    with_labels,
+)
 from tests.support.manifests import batch_job, scaled_job
 from tests.support.waiting import wait_for
 from tests.workloads.kinds import deployment, replica_set
 
 HOME = "lacs-chart"
 NAME = "lacs-operator"
+WEBHOOKS = "MutatingWebhookConfiguration"
 
 
 @pytest.fixture(scope="module")
@@ -96,6 +108,54 @@ def test_it_steers_and_releases_under_the_charts_rights_and_names_a_right_that_i
     for kind in (KIND, "Job", "Deployment", "ReplicaSet"):
         team.kube.delete(kind)
     operator.stop()
+
+
+def test_the_charts_webhook_holds_a_run_and_its_uninstall_hook_starts_it(
+    cluster, team, account, admin, start_operator, lacs_cli
+):
+    """The API server cannot reach a simulated pod, so the Service is pointed at this machine."""
+    kube, port = team.kube, free_port()
+    installed = admin.get(WEBHOOKS, NAME)
+    route = {
+        "type": "ExternalName",
+        "externalName": LOOPBACK,
+        "clusterIP": None,
+        "clusterIPs": None,
+        "ipFamilies": None,
+    }
+    admin.within(HOME).patch("Service", f"{NAME}-webhook", {"spec": route | {"ipFamilyPolicy": None}})
+    admin.patch(WEBHOOKS, NAME, [{"op": "add", "path": "/webhooks/0/clientConfig/service/port", "value": port}])
+    set_clean_later(admin.within(HOME), "default")
+    flags = (
+        f"--webhook-bind-address={LOOPBACK}:{port}",
+        f"--webhook-configuration={NAME}",
+        f"--namespace={kube.namespace}",
+    )
+    operator = start_operator(*flags, f"--operator-namespace={HOME}", kubeconfig=account, all_namespaces=True)
+    schedule = kube.create(with_labels(cron_job("nightly"), max_delay="12h"))
+    wait_until_labelled(kube, schedule)
+    brief = kube.create(with_labels(batch_job("brief", pod={"work": "1s"}), deadline="1h"))
+    run = kube.create(run_of(schedule))
+    wait_status(team, run, phase="Waiting")
+    wait_status(team, brief, phase="Succeeded")
+    wait_for(lambda: kube.get("CarbonJobHistory", "brief"))
+    assert " warning " not in operator.logs()
+    operator.stop()
+
+    def arguments(job_spec):
+        return job_spec["template"]["spec"]["containers"][0]["args"]
+
+    env = {"KUBECONFIG": str(account)}
+    watchdog = arguments(admin.within(HOME).get("CronJob", f"{NAME}-watchdog")["spec"]["jobTemplate"]["spec"])
+    assert lacs_cli(*watchdog, env=env).returncode == 0
+    hooks = helm("get", "hooks", "lacs", "--namespace", HOME, f"--kubeconfig={cluster.kubeconfig}").stdout
+    (hook,) = (each for each in yaml.safe_load_all(hooks) if each and each["kind"] == "Job")
+    result = lacs_cli(*arguments(hook["spec"]), env=env)
+    assert (result.returncode, admin.get(WEBHOOKS, NAME)) == (0, None), result.stderr
+    wait_started(kube, run)
+    for kind in (KIND, "CronJob", "Job"):
+        kube.delete(kind)
+    admin.create(installed | {"metadata": installed["metadata"] | {"resourceVersion": None}})
 
 
 def test_totals_are_right_across_short_jobs_and_a_failover_and_every_panel_gets_data(team, start, start_prometheus):

@@ -24,7 +24,8 @@ def test_the_demo_ends_on_a_saving_and_its_emissions_match_the_pods(tmp_path):
     _, *pods = csv.reader((tmp_path / "pods.csv").read_text().splitlines())
     exposure = sum(series.totals(np.array([parse_time(start), parse_time(end)]))[0][0] for _, start, end in pods)
     assert grams["Emissions"] == pytest.approx(exposure * SETTINGS["powerWatts"] / 3.6e6, rel=0.05)
-    assert grams["Saved"] > 0 and "before its deadline" in result.stdout
+    assert grams["Saved"] > 0 and result.stdout.count("before its deadline") == 2
+    assert re.search(r"nightly-etl started at 1[0-2]:.*\n.* [1-9][0-9]% saved", result.stdout), result.stdout
 
 
 def test_a_command_that_lacks_its_extra_says_what_to_install(lacs, monkeypatch):

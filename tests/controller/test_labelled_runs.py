@@ -77,7 +77,7 @@ def test_a_held_job_has_no_pod_and_shows_its_latest_start(jobs, kube, node):
     run = hold(jobs, batch_job("shown", 2, 2))
     start_by = wait_status(jobs, run)["startBy"]
     wait_for(lambda: kube.get("Job", "shown")["metadata"]["annotations"]["lacs.dev/start-by"] == start_by)
-    assert time.time() + 9 * HOUR < parse_time(start_by) < time.time() + 11 * HOUR
+    assert time.time() < parse_time(start_by) <= parse_time(wait_status(jobs, run)["deadlineTime"]) - HOUR
     assert node.lifetimes(kube.namespace, "shown") == []
     jobs.edit(scaled_job_name(run), override={"replicas": 0, "until": "2999-01-01T00:00:00Z"})
     wait_for(lambda: "lacs.dev/start-by" not in kube.get("Job", "shown")["metadata"]["annotations"])

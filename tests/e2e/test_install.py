@@ -9,7 +9,8 @@ import yaml
 from lacs.model.times import parse_time
 from tests.support.chart import CHART, ROOT, alerts, empty_queries, helm
 from tests.support.jobs import CLEAN, DIRTY, target_ref
-from tests.support.manifests import scaled_job
+from tests.support.labelled import cron_job, with_labels
+from tests.support.manifests import batch_job, scaled_job
 from tests.support.waiting import wait_for
 from tests.workloads.kinds import deployment
 
@@ -108,11 +109,50 @@ def test_every_dashboard_query_gets_data_and_no_alert_fires(team, prometheus):
     assert prometheus.value(query) == pytest.approx(reported, rel=0.05)
 
 
+def nightly(name):
+    """It runs every minute, so a run may wait for under half a minute."""
+    manifest = cron_job(name, "* * * * *", concurrencyPolicy="Forbid")
+    pod = manifest["spec"]["jobTemplate"]["spec"]["template"]["spec"]
+    pod["containers"] = [{"name": "work", "image": IMAGE, "command": ["sleep", "3"]}]
+    return manifest
+
+
+def test_a_labelled_cron_job_is_held_and_then_runs_on_a_real_pod(home, team):
+    team(
+        "create", "--filename=-", manifest=with_labels(nightly("etl"), "policy: DLACS", {"lacs.dev/max-runtime": "10s"})
+    )
+    team("label", "cronjob", "etl", "lacs.dev/deadline=50s")
+
+    def finished():
+        runs = team.get("csj", "--selector=lacs.dev/series=etl")["items"]
+        held = (run for run in runs if run["spec"]["policy"] == "DLACS")
+        return next((run["status"] for run in held if run.get("status", {}).get("completionTime")), None)
+
+    status = wait_for(finished, timeout=240)
+    assert (status["phase"], status["deadlineMet"]) == ("Succeeded", True)
+    assert [entry["replicas"] for entry in status["decisions"]] == [0, 1]
+    assert "Held until" in team("describe", "cronjob", "etl")
+    wait_for(lambda: team.get("carbonjobhistories")["items"])
+    team("delete", "cronjob", "etl")
+    wait_for(lambda: not team.get("csj", "--selector=lacs.dev/series=etl")["items"])
+
+
+def test_the_watchdog_runs_under_the_charts_rights(home):
+    home("create", "job", "watchdog-now", "--from=cronjob/lacs-operator-watchdog")
+    home("wait", "--for=condition=Complete", "job/watchdog-now", "--timeout=120s")
+    assert "An operator holds the Lease" in home("logs", "job/watchdog-now")
+
+
 def test_an_uninstall_strands_nothing(home, team):
+    job = batch_job("held") | {"spec": nightly("")["spec"]["jobTemplate"]["spec"]}
+    job = with_labels(job, "policy: DLACS", {"lacs.dev/max-runtime": "10s"}, deadline="24h")
+    team("create", "--filename=-", manifest=job)
+    assert team.get("job", "held")["spec"]["suspend"]
     team("create", "--filename=-", manifest=primes("waiting", deadline="24h"))
     wait_for(lambda: team.status("waiting").get("phase") == "Waiting")
     helm("uninstall", "lacs", f"--namespace={home.namespace}", "--wait")
-    assert [job["metadata"].get("finalizers") for job in team.get("csj")["items"]] == [None] * 4
+    assert [job["metadata"].get("finalizers") for job in team.get("csj")["items"]] == [None] * 5
+    team("wait", "--for=condition=Complete", "job/held", "--timeout=60s")
     team("delete", "csj", "--all")
     wait_for(lambda: len(team.running("app=service")) == 1 and team.running("job-name=waiting"))
     home("delete", "carbonsignal", "default")

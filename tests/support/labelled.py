@@ -87,7 +87,7 @@ def fire_now(kube, manifest):
         new = (job for job in kube.list("Job") if job["metadata"]["name"] not in before)
         return next((job for job in new if is_owned_by(job, manifest)), None)
 
-    return wait_for(created, f"{name} to create a Job")
+    return kube.get("Job", wait_for(created, f"{name} to create a Job")["metadata"]["name"])
 
 
 def set_clean_later(kube, name):

@@ -17,14 +17,14 @@ from lacs.sandbox.demo.screen import Screen
 from lacs.sandbox.grid import choose_start, solar_days
 
 
-@click.command("demo", short_help="Play one job, from kubectl apply to its saving.")
+@click.command("demo", short_help="Play a day of a labelled CronJob and a job that can stretch.")
 @grid_option
 @replay_options(default_speed=1200)
 @click.option(
     "--pods",
     type=click.File("w", lazy=True),
     metavar="FILE",
-    help="Write each pod's lifetime there as CSV, from the node's own record, to check the figures against.",
+    help="Write the lifetime of each of the CarbonScaledJob's pods there as CSV, from the node's own record, to check the figures against.",
 )
 @click.pass_obj
 def command(
@@ -36,7 +36,7 @@ def command(
     options: TraceOptions,
     pods: TextIO | None,
 ) -> None:
-    """Play one job, from kubectl apply to its saving, on a local control plane with a sped-up clock.
+    """Play a day of a labelled CronJob and a CarbonScaledJob, on a local control plane with a sped-up clock.
 
     It needs no Docker and no root, and touches no cluster of yours. With neither --grid nor --trace, it replays
     California.

@@ -22,8 +22,7 @@ from lacs.model.times import Instant, parse_time
 from lacs.workloads import held
 from lacs.workloads.contract import Target
 
-STARTED_BY_WATCHDOG = "StartedByWatchdog"
-_WHY = "lacs watchdog started it, since no operator had by its latest safe start."
+_STARTED = Event("StartedByWatchdog", "lacs watchdog started it: its time had come, and no operator had.", warning=True)
 
 
 class Round(NamedTuple):
@@ -85,7 +84,7 @@ async def check_run(kube: Kube, run: Manifest, now: Round) -> str | None:
     if not held.is_held(run) or not now.is_due(time_in(run, held.START_BY_ANNOTATION)):
         return None
     await start_held(kube, run)
-    await Events(kube).emit_on_run(run, Event(STARTED_BY_WATCHDOG, _WHY, warning=True))
+    await Events(kube).emit_on_run(run, _STARTED)
     return "started"
 
 
@@ -105,7 +104,8 @@ async def check_job(kube: Kube, manifest: Manifest, now: Round) -> str | None:
     job = Job.of(manifest, now.timeline)
     if not now.needs_full_size(job) or not await run_at_full_size(kube, job):
         return None
-    await Events(kube).emit(manifest, STARTED_BY_WATCHDOG, _WHY, warning=True)
+    run = await read_target(kube, manifest) if job.ownership.is_labelled else None
+    await (Events(kube).emit_on_run(run.manifest, _STARTED) if run else Events(kube).emit(manifest, *_STARTED))
     return f"{job.ownership.ref} now runs at full size"
 
 

@@ -31,7 +31,8 @@ class OperatorProcess:
         self._port = free_port()
         self.address = f"{LOOPBACK}:{self._port}"
         self._group = plane.group
-        self._flags = (*flags, f"--webhook-bind-address={LOOPBACK}:{free_port()}") if webhook else flags
+        self.webhook_address = f"{LOOPBACK}:{free_port()}" if webhook else None
+        self._flags = (*flags, f"--webhook-bind-address={self.webhook_address}") if webhook else flags
         self._env = plane.environment(kubeconfig) | dict(env or {})
 
     def start(self, wait: bool = True) -> None:

@@ -11,7 +11,7 @@ from lacs.controller.runs.plan import Action, Create, Delete, Snapshot, Update, 
 from lacs.controller.status import write_through_cache
 from lacs.controller.watch.targets import Targets
 from lacs.kube.errors import ApiError
-from lacs.model.manifest import CRON_JOB, Manifest, Ref, cron_job_of
+from lacs.model.manifest import BATCH_JOB, CRON_JOB, Manifest, Ref, cron_job_of
 from lacs.workloads import held
 from lacs.workloads.contract import Patch, Target
 
@@ -24,7 +24,8 @@ class RunReconciler:
 
     async def reconcile(self, ref: Ref) -> None:
         """The caches say whether there is anything to do. What is done rests on fresh copies."""
-        cached = self._targets.cached(ref)
+        # For another kind, the watch that queued the run is not the one that fills this cache, and may be ahead of it.
+        cached = self._targets.cached(ref) if ref.kind == BATCH_JOB else None
         if cached and not plan_run(self._snapshot(cached, self._cron_jobs.owner_of(cached))):
             return
         if (run := await self._context.kube.get(ref)) is None:

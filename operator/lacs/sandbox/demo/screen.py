@@ -8,9 +8,10 @@ from rich.text import Text
 from lacs.model.manifest import Manifest
 from lacs.model.series import Series
 from lacs.model.times import HOUR, Instant, format_duration, parse_time
-from lacs.sandbox.demo import job
+from lacs.sandbox.demo import cron_job, job
 
 _BAR_WIDTH = 22
+_PHASES = {"Waiting": "held", "Running": "running", "Succeeded": "done"}
 _SHADES = ("green", "yellow", "red")
 
 
@@ -30,9 +31,16 @@ class Screen:
         self.say(f"\n$ {command}", "bold")
         self.say(output)
 
+    def introduce_cron_job(self) -> None:
+        self.say(
+            f"\n{cron_job.NAME} is an ordinary CronJob, with one pod that runs for {cron_job.WORK_HOURS}h and must not be "
+            "interrupted.\nOne label lets lacs choose when it starts."
+        )
+
     def introduce_job(self) -> None:
         self.say(
-            "\nThe job has {cmin} to {cmax} of work for one replica, at a guess {prediction}.\n"
+            f"\n{job.NAME} is a CarbonScaledJob, which can pause and grow.\n"
+            "It has {cmin} to {cmax} of work for one replica, at a guess {prediction}.\n"
             "It is due in {deadline}, and may use up to {maxReplicas} replicas of {powerWatts} W.".format_map(
                 job.SETTINGS
             )
@@ -41,17 +49,21 @@ class Screen:
 
     def begin_table(self, day: Series) -> None:
         self._lowest, self._highest = float(day.g_per_kwh.min()), float(day.g_per_kwh.max())
-        self.say(f"{'UTC':5}  {'Grid, g/kWh':{_BAR_WIDTH + 5}}  {'Replicas':8}  {'Work':>5}  Why", "bold")
+        self.say(
+            f"{'UTC':5}  {'Grid, g/kWh':{_BAR_WIDTH + 5}}  {cron_job.NAME}  {job.NAME:8}  {'Work':>5}  Why", "bold"
+        )
 
-    def row(self, at: Instant, status: Manifest) -> None:
+    def row(self, at: Instant, status: Manifest, labelled: Manifest) -> None:
         bar, used, unused = self._blocks
-        g_per_kwh, replicas = status.get("intensity", 0), status.get("desiredReplicas", 0)
+        g_per_kwh = (labelled if "completionTime" in status else status).get("intensity", 0)
+        replicas, phase = status.get("desiredReplicas", 0), labelled.get("phase", "")
         length = round(_BAR_WIDTH * min(g_per_kwh / (self._highest or 1), 1))
         work = f"{status.get('workDoneSeconds', 0) / HOUR:.1f}h"
         self.say(
             Text.assemble(
                 f"{_clock(at)}  {g_per_kwh:4.0f} ",
                 (f"{bar * length:{_BAR_WIDTH}}", self._shade(g_per_kwh)),
+                (f"  {_PHASES.get(phase, phase):{len(cron_job.NAME)}}", "cyan" if phase == "Running" else "dim"),
                 f"  {replicas} ",
                 (used * replicas, "cyan"),
                 (unused * (job.SETTINGS["maxReplicas"] - replicas), "dim"),
@@ -59,14 +71,17 @@ class Screen:
             )
         )
 
+    def conclude_cron_job(self, status: Manifest) -> None:
+        started = next(parse_time(each["time"]) for each in status["decisions"] if each["replicas"])
+        grams, baseline = status["emissionsGrams"], status["baselineEmissionsGrams"]
+        saved = f"{1 - grams / baseline:.0%} saved" if baseline else "nothing saved"
+        self.say(f"{cron_job.NAME} started at {_clock(started)}, and {_ending(status)}")
+        self.say(f"It emitted {grams:,.0f} g, against {baseline:,.0f} g had it started at once: {saved}.\n", "bold")
+
     def conclude(self, status: Manifest, pods_grams: float) -> None:
-        finished, deadline = parse_time(status["completionTime"]), parse_time(status["deadlineTime"])
         grams, baseline, saved = status["emissionsGrams"], status["baselineEmissionsGrams"], status["savedGrams"]
         kwh = status["energyKWh"]
-        side = "before" if status["deadlineMet"] else "after"
-        self.say(
-            f"{status['phase']} at {_clock(finished)}, {format_duration(abs(deadline - finished))} {side} its deadline."
-        )
+        self.say(f"{job.NAME} {_ending(status)}")
         self.say(f"Emissions  {grams:6,.0f} g  for {kwh:.1f} kWh (pod lifetimes give {pods_grams:,.0f} g)")
         self.say(f"Baseline   {baseline:6,.0f} g  had it started at once, at full size")
         share = f"{saved / baseline:.0%}" if baseline else ""
@@ -76,6 +91,12 @@ class Screen:
     def _shade(self, g_per_kwh: float) -> str:
         position = (g_per_kwh - self._lowest) / (self._highest - self._lowest or 1)
         return _SHADES[min(max(int(position * len(_SHADES)), 0), len(_SHADES) - 1)]
+
+
+def _ending(status: Manifest) -> str:
+    finished, deadline = parse_time(status["completionTime"]), parse_time(status["deadlineTime"])
+    margin = f"{format_duration(abs(deadline - finished))} {'before' if finished <= deadline else 'after'}"
+    return f"{status['phase'].lower()} at {_clock(finished)}, {margin} its deadline."
 
 
 def _clock(at: Instant) -> str:

@@ -1,0 +1,125 @@
+"""The webhook's answer, the plan for a labelled run and the watchdog's rules, with no cluster."""
+
+import base64
+import json
+
+import pytest
+
+from lacs.api.history import history_name
+from lacs.api.job import read_job
+from lacs.api.labels import LONGEST_SPEC
+from lacs.controller.runs.histories import Length, latest
+from lacs.controller.runs.plan import Snapshot, plan_run
+from lacs.controller.watchdog import Round
+from lacs.controller.webhook.certificates import LIFETIME_SECONDS, MOST_TRUSTED, bundle_with, issue
+from lacs.controller.webhook.review import Memory, review
+from lacs.model.times import DAY, HOUR, format_time
+from lacs.workloads import held
+from tests.support.grids import START
+from tests.support.labelled import cron_job, run_of, with_labels
+from tests.support.manifests import batch_job, scaled_job
+
+MEMORY = Memory(lambda run: None, lambda ref: False, lambda namespace: True)
+
+
+def answer(manifest, memory=MEMORY):
+    return review({"request": {"uid": "1", "namespace": "team", "object": manifest}}, memory, START)["response"]
+
+
+def stored(manifest, uid="first"):
+    manifest["metadata"] |= {"namespace": "team", "uid": uid, "creationTimestamp": format_time(START)}
+    return manifest
+
+
+def held_run(manifest=None, **labels):
+    run = stored(with_labels(manifest or batch_job("etl"), **(labels or {"deadline": "12h"})))
+    return held.merged(run, held.hold(run, format_time(START), format_time(START)))
+
+
+def names(snapshot):
+    return [type(action).__name__ for action in plan_run(snapshot)]
+
+
+def test_the_webhook_stamps_a_cautious_start_with_the_hold():
+    job = with_labels(batch_job("etl"), deadline="12h")
+    job["metadata"] = {"generateName": "etl-", "labels": job["metadata"]["labels"]}
+    patch = {each["path"]: each["value"] for each in json.loads(base64.b64decode(answer(job)["patch"]))}
+    assert patch.keys() == {"/metadata/annotations", "/spec/suspend"}
+    assert patch["/metadata/annotations"]["lacs.dev/start-by"] == format_time(START + 60)
+
+
+@pytest.mark.parametrize(
+    ("manifest", "memory"),
+    [
+        (with_labels(batch_job("a"), deadline="12h"), MEMORY._replace(dry_run=True)),
+        (with_labels(batch_job("a"), deadline="12h"), MEMORY._replace(watches=lambda namespace: False)),
+        (with_labels(batch_job("a"), "dryRun: true", deadline="12h"), MEMORY),
+        (with_labels(batch_job("a", 0), deadline="12h"), MEMORY),
+        (with_labels(batch_job("a"), series="only"), MEMORY),
+        (with_labels(batch_job("a"), deadline="12h") | {"spec": "malformed"}, MEMORY),
+    ],
+    ids=["dry run", "not watched", "its own dry run", "no pods", "no opt-in", "malformed"],
+)
+def test_the_webhook_changes_nothing_and_refuses_nothing(manifest, memory):
+    assert answer(manifest, memory) == {"uid": "1", "allowed": True}
+
+
+@pytest.mark.parametrize(
+    "spec", ["a: &a [1]\nb: *a", "[" * 2000, "x" * (LONGEST_SPEC + 1), "jobTemplate: {}", "- 1", "pue: .nan", "1: 2"]
+)
+def test_an_annotation_that_cannot_be_read_gives_a_warning_and_no_hold(spec):
+    response = answer(with_labels(batch_job("a"), spec, deadline="12h"))
+    assert ("lacs.dev/spec" in response["warnings"][0], "patch" in response, response["allowed"]) == (True, False, True)
+
+
+def test_a_time_of_day_is_in_the_cron_jobs_zone_and_the_templates_label_wins():
+    schedule = stored(with_labels(cron_job("etl", "0 0 * * *", timeZone="Asia/Tokyo"), deadline="1h", series="loads"))
+    schedule["spec"]["jobTemplate"]["metadata"] = {
+        "labels": {"lacs.dev/deadline": "18.00", "argocd.argoproj.io/x": "y"}
+    }
+    create, _ = plan_run(Snapshot(stored(run_of(schedule)), schedule))
+    spec = read_job(create.job, 0.0)
+    assert (spec.deadline, spec.next_run) == (START + 9 * HOUR, START + 15 * HOUR)
+    assert create.job["metadata"]["labels"] == {"lacs.dev/deadline": "18.00", "lacs.dev/series": "loads"}
+
+
+def test_a_run_that_slipped_through_is_only_measured():
+    run = stored(with_labels(batch_job("etl"), "{maxReplicas: 8, policy: DLACS}", deadline="12h"))
+    create, event = plan_run(Snapshot(run))
+    assert (create.job["spec"]["policy"], "maxReplicas" in create.job["spec"], event.reason) == (
+        "RunNow",
+        False,
+        "NotHeld",
+    )
+    assert names(Snapshot(run, uninstalling=True)) == []
+
+
+def test_a_held_run_gets_one_job_and_gives_way_to_a_hand_written_one():
+    run = held_run()
+    (create,) = plan_run(Snapshot(run))
+    assert (create.job["spec"]["interruptible"], create.job["spec"]["policy"]) == ("Never", "Lookahead")
+    assert names(Snapshot(run, jobs=(create.job,))) == []
+    assert names(Snapshot(run, jobs=(create.job, scaled_job("mine")))) == ["Patch", "Delete", "Event"]
+    assert names(Snapshot(stored(run, "restored"), jobs=(create.job,))) == ["Create"]
+
+
+@pytest.mark.parametrize(
+    ("operator_runs", "minutes", "due"), [(False, 5, True), (False, 6, False), (True, -4, False), (True, -5, True)]
+)
+def test_the_watchdog_looks_a_period_ahead_with_no_operator_and_a_period_back_with_one(operator_runs, minutes, due):
+    assert Round(START, 300, operator_runs).is_due(START + 60 * minutes) is due
+
+
+def test_a_history_keeps_the_latest_twenty_runs_once_each():
+    runs = tuple(Length(START + day * DAY, str(day), 60.0) for day in range(25))
+    assert latest((*runs, runs[-1]._replace(work_seconds=1.0))) == runs[5:]
+    assert len({history_name(series) for series in ("etl-a", "ETL_a", "etl.a")}) == 3
+
+
+def test_a_certificate_is_renewed_before_it_expires_and_the_bundle_stays_small():
+    own = issue("lacs.example", START)
+    assert [own.suits("lacs.example", START + age) for age in (0, LIFETIME_SECONDS - DAY)] == [True, False]
+    others = b"".join(issue("lacs.example", START).pem for _ in range(MOST_TRUSTED + 1))
+    bundle = bundle_with(others + b"junk", own, START)
+    assert (bundle.count(b"BEGIN"), bundle.endswith(own.pem)) == (MOST_TRUSTED, True)
+    assert bundle_with(others, own, START + LIFETIME_SECONDS + 1) == own.pem
