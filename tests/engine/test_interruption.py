@@ -73,7 +73,7 @@ def test_the_simulator_never_interrupts_such_a_run(policy, seed):
 
 def test_the_simulator_lets_items_end_before_a_pause():
     values = solar() * 0 + 400
-    values[::24] = 100
+    values[::12] = 100
     spec = reference_job(scaling=Scaling(), interruptible=Interruptible.BETWEEN_ITEMS, longest_item_seconds=1.5 * HOUR)
     first_pause = next(slot for slot in replay(spec, 24 * HOUR, hourly(values).view_at).slots if not slot.replicas)
     assert first_pause.start == pytest.approx(START + 1.5 * HOUR)

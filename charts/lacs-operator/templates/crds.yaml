@@ -2745,6 +2745,188 @@ spec:
                 required:
                 - country
                 type: object
+              caiso:
+                description: California's grid operator, CAISO. Needs no account; write `{}`.
+                properties:
+                  caConfigMapRef:
+                    description: PEM certificates to trust besides the system's, in a ConfigMap in the operator's namespace.
+                    properties:
+                      name:
+                        description: The object's name.
+                        maxLength: 253
+                        pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?([.][a-z0-9]([-a-z0-9]*[a-z0-9])?)*$
+                        type: string
+                      key:
+                        description: The key within its data.
+                        maxLength: 253
+                        pattern: ^[-._a-zA-Z0-9]+$
+                        type: string
+                    required:
+                    - name
+                    - key
+                    type: object
+                  url:
+                    default: https://www.caiso.com
+                    description: Where the feed is.
+                    maxLength: 1024
+                    type: string
+                    x-kubernetes-validations:
+                    - message: must be http(s)://HOST[:PORT][/PATH], with no password or query; put credentials in a Secret
+                      rule: self.matches(r'^https?://[][a-zA-Z0-9._:-]+(/[-a-zA-Z0-9._~%/:@+=,]*)?$')
+                type: object
+              ercot:
+                description: Texas's grid operator, ERCOT. Needs no account; write `{}`.
+                properties:
+                  caConfigMapRef:
+                    description: PEM certificates to trust besides the system's, in a ConfigMap in the operator's namespace.
+                    properties:
+                      name:
+                        description: The object's name.
+                        maxLength: 253
+                        pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?([.][a-z0-9]([-a-z0-9]*[a-z0-9])?)*$
+                        type: string
+                      key:
+                        description: The key within its data.
+                        maxLength: 253
+                        pattern: ^[-._a-zA-Z0-9]+$
+                        type: string
+                    required:
+                    - name
+                    - key
+                    type: object
+                  url:
+                    default: https://www.ercot.com
+                    description: Where the feed is.
+                    maxLength: 1024
+                    type: string
+                    x-kubernetes-validations:
+                    - message: must be http(s)://HOST[:PORT][/PATH], with no password or query; put credentials in a Secret
+                      rule: self.matches(r'^https?://[][a-zA-Z0-9._:-]+(/[-a-zA-Z0-9._~%/:@+=,]*)?$')
+                type: object
+              nyiso:
+                description: New York's grid operator, NYISO. Needs no account; write `{}`.
+                properties:
+                  caConfigMapRef:
+                    description: PEM certificates to trust besides the system's, in a ConfigMap in the operator's namespace.
+                    properties:
+                      name:
+                        description: The object's name.
+                        maxLength: 253
+                        pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?([.][a-z0-9]([-a-z0-9]*[a-z0-9])?)*$
+                        type: string
+                      key:
+                        description: The key within its data.
+                        maxLength: 253
+                        pattern: ^[-._a-zA-Z0-9]+$
+                        type: string
+                    required:
+                    - name
+                    - key
+                    type: object
+                  url:
+                    default: http://mis.nyiso.com
+                    description: Where the feed is.
+                    maxLength: 1024
+                    type: string
+                    x-kubernetes-validations:
+                    - message: must be http(s)://HOST[:PORT][/PATH], with no password or query; put credentials in a Secret
+                      rule: self.matches(r'^https?://[][a-zA-Z0-9._:-]+(/[-a-zA-Z0-9._~%/:@+=,]*)?$')
+                type: object
+              ieso:
+                description: Ontario's grid operator, IESO. Needs no account; write `{}`.
+                properties:
+                  caConfigMapRef:
+                    description: PEM certificates to trust besides the system's, in a ConfigMap in the operator's namespace.
+                    properties:
+                      name:
+                        description: The object's name.
+                        maxLength: 253
+                        pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?([.][a-z0-9]([-a-z0-9]*[a-z0-9])?)*$
+                        type: string
+                      key:
+                        description: The key within its data.
+                        maxLength: 253
+                        pattern: ^[-._a-zA-Z0-9]+$
+                        type: string
+                    required:
+                    - name
+                    - key
+                    type: object
+                  url:
+                    default: https://reports-public.ieso.ca
+                    description: Where the feed is.
+                    maxLength: 1024
+                    type: string
+                    x-kubernetes-validations:
+                    - message: must be http(s)://HOST[:PORT][/PATH], with no password or query; put credentials in a Secret
+                      rule: self.matches(r'^https?://[][a-zA-Z0-9._:-]+(/[-a-zA-Z0-9._~%/:@+=,]*)?$')
+                type: object
+              rte:
+                description: France's grid operator, RTE. Needs no account; write `{}`.
+                properties:
+                  caConfigMapRef:
+                    description: PEM certificates to trust besides the system's, in a ConfigMap in the operator's namespace.
+                    properties:
+                      name:
+                        description: The object's name.
+                        maxLength: 253
+                        pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?([.][a-z0-9]([-a-z0-9]*[a-z0-9])?)*$
+                        type: string
+                      key:
+                        description: The key within its data.
+                        maxLength: 253
+                        pattern: ^[-._a-zA-Z0-9]+$
+                        type: string
+                    required:
+                    - name
+                    - key
+                    type: object
+                  url:
+                    default: https://odre.opendatasoft.com
+                    description: Where the feed is.
+                    maxLength: 1024
+                    type: string
+                    x-kubernetes-validations:
+                    - message: must be http(s)://HOST[:PORT][/PATH], with no password or query; put credentials in a Secret
+                      rule: self.matches(r'^https?://[][a-zA-Z0-9._:-]+(/[-a-zA-Z0-9._~%/:@+=,]*)?$')
+                type: object
+              energinet:
+                description: Denmark's grid operator, Energinet. Needs no account.
+                properties:
+                  caConfigMapRef:
+                    description: PEM certificates to trust besides the system's, in a ConfigMap in the operator's namespace.
+                    properties:
+                      name:
+                        description: The object's name.
+                        maxLength: 253
+                        pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?([.][a-z0-9]([-a-z0-9]*[a-z0-9])?)*$
+                        type: string
+                      key:
+                        description: The key within its data.
+                        maxLength: 253
+                        pattern: ^[-._a-zA-Z0-9]+$
+                        type: string
+                    required:
+                    - name
+                    - key
+                    type: object
+                  priceArea:
+                    description: DK1 is Jutland and Funen, and DK2 is Zealand, with Copenhagen.
+                    enum:
+                    - DK1
+                    - DK2
+                    type: string
+                  url:
+                    default: https://api.energidataservice.dk
+                    description: Where the feed is.
+                    maxLength: 1024
+                    type: string
+                    x-kubernetes-validations:
+                    - message: must be http(s)://HOST[:PORT][/PATH], with no password or query; put credentials in a Secret
+                      rule: self.matches(r'^https?://[][a-zA-Z0-9._:-]+(/[-a-zA-Z0-9._~%/:@+=,]*)?$')
+                required:
+                - priceArea
+                type: object
               carbonAwareSdk:
                 description: The Web API of a Carbon Aware SDK that you run.
                 properties:
@@ -3186,11 +3368,13 @@ spec:
                   answered. The default suits the source.
             type: object
             x-kubernetes-validations:
-            - message: set exactly one of static, trace, electricityMaps, wattTime, neso, energyCharts, carbonAwareSdk, prometheus
-                and azureConfigMap
+            - message: set exactly one of static, trace, electricityMaps, wattTime, neso, energyCharts, carbonAwareSdk, prometheus,
+                azureConfigMap, caiso, ercot, nyiso, ieso, rte and energinet
               rule: '(has(self.static) ? 1 : 0) + (has(self.trace) ? 1 : 0) + (has(self.electricityMaps) ? 1 : 0) + (has(self.wattTime)
                 ? 1 : 0) + (has(self.neso) ? 1 : 0) + (has(self.energyCharts) ? 1 : 0) + (has(self.carbonAwareSdk) ? 1 : 0)
-                + (has(self.prometheus) ? 1 : 0) + (has(self.azureConfigMap) ? 1 : 0) == 1'
+                + (has(self.prometheus) ? 1 : 0) + (has(self.azureConfigMap) ? 1 : 0) + (has(self.caiso) ? 1 : 0) + (has(self.ercot)
+                ? 1 : 0) + (has(self.nyiso) ? 1 : 0) + (has(self.ieso) ? 1 : 0) + (has(self.rte) ? 1 : 0) + (has(self.energinet)
+                ? 1 : 0) == 1'
             - fieldPath: .price.prometheus.url
               message: is required unless the intensity also comes from prometheus; add it
               rule: has(self.prometheus) || !has(self.price) || !has(self.price.prometheus) || has(self.price.prometheus.url)

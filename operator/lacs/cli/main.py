@@ -14,6 +14,7 @@ COMMANDS = (
     "sandbox",
     "simulate",
     "trace",
+    "signal",
     "study",
     "run",
     "explain",
