@@ -124,6 +124,14 @@ def test_cheapest_first_needs_no_carbon_reading():
     assert mean_hour(run) == pytest.approx(4, abs=2)
 
 
+def test_published_prices_are_followed_while_the_intensity_cannot_be_forecast():
+    per_mwh = np.full(600, 100.0)
+    per_mwh[TODAY + 9 : TODAY + 12] = 10
+    trace, static = priced(per_mwh, 100), Series.of([Sample(START, START + 2 * DAY, 200)])
+    run = replay(job(Policy.LOOKAHEAD), LENGTH, lambda at: SignalView(static, 200, price=trace.view_at(at).price))
+    assert mean_hour(run) == pytest.approx(10, abs=1)
+
+
 def test_without_any_price_a_job_follows_carbon_and_says_so():
     def view_at(at):
         return replace(hourly(solar()).view_at(at), price=PriceView("EUR", NO_SAMPLES, 0.0))

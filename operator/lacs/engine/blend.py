@@ -127,9 +127,8 @@ class Blend:
         edges = np.unique(np.concatenate((hours, fine.starts, fine.ends)).clip(hours[0], hours[-1]))
         g_per_kwh = np.zeros(len(edges) - 1)
         if self.carbon_per_tonne:
-            if (carbon := forecast(self.carbon, now, until)) is None:
-                return None
-            g_per_kwh = filled_means(carbon, edges)
+            # Published prices are worth following even while the intensity has too little history for a forecast.
+            g_per_kwh = filled_means(forecast(self.carbon, now, until) or self.carbon.history, edges)
         per_kwh = filled_means(published, edges)
         if known_until < until:
             seen = SignalView(replace(published, g_per_kwh=np.maximum(published.values, 0.0)))

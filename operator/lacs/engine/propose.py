@@ -6,7 +6,7 @@ from zlib import crc32
 
 from lacs.engine.accounts import full_replicas
 from lacs.engine.blend import Blend, not_negative, noting_no_price, price_inputs
-from lacs.engine.bounds import expected_bounds, reading
+from lacs.engine.bounds import expected_bounds, reading, window_end
 from lacs.engine.deadline import TOLERANCE_SECONDS, Budget, must_start_by, overdue
 from lacs.engine.limits.timing import FULL_FOR_DEADLINE
 from lacs.engine.policies import dlacs, fixed_start, lookahead, start
@@ -51,11 +51,16 @@ def propose(
 
     if stored and not stored.basis.startswith(f"{spec.revision}-"):
         state = state._replace(full_replicas=full_replicas(spec, seen.workload))
-    state = state._replace(expected=expected_bounds(spec, state.expected, signal, now))
+        if not state.done_seconds:
+            # The edit may have moved the hours that the bounds describe.
+            state = state._replace(expected=None, expected_blend=None)
+    until = window_end(spec, budget, never_interrupted)
+    state = state._replace(expected=expected_bounds(spec, state.expected, signal, now, until))
     g_per_kwh = reading(signal, now)
     if blend := Blend.of(signal, now):
         view, named = blend.view(), replace(spec, signal_name=blend.name(spec.signal_name))
-        state = state._replace(expected_blend=not_negative(expected_bounds(named, state.expected_blend, view, now)))
+        expected = expected_bounds(named, state.expected_blend, view, now, until)
+        state = state._replace(expected_blend=not_negative(expected))
         priced = state._replace(expected=state.expected_blend), seen._replace(signal=view)
         choice = blend.explain(_choose(spec, *priced, sizes, budget, slot_end, reading(view, now), never_interrupted))
     else:
