@@ -4,7 +4,10 @@ import os
 import pwd
 import signal
 import subprocess
+from contextlib import closing
 from urllib.parse import quote
+
+import pytest
 
 from lacs.sandbox.processes import LOOPBACK, Child, ProcessGroup, free_port
 from lacs.sandbox.programs import program
@@ -74,3 +77,9 @@ class Postgres:
     def _psql(self, url, text):
         command = [program("psql"), "-XqAt", "--field-separator=\x1f", "--set=ON_ERROR_STOP=1", url]
         return subprocess.run(command, input=text, capture_output=True, text=True, env={"PGTZ": "UTC0"})
+
+
+@pytest.fixture(scope="session")
+def postgres():
+    with closing(Postgres()) as server:
+        yield server

@@ -4,7 +4,9 @@ from lacs.accounting.hours import joined, share_out
 from lacs.api.hours import store_hours
 from lacs.api.job_status import JobStatus
 from lacs.controller.jobs.actions import RecordRun
-from lacs.controller.jobs.snapshot import Job, Snapshot
+from lacs.controller.jobs.sizing import accounts_until_now, decide_size
+from lacs.controller.jobs.snapshot import Job, Memo, Snapshot
+from lacs.controller.jobs.status import steering, with_accounts
 from lacs.controller.ledger.runs import hours_of, is_owed, used_by
 from lacs.model.job import JobSpec
 from lacs.model.manifest import RECORD_FINALIZER, has_finalizer
@@ -16,9 +18,24 @@ def finalizers(job: Job, status: JobStatus) -> tuple[str, ...]:
     return (RECORD_FINALIZER,) if allowed and is_owed(job.run, status) else ()
 
 
-def record(job: Job) -> tuple[RecordRun, ...]:
-    """For a job that has finished, is being deleted or was released."""
-    return (RecordRun(),) if is_owed(job.run, job.status) else ()
+def record(job: Job, status: JobStatus | None = None) -> tuple[RecordRun, ...]:
+    """For a job that has finished, is being deleted or was released. `status` is one that the plan has written."""
+    return (RecordRun(),) if is_owed(job.run, status or job.status) else ()
+
+
+def last_status(snapshot: Snapshot, memo: Memo) -> JobStatus:
+    """For a job that is being deleted. Its workload may have begun or ended while no operator watched."""
+    job, target, workload = snapshot.job, snapshot.target, snapshot.workload
+    if job.status.finished:
+        return job.status
+    if isinstance(job.parsed, JobSpec):
+        # A deletion raises the generation, so a new process cannot tell that status was written under this spec.
+        memo = memo._replace(spec=memo.spec or job.parsed)
+        exists = target is not None and bool(target.manifest["metadata"]["uid"])
+        if exists and workload and snapshot.pods and (workload.ending or job.status.state is None):
+            return with_hours(snapshot, steering(snapshot, decide_size(snapshot, memo), None))
+    state = accounts_until_now(snapshot, memo)
+    return job.status if state.accounts == job.state.accounts else with_hours(snapshot, with_accounts(job, state))
 
 
 def with_hours(snapshot: Snapshot, status: JobStatus) -> JobStatus:
