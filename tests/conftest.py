@@ -16,7 +16,7 @@ from tests.support.operators import Operator
 from tests.support.prometheus import Prometheus
 from tests.support.waiting import wait_for
 
-pytest_plugins = ["tests.support.cli"]
+pytest_plugins = ["tests.support.cli", "tests.support.postgres"]
 
 TRACES = Path(__file__).resolve().parents[2] / "shared/traces"
 LOG_LINES_SHOWN = 80

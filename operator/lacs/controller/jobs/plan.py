@@ -186,10 +186,8 @@ def _deleting(snapshot: Snapshot, memo: Memo) -> Plan:
         return _steer(snapshot, memo)
     owes_size = has_finalizer(job.manifest) and not siblings.has_successor(snapshot)
     restore = (RestoreSize(Leave.DELETED),) if owes_size else ()
-    state = accounts_until_now(snapshot, memo)
-    status = ledger.with_hours(snapshot, statuses.with_accounts(job, state))
-    last_accounts = write(job, status) if state.accounts != job.state.accounts else ()
-    return Plan((*restore, *last_accounts, *ledger.record(job), SetMetadata((), job.run)))
+    status = ledger.last_status(snapshot, memo)
+    return Plan((*restore, *write(job, status), *ledger.record(job, status), SetMetadata((), job.run)))
 
 
 def _why(status: JobStatus) -> str:
