@@ -113,18 +113,11 @@ def test_it_steers_and_releases_under_the_charts_rights_and_names_a_right_that_i
 def test_the_charts_webhook_holds_a_run_and_its_uninstall_hook_starts_it(
     cluster, team, account, admin, start_operator, lacs_cli
 ):
-    """The API server cannot reach a simulated pod, so the Service is pointed at this machine."""
+    """The API server cannot reach a simulated pod, so the webhook is pointed at this machine."""
     kube, port = team.kube, free_port()
     installed = admin.get(WEBHOOKS, NAME)
-    route = {
-        "type": "ExternalName",
-        "externalName": LOOPBACK,
-        "clusterIP": None,
-        "clusterIPs": None,
-        "ipFamilies": None,
-    }
-    admin.within(HOME).patch("Service", f"{NAME}-webhook", {"spec": route | {"ipFamilyPolicy": None}})
-    admin.patch(WEBHOOKS, NAME, [{"op": "add", "path": "/webhooks/0/clientConfig/service/port", "value": port}])
+    here = {"url": f"https://{LOOPBACK}:{port}{installed['webhooks'][0]['clientConfig']['service']['path']}"}
+    admin.replace(installed | {"webhooks": [each | {"clientConfig": here} for each in installed["webhooks"]]})
     set_clean_later(admin.within(HOME), "default")
     flags = (
         f"--webhook-bind-address={LOOPBACK}:{port}",

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 import yaml
+from lacs.api.crds import definitions
 
 from lacs.cli.run import command as run_command
 from lacs.sandbox.programs import program
@@ -56,7 +57,7 @@ def test_a_cluster_too_old_for_the_admission_policy_is_refused():
 def test_the_chart_passes_lint_and_its_crds_outlive_it():
     helm("lint", "--strict", CHART)
     crds = [each for each in render() if each["kind"] == "CustomResourceDefinition"]
-    assert [crd["metadata"]["annotations"]["helm.sh/resource-policy"] for crd in crds] == ["keep"] * 3
+    assert [crd["metadata"]["annotations"]["helm.sh/resource-policy"] for crd in crds] == ["keep"] * len(definitions())
 
 
 def test_every_option_renders_and_the_operator_takes_the_arguments():
@@ -66,6 +67,13 @@ def test_every_option_renders_and_the_operator_takes_the_arguments():
     verb, *arguments = by_kind["Deployment"]["spec"]["template"]["spec"]["containers"][0]["args"]
     flags = run_command.make_context(verb, arguments).params
     assert (flags["namespaces"], flags["dry_run"], flags["min_interval"]) == (("a", "b"), True, 60)
+
+
+def test_an_upgrade_that_reuses_the_values_of_an_earlier_release_gets_the_webhook_and_the_watchdog():
+    kinds = {each["kind"] for each in render({"webhook": None, "watchdog": None, "ledger": None})}
+    assert {"MutatingWebhookConfiguration", "CronJob"} <= kinds
+    kinds = {each["kind"] for each in render({"webhook": {"enabled": False}, "watchdog": {"enabled": False}})}
+    assert not {"MutatingWebhookConfiguration", "CronJob"} & kinds
 
 
 def test_each_panel_has_a_unit_and_uses_the_chosen_data_source():

@@ -16,7 +16,7 @@ from lacs.controller.runtime.election import LEASE, LEASE_NAME
 from lacs.kube.client import Kube
 from lacs.kube.errors import UnknownKind
 from lacs.model.clock import Timeline
-from lacs.model.job import JobSpec
+from lacs.model.job import DEFAULT_MARGIN_SHARE, JobSpec
 from lacs.model.manifest import GROUP, Kind, Manifest, Ref, dig, is_released
 from lacs.model.times import Instant, parse_time
 from lacs.workloads import held
@@ -57,9 +57,15 @@ class Round(NamedTuple):
             return False
         if record is None:
             # It was applied while the operator was away, so its Job has never been created.
-            start_by = min(filter(None, (latest_start(job, 0.0), spec.start_by))) if spec.length_known else spec.created
-            return not job.ownership.has_original and self.is_due(start_by)
+            return not job.ownership.has_original and self.is_due(_start_by_spec(job))
         return job.steered and self.is_due(parse_time(status.latest_start_time) if status.latest_start_time else None)
+
+
+def _start_by_spec(job: Job) -> Instant:
+    spec, latest = job.spec, latest_start(job, 0.0)
+    if latest is None or not spec.length_known:
+        return spec.created
+    return min(latest - DEFAULT_MARGIN_SHARE * (spec.deadline - spec.created), spec.start_by or latest)
 
 
 async def operator_runs(kube: Kube, namespace: str, wall_now: Instant) -> bool:

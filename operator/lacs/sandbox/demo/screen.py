@@ -33,8 +33,8 @@ class Screen:
 
     def introduce_cron_job(self) -> None:
         self.say(
-            f"\n{cron_job.NAME} is an ordinary CronJob, with one pod that runs for {cron_job.WORK_HOURS}h and must not be "
-            "interrupted.\nOne label lets lacs choose when it starts."
+            f"\n{cron_job.NAME} is an ordinary CronJob, with one pod that runs for {cron_job.WORK_HOURS}h "
+            "and must not be interrupted.\nOne label lets lacs choose when it starts."
         )
 
     def introduce_job(self) -> None:
