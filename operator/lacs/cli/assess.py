@@ -19,7 +19,7 @@ from lacs.cli.terminal import printable, table
 from lacs.cli.trace_fetch import MAX_DAYS
 from lacs.cli.trace_options import trace_options
 from lacs.model.errors import LacsError
-from lacs.model.times import DAY, MINUTE, format_time
+from lacs.model.times import MINUTE, format_time
 from lacs.providers.grids import Grid
 from lacs.providers.traces import Trace, TraceOptions
 from lacs.providers.traces.problems import counted
@@ -29,12 +29,11 @@ from lacs.simulator.assess.dates import FEWEST_DAYS, replay_period
 from lacs.simulator.assess.history import read_history
 from lacs.simulator.assess.replay import assess, steps
 from lacs.simulator.assess.results import Assessment
-from lacs.simulator.assess.workloads import Assumptions, from_manifests
+from lacs.simulator.assess.workloads import LONGEST_WAIT_SECONDS, Assumptions, from_manifests
 from lacs.simulator.manifests import Skipped, load_manifests
 from lacs.simulator.report import format_mass, format_money
 
 _FILE = click.Path(path_type=Path)
-_LONGEST_SECONDS = 31 * DAY
 _EXCLUSIVE = (
     ("namespace", "all_namespaces", "files", "history"),
     ("selector", "files", "history"),
@@ -47,7 +46,7 @@ def _deadline(_context: click.Context, _parameter: click.Parameter, text: str) -
     """As a label's value, which cannot hold a colon."""
     if clock := re.fullmatch(r"([01]?[0-9]|2[0-3])[:.]([0-5][0-9])", text):
         return f"{clock[1]:0>2}.{clock[2]}"
-    if not is_duration(text) or not MINUTE <= parse_duration(text) <= _LONGEST_SECONDS:
+    if not is_duration(text) or not MINUTE <= parse_duration(text) <= LONGEST_WAIT_SECONDS:
         raise click.BadParameter("give a duration from 1m to 31d, such as 12h, or a time of day, such as 08:00.")
     return text
 

@@ -11,6 +11,8 @@ KEPT = 20
 FEWEST = 3
 """As many as a CronJob retains by default."""
 HEADROOM = 1.5
+"""On the longest of the fewest runs. The more runs there are, the rarer a new record is, so it falls."""
+LEAST_HEADROOM = 1.25
 ROOM_SHARE = 0.75
 """An `activeDeadlineSeconds` above this share of the time allowed leaves too little room to move."""
 _CMIN_SHARE = 0.25
@@ -19,7 +21,9 @@ _CMIN_SHARE = 0.25
 def learned_cmax(lengths_seconds: Sequence[float]) -> float | None:
     """None while there are too few runs. It is a bet: now and then a run outlasts it, and may then be late."""
     recent = lengths_seconds[-KEPT:]
-    return HEADROOM * max(recent) if len(recent) >= FEWEST else None
+    if len(recent) < FEWEST:
+        return None
+    return max(recent) * max(1 + (HEADROOM - 1) * FEWEST / len(recent), LEAST_HEADROOM)
 
 
 def with_defaults(spec: JobSpec, workload: WorkloadState, own_replicas: int) -> JobSpec:

@@ -18,6 +18,11 @@ _LITTLE_SLACK = 0.25
 _LITTLE_SWING = 0.15
 _MUCH_RESTARTING = 0.1
 """Of a run at full size."""
+_NO_LENGTH = ReasonMessage(
+    "LengthUnknown",
+    "Every run starts at once, as no length is learned in the first 3 runs, or under concurrencyPolicy Replace. "
+    "Set cmax, or the annotation lacs.dev/max-runtime.",
+)
 
 
 class _Swing(NamedTuple):
@@ -40,6 +45,8 @@ def diagnose(comparison: Comparison, trace: Trace) -> list[ReasonMessage]:
     if max(savings) >= LITTLE_SAVING:
         source = "What is saved comes mostly from using fewer replicas, which wastes less on restarts and serial work."
         return [ReasonMessage(grid.reason, f"{grid.message} {source}")] if grid else []
+    if not any(spec.length_known or spec.start_by != spec.created for spec in comparison.specs):
+        return [_NO_LENGTH]
     found = (_no_slack(comparison), grid, _no_pause(comparison), _restarts(comparison))
     return [note for note in found if note] or [_otherwise(comparison)]
 

@@ -48,6 +48,7 @@ _NAMES = {
     "cpus": ("alloc ?cpus", "n?cpus"),
 }
 _NO_TIME = ("", "unknown", "none", "n/a", "-")
+_TOTAL = re.compile(r"(?i)(grand |sub)?(total|sum|average|mean)s?:?")
 _FAILED = re.compile(r"(?i)fail|cancel|time ?out|error|out.of.m|oom|node.fail|boot.fail|preempt|deadline|kill|abort")
 
 
@@ -201,6 +202,6 @@ def _is_run(name: str, submitted: str, length: str) -> bool:
         return False
     if is_stamp(submitted):
         return True
-    if not name or any(re.match(r"(?i)(grand |sub)?(total|sum|average|mean)s?$", text) for text in (name, submitted)):
+    if not name or _TOTAL.fullmatch(submitted or name):
         return False
     return submitted[:1].isdigit() or is_number(length)

@@ -9,6 +9,9 @@ from lacs.model.job import Interruptible, JobSpec
 from lacs.model.manifest import Manifest
 from lacs.model.reasons import ReasonMessage
 from lacs.model.times import Instant
+from lacs.model.workload import WorkloadState
+
+_ONE_POD = WorkloadState(0)
 
 
 class Arrival(NamedTuple):
@@ -44,7 +47,8 @@ class JobSeries:
     known_seconds: tuple[float, ...] = ()
     """How long the runs before the first arrival took."""
     length_assumed: bool = False
-    run_limit_seconds: float | None = None
+    workload: WorkloadState = _ONE_POD
+    """While it is held."""
     labelled: bool = False
     """By its owner, already."""
     obstacle: ReasonMessage | None = None

@@ -16,7 +16,6 @@ from lacs.model.reasons import Reason
 from lacs.model.signal import SignalView
 from lacs.model.state import JobState
 from lacs.model.times import Instant
-from lacs.model.workload import WorkloadState
 from lacs.simulator.assess.series import Arrival, JobSeries
 
 _NEW = JobState()
@@ -51,7 +50,7 @@ class HeldRun:
 
     def __init__(self, series: JobSeries, arrival: Arrival, asked: JobSpec, lengths: Lengths) -> None:
         self.series, self.arrival, self.asked, self.lengths = series, arrival, asked, lengths
-        self.workload = WorkloadState(0, run_limit_seconds=series.run_limit_seconds)
+        self.workload = series.workload
         self.speed = asked.scaling.speed(series.pods)
         self._state = _NEW
         self._known: tuple[tuple[float, ...], JobSpec] | None = None

@@ -16,18 +16,23 @@ from lacs.model.errors import LacsError
 from lacs.model.manifest import BATCH_JOB, CRON_JOB, Manifest, annotation, controlling_owner, cron_job_of, dig
 from lacs.model.reasons import ReasonMessage
 from lacs.model.times import DAY, HOUR, Instant, format_duration
+from lacs.model.workload import WorkloadState
 from lacs.providers.traces.problems import counted, printable
 from lacs.simulator.assess.series import Arrival, Found, JobSeries
 from lacs.simulator.manifests import Loaded, Skipped, check_workload, name_of
 from lacs.simulator.schedules import ASSUMED_SECONDS, Sample, assumed_seconds, sample_schedule, scheduled_times
+from lacs.workloads.contract import Target
 from lacs.workloads.fields import count, ending_from_conditions, instant, section
 from lacs.workloads.held import is_marked, is_suspended, pods_at_once
 from lacs.workloads.kueue import kueue_refusal
+from lacs.workloads.registry import adapter_for
 from lacs.workloads.requests import pod_requests
 
 SAMPLED_RUNS = 40
 MOST_RUNS = 200_000
+LONGEST_WAIT_SECONDS = 31 * DAY
 _LONGEST_SECONDS = 366 * DAY
+_MOST_DECISIONS = 2000
 _HOOKS = ("helm.sh/hook", "argocd.argoproj.io/hook")
 
 
@@ -123,13 +128,30 @@ def _series(workload: Manifest, retained: list[Manifest], assumed: Assumptions, 
         # The replay is of an ordinary night, so the few runs that lacs first needs to measure are behind it.
         known_seconds=tuple(lengths * math.ceil(FEWEST / len(lengths))),
         length_assumed=not measured,
-        run_limit_seconds=limit,
+        workload=_held(job, limit),
         labelled=labelled,
         obstacle=obstacle,
     )
+    _check_replayable(series)
     if obstacle and obstacle.reason == "Suspended":
         return replace(series, arrivals=tuple(each._replace(weight=0.0) for each in series.arrivals[:1]))
     return series
+
+
+def _check_replayable(series: JobSeries) -> None:
+    arrival = series.arrivals[0]
+    spec = series.spec_for(arrival)
+    due = spec.deadline if spec.has_deadline or spec.start_by is None else spec.start_by
+    if not 0 <= due - spec.created <= LONGEST_WAIT_SECONDS or arrival.seconds > _LONGEST_SECONDS:
+        raise LacsError("TooLong", "a replay takes deadlines of up to 31d, and lengths of up to a year.")
+    if (min(due, spec.ends_by) - spec.created) / spec.interval_seconds > _MOST_DECISIONS:
+        raise LacsError("TooManyDecisions", f"its interval gives over {_MOST_DECISIONS:,} decisions a run. Raise it.")
+
+
+def _held(job: Manifest, limit: float | None) -> WorkloadState:
+    """Several completions make the operator start it sooner, as one of them may be slow."""
+    fresh = adapter_for(BATCH_JOB).read(Target(job | {"status": {}}))
+    return WorkloadState(0, items=fresh.items, pod_limit_seconds=fresh.pod_limit_seconds, run_limit_seconds=limit)
 
 
 def _with_deadline(job: Manifest, deadline: str) -> Manifest:
