@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from lacs.engine.accounts import is_stuck, stuck_after_seconds, update_accounts
+from lacs.engine.capacity.claims import Claim, claim_of
 from lacs.engine.deadline import TOLERANCE_SECONDS, Budget, budget_for, must_start_by, overdue
 from lacs.engine.interruption import interruptible, running_size, uninterrupted_sizes
 from lacs.engine.limits import INTERVAL_LIMITS, STEP_LIMITS
@@ -11,6 +12,7 @@ from lacs.engine.propose import propose
 from lacs.engine.sizes import legal_sizes, resting_size
 from lacs.model.job import Interruptible, JobSpec, LengthSource
 from lacs.model.observation import Observation
+from lacs.model.plan import Planned
 from lacs.model.reasons import Reason, ReasonMessage
 from lacs.model.state import IntervalDecision, JobState
 from lacs.model.times import Instant, format_duration, format_time
@@ -34,6 +36,9 @@ class Decision(NamedTuple):
     interruptible: Interruptible = Interruptible.AUTO
     start_by: Instant | None = None
     """The latest safe start, while lacs holds it at 0 by its own choice."""
+    plan: tuple[Planned, ...] = ()
+    claim: Claim | None = None
+    """What it needs of the quotas and pools that it is under, if any."""
 
 
 def step(spec: JobSpec, state: JobState, seen: Observation) -> Decision:
@@ -58,11 +63,8 @@ def step(spec: JobSpec, state: JobState, seen: Observation) -> Decision:
 
     resized = size.replicas != state.replicas or state.resized_at is None
     resized_at = seen.now if resized else state.resized_at
-    message = size.message
-    start_by = None
-    if size.replicas == 0 and size is for_interval:
-        start_by = budget.latest_start // spec.interval_seconds * spec.interval_seconds
-        start_by = min(start_by, must_start_by(spec, state) or start_by)
+    message, start_by = size.message, _start_by(facts, size)
+    if start_by is not None and size.reason is not Reason.WAITING_FOR_CAPACITY:
         message += f". It starts by {format_time(start_by)} at the latest"
         if spec.length_source is LengthSource.LEARNED:
             message += ", on a bet that it runs at most 1.5 times as long as its longest recent run"
@@ -78,7 +80,21 @@ def step(spec: JobSpec, state: JobState, seen: Observation) -> Decision:
         progress_problem=progress_problem,
         interruptible=mode,
         start_by=start_by,
+        plan=size.plan,
+        claim=claim_of(facts, for_interval) if seen.grant and not seen.workload.suspended else None,
     )
+
+
+def _start_by(facts: Facts, size: IntervalDecision) -> Instant | None:
+    spec, grant = facts.spec, facts.seen.grant
+    if size.replicas or size.reason in (Reason.OVERRIDE, Reason.SUSPENDED):
+        return None
+    own = facts.budget.latest_start // spec.interval_seconds * spec.interval_seconds
+    own = min(own, must_start_by(spec, facts.state) or own)
+    if grant is None or grant.replicas is None:
+        return own
+    # The watchdog starts what is overdue, and must not start a job for which there is no room.
+    return grant.start_by if size.reason is Reason.WAITING_FOR_CAPACITY else min(own, grant.start_by or own)
 
 
 def _own_ending(spec: JobSpec, state: JobState, seen: Observation) -> Ending | None:
@@ -104,7 +120,10 @@ def _end(spec: JobSpec, state: JobState, seen: Observation, budget: Budget, endi
 
 def _risk(facts: Facts, size: IntervalDecision) -> ReasonMessage | None:
     spec, budget, now = facts.spec, facts.budget, facts.seen.now
-    if late := overdue(budget, now):
+    late, grant = overdue(budget, now), facts.seen.grant
+    if grant and grant.risk and (not late or late.reason == Reason.DEADLINE_AT_RISK):
+        return grant.risk
+    if late:
         return ReasonMessage(late.reason, f"{late.message}.")
     slack = budget.slack_seconds(now)
     if size.reason is Reason.SUSPENDED:

@@ -7,6 +7,16 @@ from lacs.model.reasons import Reason, ReasonMessage
 from lacs.model.times import Instant
 
 
+class Share(NamedTuple):
+    """A job's part in one resource of one limit."""
+
+    limit: str
+    resource: str
+    per_replica: float
+    room: float
+    """For all our jobs together."""
+
+
 class Grant(NamedTuple):
     replicas: int | None = None
     """The size to take. None leaves the job's own choice standing."""
@@ -21,3 +31,4 @@ class Grant(NamedTuple):
     """The largest size for which the room is free at this moment."""
     ceiling_from: str = ""
     """The limit that sets `ceiling`."""
+    shares: tuple[Share, ...] = ()

@@ -29,8 +29,8 @@ def pod_requests(spec: Manifest) -> Requests:
 def _requests(holder: Manifest) -> Requests:
     # Kubernetes takes a limit as the request where there is none.
     amounts = section(holder, "resources", "limits") | section(holder, "resources", "requests")
-    gpus = sum(_gpu_share(name) * _quantity(amount) for name, amount in amounts.items())
-    return Requests(_quantity(amounts.get("cpu")), _quantity(amounts.get("memory")) / _GIB, gpus)
+    gpus = sum(_gpu_share(name) * quantity(amount) for name, amount in amounts.items())
+    return Requests(quantity(amounts.get("cpu")), quantity(amounts.get("memory")) / _GIB, gpus)
 
 
 def _gpu_share(resource: str) -> float:
@@ -41,7 +41,7 @@ def _gpu_share(resource: str) -> float:
     return float(resource.endswith("/gpu"))
 
 
-def _quantity(amount: object) -> float:
+def quantity(amount: object) -> float:
     if amount is None:
         return 0.0
     try:
@@ -49,3 +49,13 @@ def _quantity(amount: object) -> float:
     except (ValueError, ArithmeticError):
         return 0.0
     return number if math.isfinite(number) and 0 <= number < _LARGEST else 0.0
+
+
+def format_quantity(resource: str, amount: float) -> str:
+    """As Kubernetes would write it."""
+    if any(word in resource for word in ("memory", "storage", "hugepages")):
+        for suffix, size in (("Ti", 2**40), ("Gi", _GIB), ("Mi", 2**20), ("Ki", 2**10)):
+            if round(amount) and not round(amount) % size:
+                return f"{round(amount) // size}{suffix}"
+    thousandths = round(amount * 1000)
+    return f"{thousandths}m" if thousandths % 1000 else str(thousandths // 1000)

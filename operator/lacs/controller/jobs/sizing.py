@@ -118,6 +118,7 @@ def _step(snapshot: Snapshot, memo: Memo, spec: JobSpec) -> Decision:
         state = adopt(spec, state, replace(workload, items=items))
     steered = steered and not memo.refusal and not job.dry_run
     seen = Observation(snapshot.now, snapshot.signal, workload, snapshot.pods.usage, snapshot.power.watts, steered)
+    seen = seen._replace(grant=snapshot.grant)
     if memo.spec and memo.spec.revision != spec.revision and job.status.power_watts:
         # An edit applies from now on, so the time before it is charged under the spec as it was.
         state, _ = update_accounts(memo.spec, state, seen._replace(power_watts=job.status.power_watts))

@@ -2,6 +2,7 @@
 
 from bisect import bisect_right
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from types import MappingProxyType
 from typing import NamedTuple
 
 from lacs.engine.capacity.board import Board, Timing
@@ -21,7 +22,7 @@ class Allocation(NamedTuple):
     """By the claim's name."""
     until: Instant
     """When to allocate again, if nothing changes before."""
-    promises: Promises = {}
+    promises: Promises = MappingProxyType({})
     """To pass to the next call."""
     overcommitted: frozenset[Resource] = frozenset()
 
@@ -40,7 +41,7 @@ def allocate(
     board = Board(timing, room, claims, foreseen)
     plans = plan_for_carbon(board, give_up)
     wishes = {index: _wish(board, index, plans) for index in board.present}
-    by_deadline = sorted(board.present, key=lambda index: board.jobs[index].claim.deadline)
+    by_deadline = sorted(board.present, key=lambda index: board.jobs[index].claim.urgency)
     sizes = _Sizes(board, None)
     sizes.grow_in_turn(by_deadline, wishes)
     outlook = keep_deadlines(
@@ -62,7 +63,7 @@ def earliest_deadline_first(room: Amounts, claims: Sequence[Claim], until: Insta
     for claim in claims:
         for resource, amount in claim.demand.items():
             free[resource] -= amount * claim.pods(claim.keep)
-    for claim in sorted(claims, key=lambda claim: (claim.deadline, -claim.priority, claim.name)):
+    for claim in sorted(claims, key=lambda claim: (claim.urgency, -claim.priority, claim.name)):
         tightest = min(claim.demand, key=lambda resource: free[resource] / claim.demand[resource])
         most = claim.pods(claim.keep) + free[tightest] / claim.demand[tightest] + 1e-9
         top = claim.wanted if claim.pinned or claim.arrives > until else claim.sizes.full
@@ -114,7 +115,7 @@ def _hand_out(board: Board, outlook: Outlook, by_deadline: list[int], wishes: St
 
 
 class _Sizes:
-    """Hands out the room that there is now. With a `booking`, a job that cannot pause starts only if it fits in that."""
+    """Hands out the present room. With a `booking`, a job that cannot pause starts only if it fits in that."""
 
     def __init__(self, board: Board, booking: Booking | None) -> None:
         self.board, self.booking = board, booking

@@ -12,12 +12,17 @@ from lacs.model.times import Instant
 FINE_SLOTS = 48
 """Slots of the shortest length. After these, the length doubles every 24 slots."""
 ROUNDING = 1e-9
+# Each job in a queue holds its room while its pods start: for 30 seconds, but at most 40% of the time that it runs.
+STARTUP_SECONDS = 30.0
+STARTUP_SHARE = 0.4
 
 
 class Timing(NamedTuple):
     now: Instant
     handover_seconds: float
     """Room passes from one job to the next at multiples of this: the interval in a replay, seconds in a cluster."""
+    pods_start_slowly: bool = False
+    """In a replay they are ready at once."""
 
 
 class Need(NamedTuple):
@@ -51,7 +56,7 @@ class Job(NamedTuple):
 
 class Board:
     def __init__(self, timing: Timing, room: Amounts, claims: Sequence[Claim], foreseen: Sequence[Claim]) -> None:
-        self.now, self.handover_seconds = timing
+        self.now, self.handover_seconds, self._pods_start_slowly = timing
         self.resources = sorted({resource for claim in claims for resource in claim.demand})
         rows = {resource: row for row, resource in enumerate(self.resources)}
         self.room = [max(room[resource], 0.0) * (1 + ROUNDING) for resource in self.resources]
@@ -72,6 +77,9 @@ class Board:
         claim, speed, start = job.claim, job.speeds[job.top], max(self.now, job.claim.arrives)
         drain = self._drains[claim.drain_seconds == self._drains[0] and bool(claim.wanted or claim.replicas)]
         work = claim.work_seconds + caution * claim.reserve_seconds
+        if self._pods_start_slowly and not claim.replicas:
+            startup = min(STARTUP_SECONDS, STARTUP_SHARE * claim.work_seconds / speed)
+            work += caution * speed * (self.handover_seconds + startup)
         finish = claim.deadline - caution * (claim.deadline - claim.finish_by + drain)
         finish = min(max(finish, start + work / speed), claim.deadline)
         return Need(min(work, (finish - start) * speed), finish)

@@ -1,6 +1,7 @@
 """What the allocator is told: the limits, and what each job needs of them."""
 
 from collections.abc import Mapping
+from types import MappingProxyType
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -54,7 +55,7 @@ class Claim(NamedTuple):
     """Its creation or, if later, the end of a pause that somebody asked for."""
     interval_seconds: float
     name: str = ""
-    demand: Amounts = {}
+    demand: Amounts = MappingProxyType({})
     """Of one replica."""
     reserve_seconds: float = 0.0
     """More work to leave room for, in case its pods are slow."""
@@ -81,6 +82,11 @@ class Claim(NamedTuple):
     signal_name: str = ""
     restart_seconds: float = 0.0
     watts: float = 1.0
+
+    @property
+    def urgency(self) -> float:
+        """Lowest first. A job that runs is not stopped for one that is due barely sooner."""
+        return self.deadline - (self.drain_seconds + 1e-3) * bool(self.replicas)
 
     def pods(self, replicas: int) -> int:
         return replicas if self.items_left is None else min(replicas, self.items_left)

@@ -13,6 +13,8 @@ Promises: TypeAlias = Mapping[str, Sequence[Planned]]
 """By job: the sizes of the last booking. The packers are heuristics, and might not find it again."""
 
 CAUTIONS = (1.0, 0.5, 0.0)
+PAUSE_DRAINS = 3
+"""A pause is worth it if it lasts this many times as long as the pods take to leave."""
 SECOND_CHANCES = 6
 """How many of the jobs that gave way are each tried again."""
 
@@ -39,15 +41,39 @@ def keep_deadlines(board: Board, wishes: Steps, promises: Promises, give_up: Cal
     booking = pack_late(board, cautious, wishes)
     if booking.short and wishes:
         booking = pack_late(board, cautious, {})
-    if not booking.short:
+    if not (pressed := booking.short or _pressed(board, booking, wishes)):
         return Outlook(booking, set(), set())
-    hurried = _competing(board, booking.short, timed)
+    hurried = _competing(board, pressed, timed)
+    if not booking.short:
+        in_order = pack_early(board, cautious, {})
+        return Outlook(booking if in_order.short else in_order, hurried, set())
     for caution in CAUTIONS:
         if found := _any_booking(board, _needs(board, timed, caution), promises, give_up):
             return Outlook(found, hurried, set())
     booking = _most_that_fit(board, _needs(board, timed, 0.0), promises, give_up)
     giving_way = set(timed) - booking.needs.keys()
     return Outlook(booking, (hurried | _competing(board, giving_way, timed)) - giving_way, giving_way)
+
+
+def _pressed(board: Board, booking: Booking, wishes: Steps) -> list[int]:
+    """Jobs of items whose deadlines fill a limit now, or will again too soon for a pause to be worth it.
+
+    A booking from the end backwards passes the room from job to job at every slot, and each time their pods would
+    have to drain. Such jobs run one after another instead.
+    """
+    jobs = [index for index in board.present if index in booking.needs and board.jobs[index].claim.drain_seconds]
+    soon = board.now
+    for index in jobs:
+        claim = board.jobs[index].claim
+        if claim.replicas > board.jobs[index].replicas[wishes.get(index, 0)]:
+            pause = PAUSE_DRAINS * (claim.drain_seconds + board.handover_seconds)
+            soon = max(soon, board.now + min(pause, (claim.deadline - board.now) / 2))
+    return [
+        index
+        for index in jobs
+        for slot, step in booking.steps[index].items()
+        if board.edges[slot] <= soon and step > wishes.get(index, 0) and not booking.fits(index, slot, 1.0)
+    ]
 
 
 def _has_time(board: Board, index: int) -> bool:
@@ -86,7 +112,7 @@ def _competing(board: Board, short: Iterable[int], jobs: Iterable[int]) -> set[i
 def _any_booking(board: Board, needs: Needs, promises: Promises, give_up: Callable[[], bool]) -> Booking | None:
     if _overloading(board, needs):
         return None
-    packers = (
+    packers: tuple[Callable[[], Booking], ...] = (
         lambda: pack_early(board, needs, {}),
         lambda: pack_late(board, needs, {}),
         lambda: _as_promised(board, needs, promises),

@@ -15,9 +15,6 @@ class Arrivals:
         if key not in self._expected and len(self._expected) < MOST_REMEMBERED:
             self._expected[key] = claim._replace(arrives=created).moved((next_run or created + DAY) - created)
 
-    def forget(self, key: str) -> None:
-        self._expected.pop(key, None)
-
     def expected(self, now: Instant, until: Instant) -> list[Claim]:
         """Those that arrive before `until`. One whose time has come is now a present job, or did not come."""
         self._expected = {key: claim for key, claim in self._expected.items() if claim.arrives > now}

@@ -72,7 +72,7 @@ def _expected(board: Board, outlook: Outlook, steps: Steps, plans: Mapping[int, 
             return job.top if slot >= due_from[index] else job.step_for(plans[index][slot])
         return job.top if index in eager or slot >= min(due_from[index], own_start or slot + 1) else 0
 
-    order = {index: jobs[index].claim.deadline + 1e12 * (index not in outlook.booking.needs) for index in needs}
+    order = {index: jobs[index].claim.urgency + 1e12 * (index not in outlook.booking.needs) for index in needs}
     return pack_early(board, needs, steps, cap, order)
 
 

@@ -171,7 +171,7 @@ def pack_early(
     board: Board, needs: Needs, first: Steps, cap: Cap | None = None, order: Mapping[int, float] | None = None
 ) -> Booking:
     """From now on, earliest deadline first unless an `order` is given."""
-    booking, ranks = Booking(board, needs, first), order or {index: need.finish for index, need in needs.items()}
+    booking, ranks = Booking(board, needs, first), order or {index: board.jobs[index].claim.urgency for index in needs}
     booking.fill(board.slots, lambda index, _: ranks[index], cap, forwards=True)
     return booking
 

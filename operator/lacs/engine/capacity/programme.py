@@ -15,7 +15,7 @@ from lacs.model.series import Floats
 from lacs.model.times import HOUR
 
 BATCH_JOBS = 40
-"""More jobs are dealt into batches, each with its share of the room, so that the time grows in step with their number."""
+"""More jobs are dealt into batches, each with its share of the room, so that time grows only linearly."""
 FINE_PERIODS = 30
 UNLIKELY_WEIGHT = 0.1
 """What work beyond the likely length counts for, beside the likely work."""

@@ -1,0 +1,160 @@
+"""Watches ResourceQuotas and CarbonPools, and says which of them a job is under."""
+
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+from lacs.api.pool import PoolSpec
+from lacs.controller.context import Context, NotYet
+from lacs.engine.capacity.claims import Resource
+from lacs.kube.errors import is_retried
+from lacs.kube.informer import Change, Informer
+from lacs.kube.packing import identity
+from lacs.model.errors import LacsError
+from lacs.model.manifest import POOL, Kind, Manifest, dig
+from lacs.model.reasons import ReasonMessage
+from lacs.workloads.fields import section
+from lacs.workloads.quota import PodShape, in_scope
+from lacs.workloads.requests import quantity
+
+QUOTA, LIMIT_RANGE, NAMESPACE = Kind("v1", "ResourceQuota"), Kind("v1", "LimitRange"), Kind("v1", "Namespace")
+
+
+class Limit(NamedTuple):
+    kind: Kind
+    namespace: str
+    name: str
+    hard: dict[str, float]
+    manifest: Manifest
+    pool: PoolSpec | None = None
+    problem: ReasonMessage | None = None
+    """Why a pool cannot be applied."""
+
+    @property
+    def title(self) -> str:
+        return f"{self.kind.name} {self.namespace}{'/' * bool(self.namespace)}{self.name}"
+
+    def charged(self, resource: str) -> float | None:
+        """What Kubernetes has charged to a quota. It admits no pod until it has counted, so None means no room."""
+        used = dig(self.manifest, "status", "used", resource)
+        enforced = dig(self.manifest, "status", "hard", resource)
+        if used is None or enforced is None:
+            return None
+        return quantity(used) + max(self.hard[resource] - quantity(enforced), 0.0)
+
+
+class Limits:
+    """A kind that the operator may not list, or that is not installed, counts as having no objects."""
+
+    def __init__(self, context: Context, on_change: Callable[[str, bool], None]) -> None:
+        """`on_change` gets a namespace, or "" for all, and whether the jobs there may now be under other limits."""
+        self._context, self._tell = context, on_change
+        self._informers: dict[tuple[Kind, str], Informer] = {}
+        self._quotas: dict[str, dict[str, Limit]] = {}
+        self.pools: dict[str, Limit] = {}
+        self.by_title: dict[str, Limit] = {}
+        self.revision = 0
+        """Rises whenever a job may have come under other limits."""
+
+    def start(self) -> None:
+        self._watch(POOL, "", self._on_pool)
+        for scope in self._context.options.namespaces or ("",):
+            self._watch(QUOTA, scope, self._on_quota)
+
+    def any_in(self, namespace: str) -> bool:
+        """Whether a job there could be under a limit at all. Raises NotYet while a watch is loading."""
+        self._loaded(self._watch(POOL, "", self._on_pool))
+        self._loaded(self._watch(QUOTA, self._context.options.scope(namespace), self._on_quota))
+        return bool(self.pools or self._quotas.get(namespace))
+
+    def demand(self, namespace: str, job_labels: dict[str, str], pod: PodShape, pods: int) -> dict[Resource, float]:
+        """What `pods` pods of a job take of each limit."""
+        quotas = (quota for quota in self._quotas.get(namespace, {}).values() if in_scope(quota.manifest, pod))
+        return {
+            Resource(limit.title, name): amount * pods
+            for limit in (*quotas, *self._pools_of(namespace, job_labels))
+            for name in limit.hard
+            if (amount := pod.amount(name))
+        }
+
+    def limit_ranges(self, namespace: str) -> list[Manifest]:
+        informer = self._watch(LIMIT_RANGE, self._context.options.scope(namespace), self._on_namespaced)
+        return [each for (its, _), each in self._loaded(informer).objects.items() if its == namespace]
+
+    def problem(self, pool: Limit) -> ReasonMessage | None:
+        namespaces = self._informers.get((NAMESPACE, ""))
+        if (
+            pool.pool
+            and _by_namespace(pool.pool)
+            and namespaces
+            and namespaces.error
+            and not namespaces.synced.is_set()
+        ):
+            message = (
+                f"Namespaces cannot be listed, so spec.namespaceSelector sees no labels. {namespaces.error.message}"
+            )
+            return ReasonMessage(namespaces.error.reason, message)
+        return pool.problem
+
+    def _pools_of(self, namespace: str, job_labels: dict[str, str]) -> Iterator[Limit]:
+        for limit in self.pools.values():
+            labels = {"kubernetes.io/metadata.name": namespace}
+            if limit.pool and _by_namespace(limit.pool):
+                namespaces = self._loaded(self._watch(NAMESPACE, "", self._on_namespaced)).objects
+                labels |= section(namespaces.get(("", namespace), {}), "metadata", "labels")
+            if limit.pool and limit.pool.selects(labels, job_labels):
+                yield limit
+
+    def _watch(self, kind: Kind, scope: str, on_event: Callable[[Change, Manifest], None]) -> Informer:
+        if (kind, scope) not in self._informers:
+            informer = Informer(
+                self._context.kube, kind, scope, on_event, trim=_trim, on_state=lambda: self._on_change(scope, False)
+            )
+            self._informers[kind, scope] = informer
+            self._context.watches.start(informer)
+        return self._informers[kind, scope]
+
+    @staticmethod
+    def _loaded(informer: Informer) -> Informer:
+        if not informer.synced.is_set() and (informer.error is None or is_retried(informer.error)):
+            raise NotYet
+        return informer
+
+    def _on_change(self, namespace: str, redefined: bool) -> None:
+        self.revision += redefined
+        self._tell(namespace, redefined)
+
+    def _on_quota(self, change: Change, quota: Manifest) -> None:
+        namespace, name = quota["metadata"]["namespace"], quota["metadata"]["name"]
+        hard = {resource: quantity(amount) for resource, amount in section(quota, "spec", "hard").items()}
+        self._store(self._quotas.setdefault(namespace, {}), change, Limit(QUOTA, namespace, name, hard, quota))
+
+    def _on_pool(self, change: Change, pool: Manifest) -> None:
+        limit = Limit(POOL, "", pool["metadata"]["name"], {}, pool)
+        try:
+            spec = PoolSpec.parse(pool["spec"])
+            limit = limit._replace(hard=spec.amounts, pool=spec)
+        except LacsError as error:
+            limit = limit._replace(problem=ReasonMessage(error.reason, error.message))
+        self._store(self.pools, change, limit)
+
+    def _store(self, limits: dict[str, Limit], change: Change, limit: Limit) -> None:
+        before = limits.get(limit.name)
+        if gone := change in (Change.DELETED, Change.VANISHED):
+            limits.pop(limit.name, None)
+            self.by_title.pop(limit.title, None)
+        else:
+            limits[limit.name] = self.by_title[limit.title] = limit
+        self._on_change(limit.namespace, gone or not before or before.manifest["spec"] != limit.manifest["spec"])
+
+    def _on_namespaced(self, _change: Change, manifest: Manifest) -> None:
+        """A LimitRange, or a Namespace itself."""
+        self._on_change(manifest["metadata"].get("namespace") or manifest["metadata"]["name"], True)
+
+
+def _by_namespace(pool: PoolSpec) -> bool:
+    return pool.namespace_selector is not None and not pool.namespace_selector.empty
+
+
+def _trim(manifest: Manifest) -> Manifest:
+    kept = {key: manifest["metadata"][key] for key in ("labels", "generation") if key in manifest["metadata"]}
+    return {"spec": {}} | manifest | {"metadata": identity(manifest) | kept}

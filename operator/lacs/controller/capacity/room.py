@@ -1,0 +1,229 @@
+"""Counts who holds what: our jobs' pods, the sizes that they have asked for, and everybody else's pods."""
+
+import asyncio
+import math
+import sys
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import lru_cache
+from typing import NamedTuple
+
+from lacs.controller.capacity.limits import QUOTA, Limits
+from lacs.controller.context import Context, NotYet
+from lacs.engine.capacity.claims import Claim, Resource
+from lacs.kube.errors import is_retried
+from lacs.kube.informer import Change, Informer
+from lacs.kube.packing import identity
+from lacs.model.grant import Grant
+from lacs.model.manifest import POD, Manifest, Ref
+from lacs.model.times import Instant
+from lacs.workloads.contract import Pods
+from lacs.workloads.quota import ALL_PODS, PodShape, in_scope, pod_shape
+
+_UNFINISHED = "status.phase!=Succeeded,status.phase!=Failed"
+_ROUNDING = 1e-6
+
+
+class Pod(NamedTuple):
+    labels: dict[str, str]
+    shape: PodShape
+    leaving: bool
+
+
+@dataclass(slots=True, eq=False)
+class Member:
+    """A job under at least one limit."""
+
+    ref: Ref
+    uid: str
+    selector: dict[str, str] = field(default_factory=dict)
+    per_replica: int = 1
+    demand: dict[Resource, float] = field(default_factory=dict)
+    """Of one replica."""
+    asked_pods: int = 0
+    pods: dict[str, Pod] = field(default_factory=dict)
+    seen_shape: PodShape | None = None
+    """Of its newest pod, which shows what admission adds to the template."""
+    claim: Claim | None = None
+    """None while lacs does not choose its size."""
+    claimed_at: Instant = 0.0
+    speed: float = 0.0
+    """At which it was working then."""
+    basis: object = None
+    """What its last claim said that calls for a new plan if it changes."""
+    grant: Grant | None = None
+    granted_for: int | None = None
+    """The size that it wanted when that grant was planned."""
+    granted_at: float = -math.inf
+    """On the monotonic clock."""
+    deferred: bool = False
+    """Its reconcile waits for the next plan."""
+    waiting: bool = False
+    """Its reason is WaitingForCapacity."""
+    ceiling: int = 0
+    """The last that it was told."""
+
+    @property
+    def staying_pods(self) -> int:
+        return sum(not pod.leaving for pod in self.pods.values())
+
+
+@dataclass(slots=True)
+class _Namespace:
+    informer: Informer
+    task: asyncio.Task[None]
+    members: set[Member] = field(default_factory=set)
+    by_label: dict[tuple[str, str], list[Member]] = field(default_factory=dict)
+    """Under the first label of each one's selector."""
+    owners: dict[str, Member] = field(default_factory=dict)
+    others: dict[str, Pod] = field(default_factory=dict)
+    other_shapes: Counter[PodShape] = field(default_factory=Counter)
+
+
+class Room:
+    def __init__(self, context: Context, limits: Limits, on_change: Callable[[str], None]) -> None:
+        self._context, self._limits, self._on_change = context, limits, on_change
+        self._namespaces: dict[str, _Namespace] = {}
+        self.held: dict[Resource, float] = {}
+        """By our jobs: their pods, those that are leaving too, and those that are asked for."""
+        self._to_come: dict[Resource, float] = {}
+        """The part of `held` that has no pod yet."""
+
+    def await_pods(self, namespace: str) -> None:
+        """Raises NotYet until the namespace's pods are listed. They are watched only while it has a member."""
+        if namespace not in self._namespaces:
+            informer = Informer(
+                self._context.kube,
+                POD,
+                namespace,
+                self._on_pod,
+                fields=_UNFINISHED,
+                trim=_trim,
+                on_state=lambda: self._on_change(namespace),
+            )
+            self._namespaces[namespace] = _Namespace(informer, self._context.watches.start(informer))
+        informer = self._namespaces[namespace].informer
+        if not informer.synced.is_set() and (informer.error is None or is_retried(informer.error)):
+            raise NotYet
+
+    def enter(self, member: Member, pods: Pods, demand: dict[Resource, float]) -> None:
+        space = self._namespaces[member.ref.namespace]
+        space.members.add(member)
+        self._count(member, -1)
+        if pods.labels != member.selector:
+            self._select(space, member, pods.labels)
+        member.per_replica, member.demand = pods.per_replica, demand
+        self._count(member, 1)
+
+    def leave(self, member: Member) -> None:
+        space = self._namespaces[member.ref.namespace]
+        self._count(member, -1)
+        self._select(space, member, {})
+        space.members.discard(member)
+        if not space.members:
+            self._namespaces.pop(member.ref.namespace).task.cancel()
+
+    def ask(self, member: Member, replicas: int) -> None:
+        self._count(member, -1)
+        member.asked_pods = (member.claim.pods(replicas) if member.claim else replicas) * member.per_replica
+        self._count(member, 1)
+
+    def for_jobs(self, resource: Resource) -> float:
+        """The limit, less what others use. A limit that has just been deleted holds anything."""
+        limit = self._limits.by_title.get(resource.limit)
+        if limit is None or resource.name not in limit.hard:
+            return sys.float_info.max / 2
+        others, space = 0.0, self._namespaces.get(limit.namespace)
+        if space:
+            shapes = space.other_shapes.items()
+            others = sum(n * shape.amount(resource.name) for shape, n in shapes if in_scope(limit.manifest, shape))
+        if resource.name == ALL_PODS:
+            ours = self.held.get(resource, 0.0) - self._to_come.get(resource, 0.0)
+            others = max(others, (limit.charged(ALL_PODS) or 0.0) - ours)
+        return max(limit.hard[resource.name] - others, 0.0)
+
+    def ceiling(self, member: Member) -> tuple[int, Resource]:
+        """The most replicas that it could have at this moment, and the resource that decides that."""
+        own = max(member.asked_pods, member.staying_pods) / member.per_replica
+        more, tightest = min((self._free(each) / amount, each) for each, amount in member.demand.items())
+        return int(min(own + max(more, 0.0) + _ROUNDING, 1e9)), tightest
+
+    def _free(self, resource: Resource) -> float:
+        free, limit = self.for_jobs(resource) - self.held.get(resource, 0.0), self._limits.by_title.get(resource.limit)
+        if limit is None or limit.kind != QUOTA or resource.name not in limit.hard:
+            return free
+        # The quota controller credits a pod that has gone a moment later, and admission goes by its count.
+        if (charged := limit.charged(resource.name)) is None:
+            return 0.0
+        return min(free, limit.hard[resource.name] - charged - self._to_come.get(resource, 0.0))
+
+    def _count(self, member: Member, sign: int) -> None:
+        to_come = max(member.asked_pods - member.staying_pods, 0)
+        for totals, pods in ((self.held, len(member.pods) + to_come), (self._to_come, to_come)):
+            for resource, amount in member.demand.items():
+                totals[resource] = round(totals.get(resource, 0.0) + sign * pods * amount / member.per_replica, 9)
+                if not totals[resource]:
+                    del totals[resource]
+
+    def _select(self, space: _Namespace, member: Member, selector: dict[str, str]) -> None:
+        if label := next(iter(member.selector.items()), None):
+            space.by_label[label].remove(member)
+            if not space.by_label[label]:
+                del space.by_label[label]
+        for name, pod in member.pods.items():
+            del space.owners[name]
+            _set_other(space, name, pod)
+        member.selector, member.pods = selector, {}
+        if label := next(iter(selector.items()), None):
+            space.by_label.setdefault(label, []).append(member)
+            for name, pod in [each for each in space.others.items() if selector.items() <= each[1].labels.items()]:
+                _set_other(space, name, None)
+                space.owners[name], member.pods[name], member.seen_shape = member, pod, pod.shape
+
+    def _on_pod(self, change: Change, manifest: Manifest) -> None:
+        namespace, name = manifest["metadata"]["namespace"], manifest["metadata"]["name"]
+        space = self._namespaces[namespace]
+        pod: Pod | None = None if change in (Change.DELETED, Change.VANISHED) else manifest["pod"]
+        before = space.owners.get(name)
+        if pod == (before.pods[name] if before else space.others.get(name)):
+            return
+        if before:
+            self._count(before, -1)
+            del before.pods[name], space.owners[name]
+            self._count(before, 1)
+        owner = pod and _owner_of(space, pod)
+        _set_other(space, name, None if owner else pod)
+        if pod and owner:
+            self._count(owner, -1)
+            space.owners[name], owner.pods[name] = owner, pod
+            owner.seen_shape = owner.seen_shape if before else pod.shape
+            self._count(owner, 1)
+        self._on_change(namespace)
+
+
+def _owner_of(space: _Namespace, pod: Pod) -> Member | None:
+    candidates = (member for label in pod.labels.items() for member in space.by_label.get(label, ()))
+    return next((member for member in candidates if member.selector.items() <= pod.labels.items()), None)
+
+
+def _set_other(space: _Namespace, name: str, pod: Pod | None) -> None:
+    if before := space.others.pop(name, None):
+        space.other_shapes[before.shape] -= 1
+        if not space.other_shapes[before.shape]:
+            del space.other_shapes[before.shape]
+    if pod:
+        space.others[name] = pod
+        space.other_shapes[pod.shape] += 1
+
+
+@lru_cache(maxsize=256)
+def _shared(shape: PodShape) -> PodShape:
+    return shape
+
+
+def _trim(pod: Manifest) -> Manifest:
+    metadata = pod["metadata"]
+    labels = {sys.intern(key): sys.intern(value) for key, value in (metadata.get("labels") or {}).items()}
+    facts = Pod(labels, _shared(pod_shape(pod["spec"])), "deletionTimestamp" in metadata)
+    return {"metadata": identity(pod), "pod": facts}

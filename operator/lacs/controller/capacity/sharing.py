@@ -1,0 +1,251 @@
+"""Joins the jobs' reconciles to the allocator. Each is given a grant, and leaves a claim for the next plan."""
+
+import asyncio
+import math
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+from typing import NamedTuple
+
+from lacs.controller.capacity.foresight import Foresight
+from lacs.controller.capacity.limits import Limits
+from lacs.controller.capacity.planner import Group, Planner, claim_now, groups_of
+from lacs.controller.capacity.reports import Reports
+from lacs.controller.capacity.room import Member, Room
+from lacs.controller.context import Context, NotYet
+from lacs.controller.jobs.sizing import Outcome
+from lacs.controller.jobs.snapshot import Snapshot
+from lacs.engine.capacity.allocate import Allocation
+from lacs.engine.capacity.claims import Amounts, Resource
+from lacs.model.grant import Grant, Share
+from lacs.model.manifest import SCALED_JOB, Ref, dig
+from lacs.model.reasons import Reason
+from lacs.workloads.contract import Pods
+from lacs.workloads.fields import section
+from lacs.workloads.quota import pod_shape
+
+GATHER_WALL_SECONDS = 0.05
+QUIET_WALL_SECONDS = 5.0
+"""A new leader plans once every job has been reconciled, or no further one has been for this long."""
+LINGER_WALL_SECONDS = 60.0
+"""How long the pods of a job that has ended still count as ours."""
+# A new time for a job's turn costs a status write, so it is passed on less often the more jobs there are.
+OUTLOOK_WALL_SECONDS = 5.0
+OUTLOOK_WALL_SECONDS_PER_JOB = 0.2
+
+
+class _Planned(NamedTuple):
+    room: Amounts
+    allocation: Allocation
+
+
+class Sharing:
+    def __init__(self, context: Context, enqueue: Callable[[Ref], None]) -> None:
+        self._context, self._enqueue = context, enqueue
+        self._limits = Limits(context, self._on_limit)
+        self._room = Room(context, self._limits, lambda namespace: self._on_limit(namespace, False))
+        self._foresight = Foresight(context, self._limits)
+        self._planner = Planner(context)
+        self._members: dict[Ref, Member] = {}
+        self._reports = Reports(context, self._limits, self._room, self._members, self._overcommitted)
+        self._plans: dict[frozenset[str], _Planned] = {}
+        self._changed: set[str] = set()
+        """The limits whose jobs have changed since their last plan."""
+        self._loading: set[Ref] = set()
+        self._growing: set[Member] = set()
+        """Those that wait for pods to leave."""
+        self._leaving: dict[Member, float] = {}
+        self._unseen: set[Ref] = set()
+        self._wake = asyncio.Event()
+
+    def with_grant(self, snapshot: Snapshot) -> Snapshot:
+        """Raises NotYet while a watch is loading."""
+        ref = snapshot.job.ref
+        self._loading.add(ref)
+        member = self._member(snapshot)
+        self._loading.remove(ref)
+        if member is None:
+            return snapshot
+        member.ceiling, tightest = self._room.ceiling(member)
+        shares = tuple(Share(*each, amount, self._room.for_jobs(each)) for each, amount in member.demand.items())
+        grant = (member.grant or Grant())._replace(ceiling=member.ceiling, ceiling_from=str(tightest), shares=shares)
+        return replace(snapshot, grant=grant)
+
+    def claim(self, snapshot: Snapshot, outcome: Outcome | None) -> None:
+        """Takes the room for the size decided. Call it before any await since `with_grant`, so no other job can.
+
+        Raises NotYet where the decision needs a grant that has yet to be planned.
+        """
+        ref, member = snapshot.job.ref, self._members.get(snapshot.job.ref)
+        claim = outcome.decision.claim if outcome and not outcome.record.clash else None
+        if not (member and outcome and claim and snapshot.workload and snapshot.pods):
+            self.forget(ref)
+            return
+        self._unseen.discard(ref)
+        self._leaving.pop(member, None)
+        claim = claim._replace(name=member.uid, demand=member.demand)
+        if member.claim is None:
+            self._foresight.note(snapshot.job, claim)
+        member.claim, member.claimed_at = claim, snapshot.now
+        member.speed = claim.sizes.speeds[claim.sizes.replicas.index(claim.sizes.at_least(snapshot.pods.usage.ready))]
+        basis = claim.wanted, claim.keep, claim.sizes.replicas, claim.pinned, member.demand, snapshot.job.generation
+        if basis != member.basis:
+            member.basis = basis
+            self._replan(member)
+        stale = member.grant and member.grant.replicas is not None and member.granted_for != claim.wanted
+        member.deferred = member.grant is None or bool(stale and not member.deferred)
+        size = outcome.decision.replicas
+        self._room.ask(member, max(snapshot.workload.replicas, 0 if member.deferred else size))
+        if member.deferred:
+            self._replan(member)
+            raise NotYet
+        member.waiting = outcome.decision.reason is Reason.WAITING_FOR_CAPACITY
+        granted = member.grant.replicas if member.grant else None
+        if member.waiting and (granted is None or granted > size):
+            self._growing.add(member)
+        else:
+            self._growing.discard(member)
+        self._on_limit(ref.namespace, False)
+
+    def resized(self, ref: Ref, replicas: int) -> None:
+        """The workload has taken this size, so any room above it is free once its pods have gone."""
+        if (member := self._members.get(ref)) and member.claim:
+            self._room.ask(member, replicas)
+            self._on_limit(ref.namespace, False)
+
+    def forget(self, ref: Ref) -> None:
+        self._unseen.discard(ref)
+        self._loading.discard(ref)
+        if (member := self._members.get(ref)) and member not in self._leaving:
+            self._replan(member)
+            member.claim = member.grant = member.basis = None
+            member.waiting = member.deferred = False
+            self._room.ask(member, 0)
+            self._growing.discard(member)
+            self._leaving[member] = time.monotonic() + LINGER_WALL_SECONDS
+
+    async def run(self) -> None:
+        self._limits.start()
+        self._unseen = set(self._context.cache.versions.uids(SCALED_JOB))
+        async with asyncio.TaskGroup() as tasks:
+            tasks.create_task(self._await_all_claims_then_plan())
+            tasks.create_task(self._reports.run())
+
+    async def _await_all_claims_then_plan(self) -> None:
+        count, since = len(self._unseen), time.monotonic()
+        while self._unseen and time.monotonic() < since + QUIET_WALL_SECONDS:
+            await asyncio.sleep(GATHER_WALL_SECONDS)
+            if len(self._unseen) != count:
+                count, since = len(self._unseen), time.monotonic()
+        while True:
+            self._wake.clear()
+            started = time.monotonic()
+            await self._plan_what_changed()
+            self._reports.changed.set()
+            # Planning takes at most half of the time, however fast things change.
+            await asyncio.sleep(max(time.monotonic() - started, GATHER_WALL_SECONDS))
+            until = min((each.allocation.until for each in self._plans.values()), default=math.inf)
+            seconds = (until - self._context.clock.now()) / self._context.clock.timeline.speed
+            with suppress(TimeoutError):
+                async with asyncio.timeout(min(seconds, LINGER_WALL_SECONDS)):
+                    await self._wake.wait()
+            await asyncio.sleep(GATHER_WALL_SECONDS)
+
+    async def _plan_what_changed(self) -> None:
+        for member in [each for each, until in self._leaving.items() if not each.pods or until < time.monotonic()]:
+            self._remove(member)
+        changed, self._changed = self._changed, set()
+        before, plans = self._plans, {}
+        for group in groups_of(member for member in self._members.values() if member.claim):
+            resources = {resource for member in group.members for resource in member.demand}
+            room, last = {each: self._room.for_jobs(each) for each in resources}, before.get(group.limits)
+            current = last and last.room == room and self._context.clock.now() < last.allocation.until
+            if planned := last if current and not changed & group.limits else await self._plan(group, last):
+                plans[group.limits] = planned
+        self._plans = plans
+
+    async def _plan(self, group: Group, last: _Planned | None) -> _Planned | None:
+        # Jobs may have changed while an earlier group was being planned.
+        members = sorted((member for member in group.members if member.claim), key=lambda member: member.ref)
+        now = self._context.clock.now()
+        claims = {member: claim_now(member, now) for member in members}
+        if not claims:
+            return None
+        room = {each: self._room.for_jobs(each) for each in {key for claim in claims.values() for key in claim.demand}}
+        foreseen = await self._foresight.expected(group.limits, max(claim.deadline for claim in claims.values()))
+        promises = last.allocation.promises if last else {}
+        allocation = await self._planner.plan(group.limits, room, list(claims.values()), foreseen, promises)
+        patience = max(OUTLOOK_WALL_SECONDS, OUTLOOK_WALL_SECONDS_PER_JOB * len(claims))
+        held_back = [
+            self._grant(each, claim.wanted, allocation.grants[claim.name], patience) for each, claim in claims.items()
+        ]
+        if any(held_back):
+            allocation = allocation._replace(until=min(allocation.until, self._context.clock.after(patience)))
+        return _Planned(room, allocation)
+
+    def _grant(self, member: Member, wanted: int, grant: Grant, patience_seconds: float) -> bool:
+        """Says whether it held back a grant that differs only in what it expects."""
+        old = member.grant
+        if member.claim is None:
+            return False
+        decided = old and (old.replicas, old.reason, old.risk) == (grant.replicas, grant.reason, grant.risk)
+        if old and decided and not member.deferred and member.granted_for == wanted:
+            if (old.message, old.plan[1:], old.start_by) == (grant.message, grant.plan[1:], grant.start_by):
+                return False
+            if time.monotonic() < member.granted_at + patience_seconds:
+                return True
+        member.grant, member.granted_for, member.granted_at = grant, wanted, time.monotonic()
+        self._enqueue(member.ref)
+        return False
+
+    def _member(self, snapshot: Snapshot) -> Member | None:
+        job, target, ref = snapshot.job, snapshot.target, snapshot.job.ref
+        if not (target and snapshot.workload) or job.dry_run or job.status.finished:
+            return None
+        if not self._limits.any_in(ref.namespace):
+            return None
+        member, uid = self._members.get(ref), job.manifest["metadata"]["uid"]
+        if member and member.uid != uid:
+            self._remove(member)
+            member = None
+        pods = Pods({}, spec=section(target.manifest, "spec", "template", "spec"))
+        if target.manifest["metadata"]["uid"]:
+            pods = job.ownership.adapter.pods(target) or Pods({})
+        shape = (member and member.seen_shape) or pod_shape(pods.spec or {}, self._limits.limit_ranges(ref.namespace))
+        labels = dig(job.manifest, "metadata", "labels") or {}
+        if not (demand := self._limits.demand(ref.namespace, labels, shape, pods.per_replica)):
+            return None
+        self._room.await_pods(ref.namespace)
+        member = self._members.setdefault(ref, member or Member(ref, uid))
+        if demand != member.demand:
+            self._replan(member)
+        self._room.enter(member, pods, demand)
+        return member
+
+    def _remove(self, member: Member) -> None:
+        self._replan(member)
+        member.claim = None
+        self._room.leave(member)
+        self._growing.discard(member)
+        self._leaving.pop(member, None)
+        del self._members[member.ref]
+        self._on_limit(member.ref.namespace, False)
+
+    def _replan(self, member: Member) -> None:
+        if member.claim:
+            self._changed.update(resource.limit for resource in member.demand)
+        self._wake.set()
+
+    def _overcommitted(self) -> set[Resource]:
+        return {resource for each in self._plans.values() for resource in each.allocation.overcommitted}
+
+    def _on_limit(self, namespace: str, other_jobs_affected: bool) -> None:
+        """Some room may have come free, or a watch may have loaded."""
+        self._wake.set()
+        due = {member.ref for member in self._growing if self._room.ceiling(member)[0] > member.ceiling}
+        jobs = self._context.cache.versions.uids(SCALED_JOB) if other_jobs_affected else ()
+        due.update(ref for ref in (*jobs, *self._loading) if namespace in ("", ref.namespace))
+        self._loading -= due
+        for ref in due:
+            self._enqueue(ref)
