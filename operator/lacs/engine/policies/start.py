@@ -82,7 +82,8 @@ def _expected_grid(situation: Situation, until: Instant) -> Series | None:
     """The forecast or, with only a day of history, that day over again."""
     now = situation.now
     days = math.ceil((until - now) / (2 * DAY)) * 2
-    if ahead := _shared_forecast(situation.signal, now, now + days * DAY):
+    # A provider's short forecast may reach `until`, though not the end of those days.
+    if ahead := _shared_forecast(situation.signal, now, now + days * DAY) or forecast(situation.signal, now, until):
         return ahead
     if day := usual_day(situation.signal.history):
         first = int(now // HOUR)
@@ -99,11 +100,16 @@ def _shared_forecast(signal: SignalView, now: Instant, until: Instant) -> Series
 
 def _mean_intensities(ahead: Series, starts: Floats, lengths: Floats) -> Floats:
     """For each start, expected emissions over expected energy. `ahead` has no gaps."""
-    edges = np.append(ahead.starts[0], ahead.ends)
-    totals = np.append(0.0, np.cumsum(ahead.g_per_kwh * (ahead.ends - ahead.starts)))
-    at_ends = np.interp(starts[:, None] + lengths, edges, totals).mean(axis=1)
-    means: Floats = (at_ends - np.interp(starts, edges, totals)) / lengths.mean()
+    edges, totals = _running_totals(ahead)
+    at_ends = np.interp(starts[:, None] + lengths, edges, totals).sum(axis=1)
+    means: Floats = (at_ends - len(lengths) * np.interp(starts, edges, totals)) / lengths.sum()
     return means
+
+
+@lru_cache(maxsize=8)
+def _running_totals(ahead: Series) -> tuple[Floats, Floats]:
+    totals = np.cumsum(ahead.g_per_kwh * (ahead.ends - ahead.starts))
+    return np.append(ahead.starts[0], ahead.ends), np.append(0.0, totals)
 
 
 def _without_history(situation: Situation) -> Choice:
