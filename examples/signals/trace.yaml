@@ -1,5 +1,5 @@
 # A CSV file, replayed at its own timestamps. In the operator's namespace:
-#   kubectl create configmap grid-trace --from-file=trace.csv
+#   kubectl create configmap grid-trace --from-file=trace.csv --dry-run=client -o yaml | kubectl apply --server-side -f -
 apiVersion: lacs.dev/v1alpha1
 kind: CarbonSignal
 metadata:
@@ -7,3 +7,4 @@ metadata:
 spec:
   trace:
     configMapRef: {name: grid-trace, key: trace.csv}
+    repeat: yearly # so that last year's file serves this year, as an estimate

@@ -37,19 +37,27 @@ def test_a_feed_reaches_ready_on_its_recording(jobs, speed_up, start_operator, t
     assert signal_status(jobs)["intensity"] == pytest.approx(expected, abs=0.01)
 
 
-def test_a_job_waits_for_the_cheap_hours_through_a_restart_and_counts_its_cost(jobs, speed_up, start_operator):
-    timeline = speed_up(1200, origin=parse_time("2026-06-10T12:00Z"))
-    cheap = parse_time("2026-06-10T17:00Z")
-    with EnergyChartsPrices(lambda: timeline.at(time.time())) as market:
-        market.grid = lambda at: -50 if cheap <= at < cheap + 3 * HOUR else 100
+def test_a_job_waits_for_the_cheap_hours_on_stored_prices_and_counts_its_cost(jobs, speed_up, start_operator):
+    noon = parse_time("2026-06-10T12:00Z")
+
+    def hour_of_cycle(at):
+        return (at - noon) / HOUR % 8
+
+    with EnergyChartsPrices(lambda: noon) as market:
+        market.grid = lambda at: -50 if hour_of_cycle(at) >= 5 else 100
         follow(jobs, CARBON | {"price": {"currency": "EUR", "carbonPerTonne": 100} | market.spec()})
-        operator = start_operator()
-        jobs.apply(policy="Lookahead", cmax="1h", interval="10m", powerWatts=1000, pod={"shared_work": "1h"})
-        assert "EUR/MWh" in jobs.wait(phase="Waiting")["message"]
+        speed_up(1, origin=noon)
+        first = start_operator()
         wait_for(lambda: signal_status(jobs).get("price", {}).get("perKWh") == 0.1)
-        operator.kill()
+        first.kill()
         market.fault = Reply(status=503)
-        operator.start()
+        timeline = speed_up(1200, origin=noon)
+        operator = start_operator()
+        wait_for(lambda: hour_of_cycle(timeline.at(time.time())) < 2)
+        jobs.apply(
+            policy="Lookahead", cmax="1h", deadline="9h", interval="10m", powerWatts=1000, pod={"shared_work": "1h"}
+        )
+        assert "EUR/MWh" in jobs.wait(phase="Waiting")["message"]
         status = jobs.wait(phase="Succeeded", currency="EUR")
     assert status["cost"] == pytest.approx(-0.05 * status["energyKWh"])
     assert status["baselineCost"] == pytest.approx(0.1 * status["baselineEmissionsGrams"] / 200)

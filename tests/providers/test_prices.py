@@ -3,13 +3,18 @@
 import asyncio
 import json
 from functools import partial
+from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
+import yaml
 
 from lacs.api.signal import SignalSpec
+from lacs.controller.signals.keeper import Keeper
 from lacs.controller.signals.poller import Poller
 from lacs.controller.signals.price import Price
-from lacs.controller.signals.sources import make_price_source
+from lacs.controller.signals.sources import make_price_source, price_identity
+from lacs.controller.signals.store import Store
 from lacs.model.errors import LacsError
 from lacs.model.times import DAY, HOUR, MINUTE, format_time, parse_time
 from lacs.providers.http import Http
@@ -173,3 +178,12 @@ def test_a_query_holds_until_max_age_and_gets_the_signals_token_only_at_the_sign
     prices = followed.refresh()
     assert [prices.at(rig.now + minutes * MINUTE) for minutes in (0, 29, 31)] == [-0.0125, -0.0125, None]
     assert (TOKEN in server.requests[0].headers.get("authorization", "")) is not own_url
+
+
+def test_prices_that_a_release_stored_open_whole(rig, market):
+    stored = yaml.safe_load((Path(__file__).parents[1] / "promises/0.2.0/prices.yaml").read_text())
+    rig.objects[stored["metadata"]["name"]] = stored
+    price = market[1].price
+    store = Store(SimpleNamespace(get=rig._get), "lacs", "grid", "uid", price_identity(price.spec), prices=True)
+    asyncio.run(Keeper(price, store).load())
+    assert price.view(rig.now).per_kwh.values.tolist() == [-0.0125, 0.08]

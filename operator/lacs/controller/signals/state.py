@@ -92,9 +92,8 @@ class State:
         if self.failure:
             return self.failure
         if self.replay and self.replay.estimated:
-            return ReasonMessage(
-                "OutsideTrace", "The trace has no value to repeat for the present. Supply a longer one."
-            )
+            remedy = "Supply a longer one, or set spec.trace.repeat to a shorter period."
+            return ReasonMessage("OutsideTrace", f"The trace has no value to repeat for the present. {remedy}")
         if self.replay:
             first, last = format_time(self.series.starts[0]), format_time(self.series.ends[-1])
             return ReasonMessage(

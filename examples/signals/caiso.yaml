@@ -1,0 +1,7 @@
+# California, with no account.
+apiVersion: lacs.dev/v1alpha1
+kind: CarbonSignal
+metadata:
+  name: default
+spec:
+  caiso: {}

@@ -1,0 +1,8 @@
+# Eastern Denmark, with no account.
+apiVersion: lacs.dev/v1alpha1
+kind: CarbonSignal
+metadata:
+  name: default
+spec:
+  energinet:
+    priceArea: DK2
