@@ -48,9 +48,6 @@ def main():
             counts = f"{crowds.most_at_once(case)} | {len(crowds.refusals(case))}"
             print(f"| {case} | {met} of 5 | {spare:.0f} s | {counts} | {lost:.0f} s |", flush=True)
 
-            "".join(each.logs() for each in operators) + str([crowds.refusals(c) for c in CASES])
-        )
-
 
 if __name__ == "__main__":
     main()

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from lacs.engine.accounts import fragile_items
-from lacs.model.job import DEFAULT_MARGIN_SHARE, Interruptible, JobSpec
+from lacs.model.job import DEFAULT_MARGIN_SHARE, Interruptible, JobSpec, LengthSource
 from lacs.model.observation import Observation
 from lacs.model.reasons import Reason, ReasonMessage
 from lacs.model.scaling import Sizes
@@ -18,6 +18,8 @@ ESTIMATE_HEADROOM = 1.1
 # declared speed, or to spend 10% of the time allowed on starting. The second takes at most half of its spare time.
 UNPROVEN_SPEED = 0.6
 UNPROVEN_STARTUP_SHARE = 0.1
+KNOWN_SERIES_STARTUP_SECONDS = 900.0
+"""The most that is kept for starting where the length is learned, since that bound has headroom of its own."""
 LEAST_DUTY = 0.05
 # With no bound on one item's time, the longest is taken to be 4 times the mean, or 1.25 times the longest seen.
 LONGEST_ITEM_MEANS = 4.0
@@ -99,6 +101,8 @@ def budget_for(spec: JobSpec, state: JobState, seen: Observation, sizes: Sizes) 
     if margin > 0:
         need = left / top_speed
         slow_start = UNPROVEN_STARTUP_SHARE * allowed if pace.startup_seconds is None else 0.0
+        if spec.length_source is LengthSource.LEARNED:
+            slow_start = min(slow_start, KNOWN_SERIES_STARTUP_SECONDS)
         # A single item shows its pace only by ending, so its cmax is taken at its word.
         unproven = state.progress.fraction is not None and length is None and not (items and items.total == 1)
         slow_work = need / UNPROVEN_SPEED - need if unproven else 0.0
