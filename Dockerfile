@@ -1,4 +1,4 @@
-# Any image with Python 3.11 or later, its venv module and CA certificates will do.
+# Any image with Python 3.11, its venv module and CA certificates will do.
 ARG BASE_IMAGE=docker.io/library/python:3.11-slim-bookworm
 
 FROM ${BASE_IMAGE} AS build
@@ -8,18 +8,17 @@ ARG PIP_CERT
 WORKDIR /src
 
 # pip has an environment of its own, so that it stays behind. The dependencies come first, so that their layer is reused.
-COPY pyproject.toml ./
+COPY requirements.txt ./
 RUN python3 -m venv /opt/pip \
  && python3 -m venv --without-pip /opt/lacs \
- && python3 -c "import tomllib; print(*tomllib.load(open('pyproject.toml', 'rb'))['project']['dependencies'], sep='\n')" \
-      > requirements.txt \
- && /opt/pip/bin/pip --python /opt/lacs/bin/python install --no-cache-dir --requirement requirements.txt \
+ && /opt/pip/bin/pip --python /opt/lacs/bin/python install --no-cache-dir --no-deps --requirement requirements.txt \
  && find /opt/lacs -type d -name tests -prune -exec rm -r {} +
 
-COPY README.md LICENSE ./
+COPY pyproject.toml README.md LICENSE ./
 COPY operator operator
 RUN /opt/pip/bin/pip wheel --no-cache-dir --no-deps --wheel-dir dist . \
- && /opt/pip/bin/pip --python /opt/lacs/bin/python install --no-cache-dir --no-deps dist/*.whl
+ && /opt/pip/bin/pip --python /opt/lacs/bin/python install --no-cache-dir --no-deps dist/*.whl \
+ && /opt/pip/bin/pip --python /opt/lacs/bin/python check
 
 FROM ${BASE_IMAGE}
 LABEL org.opencontainers.image.title="lacs-operator" \
@@ -30,6 +29,6 @@ COPY --from=build /opt/lacs /opt/lacs
 ENV PATH=/opt/lacs/bin:/usr/local/bin:/usr/bin:/bin PYTHONUNBUFFERED=1 OPENBLAS_NUM_THREADS=1
 # A number, so that the kubelet can check runAsNonRoot.
 USER 65532:65532
-EXPOSE 8080
+EXPOSE 8080 9443
 ENTRYPOINT ["lacs"]
 CMD ["run"]

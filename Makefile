@@ -2,10 +2,10 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 DOCKER ?= docker
-IMAGE ?= lacs-operator:0.1.0
+IMAGE ?= lacs-operator:0.2.0
 KIND_CONFIG := $(abspath $(VENV))/kind.kubeconfig
 
-.PHONY: demo sandbox install test lint generate bench chaos soak image e2e kind
+.PHONY: demo sandbox install test lint generate pins bench chaos soak image e2e kind
 
 demo: $(VENV)/.sandbox
 	$(BIN)/lacs demo $(if $(TRACE),--trace "$(TRACE)") $(if $(START),--start "$(START)")
@@ -27,6 +27,9 @@ lint: $(VENV)/.dev
 
 generate: $(VENV)/.dev
 	$(BIN)/python -m tools.generate
+
+pins: $(VENV)/.dev
+	$(BIN)/python -m tools.pins
 
 bench: $(VENV)/.dev
 	$(BIN)/python -m benchmarks.scale $(ARGS)

@@ -5,11 +5,13 @@ import random
 import sys
 import time
 from contextlib import closing
+from itertools import chain
 from pathlib import Path
 
 import click
 
 from benchmarks.rig import verdict
+from benchmarks.rig.extras import Extras
 from benchmarks.rig.faults import Faults
 from benchmarks.rig.proxy import Proxy
 from benchmarks.rig.stage import OPERATOR_NAMESPACE, stage
@@ -18,7 +20,7 @@ from lacs.model.series import Series
 from lacs.model.times import format_time
 from lacs.sandbox.grid import signal_manifests
 from tests.support.client import Client
-from tests.support.manifests import batch_job, scaled_job
+from tests.support.manifests import batch_job, scaled_job, static_signal
 
 MARGINS_SECONDS = (20, 60, 120, 400)
 GRACE_SECONDS = 60
@@ -70,7 +72,9 @@ def run(seed: int, count: int, outage_seconds: int, without: str | None, logs: P
         signal["spec"]["bounds"] = {"lower": 100, "upper": 400}
         kube.within(OPERATOR_NAMESPACE).create(config_map)
         kube.create(signal)
-        faults = Faults(cluster, proxy, signal, seed, outage_seconds, without)
+        kube.create(static_signal("dirty", 400))
+        extras = Extras(cluster, seed)
+        faults = Faults(cluster, proxy, extras, signal, seed, outage_seconds, without)
         start = time.time()
         trials: list[Trial] = []
 
@@ -89,20 +93,26 @@ def run(seed: int, count: int, outage_seconds: int, without: str | None, logs: P
             while len(trials) < count * done / len(plan):
                 trials.append(draw_trial(rng, len(trials)))
                 submit(kube, trials[-1])
+            extras.submit()
             rest()
             print(
                 f"{time.time() - start:5.0f} s {format_time(time.time())} {fault.__name__.replace('_', ' ')}",
                 flush=True,
             )
             fault()
-        give_up = max(time.time(), *(trial.deadline for trial in trials)) + GRACE_SECONDS
-        while time.time() < give_up and any(verdict.stranded(results())):
+        extras.stop_schedules()
+        give_up = max(time.time() + 180, *(trial.deadline for trial in trials)) + GRACE_SECONDS
+        while time.time() < give_up and any(chain(verdict.stranded(results()), extras.stranded())):
+            rest()
+        faults.leave_it_to_the_watchdog()
+        give_up = time.time() + GRACE_SECONDS
+        while time.time() < give_up and any(extras.misrecorded()):
             rest()
         faults.restart_the_dead()
         ended = results()
         if logs:
             keep_logs(logs / f"seed-{seed}", faults, ended)
-        return judge(ended, faults, proxy)
+        return [*judge(ended, faults, proxy), *extras.failures()]
 
 
 def keep_logs(folder: Path, faults: Faults, results: list[Result]) -> None:

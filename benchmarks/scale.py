@@ -1,9 +1,11 @@
 """What the real operator costs, against the real API server, with so many live jobs of one pod each.
 
+By default half of the jobs are runs of labelled CronJobs, and a fifth of all are under a ResourceQuota that fits them.
 The Job controller is frozen while the signal changes, so that a resize and the pod that follows are measured apart.
 """
 
 import asyncio
+import re
 import signal
 import sys
 import time
@@ -13,10 +15,19 @@ from contextlib import contextmanager
 import click
 
 from benchmarks.rig.floor import bare_loop
-from benchmarks.rig.stage import OPERATOR_NAMESPACE, Measured, operator_kubeconfig, operator_requests, stage, wait_until
+from benchmarks.rig.stage import (
+    OPERATOR_NAMESPACE,
+    Measured,
+    new_namespace,
+    operator_kubeconfig,
+    operator_requests,
+    stage,
+    wait_until,
+)
 from lacs.sandbox.cluster import Cluster
 from tests.support.client import Client
 from tests.support.jobs import CLEAN, DIRTY
+from tests.support.labelled import cron_job, run_of, set_clean_later, with_labels
 from tests.support.manifests import scaled_job, static_signal
 
 SCRAPE_SECONDS = 30
@@ -70,9 +81,26 @@ def failover_seconds(cluster: Cluster, kube: Client) -> float:
     return time.monotonic() - began
 
 
-def measure(jobs: int) -> Figures:
-    def logged(reason: str) -> bool:
-        return operator.logs().count(f": {reason}: ") >= jobs
+def create_jobs(kube: Client, jobs: int, plain: bool) -> None:
+    limited = kube if plain else new_namespace(kube, "limited", pods=max(jobs // 5, 1))
+    homes = [limited if number % 5 == 4 else kube for number in range(jobs)]
+    settings = "signalRef: {name: daily}", {"lacs.dev/max-runtime": "1h"}
+    schedules = {
+        number: homes[number].create(with_labels(cron_job(f"cron-{number}"), *settings, deadline="24h"))
+        for number in range(0, 0 if plain else jobs, 2)
+    }
+    for number, home in enumerate(homes):
+        if number in schedules:
+            home.create(run_of(schedules[number]))
+        else:
+            sizes = {"cmin": "50h", "cmax": "100h", "maxReplicas": 1}
+            home.create(scaled_job(f"job-{number}", deadline="30d", interval="7d", **sizes))
+
+
+def measure(jobs: int, plain: bool) -> Figures:
+    def logged(*reasons: str) -> bool:
+        named = re.findall(rf" (?:CarbonScaledJob|Job) (\S+): (?:{'|'.join(reasons)}): ", operator.logs())
+        return len(set(named)) >= jobs
 
     def say(text: str) -> None:
         print(f"{jobs} jobs, {time.monotonic() - began:.0f} s: {text}", file=sys.stderr, flush=True)
@@ -81,21 +109,20 @@ def measure(jobs: int) -> Figures:
     with stage() as (cluster, kube):
         began, kubeconfig = time.monotonic(), operator_kubeconfig(cluster)
         kube.apply(static_signal("default", DIRTY))
-        operator = Measured(cluster, timeline=cluster.node.timeline, kubeconfig=kubeconfig)
+        set_clean_later(kube.within(OPERATOR_NAMESPACE), "daily")
+        operator = Measured(cluster, timeline=cluster.node.timeline, kubeconfig=kubeconfig, webhook=True)
         operator.start()
         say("creating them")
-        for number in range(jobs):
-            kube.create(
-                scaled_job(f"job-{number}", cmin="50h", cmax="100h", deadline="30d", interval="7d", maxReplicas=1)
-            )
-        wait_until(lambda: logged("Created"), "the Jobs")
+        create_jobs(kube, jobs, plain)
+        wait_until(lambda: logged("Created", "Held"), "the Jobs", pause_seconds=1)
 
         say("resizing")
         signal_job_controller(cluster, signal.SIGSTOP)
         with cost(figures, "One resize", jobs, cluster, operator):
             changed = time.monotonic()
             kube.apply(static_signal("default", CLEAN))
-            wait_until(lambda: logged("Resized"), "the resizes")
+            kube.apply(static_signal("daily", CLEAN))
+            wait_until(lambda: logged("Resized", "Started"), "the resizes", pause_seconds=0.1 + jobs / 5000)
             figures["From the signal's change to the last patch, s"] = time.monotonic() - changed
         say("starting pods")
         with cost(figures, "Following its pod until ready", jobs, cluster, operator):
@@ -118,13 +145,14 @@ def measure(jobs: int) -> Figures:
 
 
 def ready(kube: Client) -> int:
-    return sum(job["status"]["readyReplicas"] for job in kube.list("CarbonScaledJob"))
+    return sum(job["status"]["readyReplicas"] for job in kube.within("").list("CarbonScaledJob"))
 
 
 @click.command(help=__doc__)
 @click.option("--jobs", "sizes", type=click.IntRange(1), multiple=True, default=[50, 500, 5000], show_default=True)
-def main(sizes: tuple[int, ...]) -> None:
-    columns = [measure(jobs) for jobs in sizes]
+@click.option("--plain", is_flag=True, help="Only hand-written jobs, under no limit.")
+def main(sizes: tuple[int, ...], plain: bool) -> None:
+    columns = [measure(jobs, plain) for jobs in sizes]
     print(f"| Jobs | {' | '.join(f'{jobs:,}' for jobs in sizes)} |\n{'|---' * (len(sizes) + 1)}|")
     for name in columns[0]:
         print(f"| {name} | {' | '.join(f'{column[name]:.3g}' for column in columns)} |")

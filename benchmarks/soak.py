@@ -1,4 +1,7 @@
-"""Passes thousands of short jobs through one operator, and checks that nothing in it grows."""
+"""Passes thousands of short jobs through one operator, and checks that nothing in it grows.
+
+Half of them are labelled Jobs, and a fifth of all are under a ResourceQuota.
+"""
 
 import sys
 import time
@@ -7,8 +10,9 @@ from typing import NamedTuple
 import click
 import psutil
 
-from benchmarks.rig.stage import Probed, operator_kubeconfig, stage, wait_until
+from benchmarks.rig.stage import Probed, new_namespace, operator_kubeconfig, stage, wait_until
 from tests.support.client import Client
+from tests.support.labelled import wait_until_served, with_labels
 from tests.support.manifests import batch_job, scaled_job, static_signal
 
 ROUNDS = 10
@@ -31,7 +35,11 @@ def submit(kube: Client, number: int) -> None:
     name, pod = f"job-{number}", {"work": "0.2s"}
     job = batch_job(name, parallelism=0, completions=1, pod=pod, ttlSecondsAfterFinished=5)
     spec = {"cmin": "1s", "cmax": "10s", "maxReplicas": 1, "restartOverhead": "0s", "ttlSecondsAfterFinished": 0}
-    if number % 4:
+    kube = kube.within("limited" if number % 5 == 0 else "default")
+    if number % 2:
+        job = batch_job(name, pod={"work": "1s"}, ttlSecondsAfterFinished=0)
+        kube.create(with_labels(job, deadline="1h", series=f"series-{number % 20}"))
+    elif number % 4:
         kube.create(
             scaled_job(name, jobTemplate={"spec": {"completions": 1, "template": job["spec"]["template"]}}, **spec)
         )
@@ -60,12 +68,16 @@ def main(jobs: int) -> None:
     each = jobs // ROUNDS
     with stage() as (cluster, kube):
         kube.create(static_signal("default", 100))
-        operator = Probed(cluster, timeline=cluster.node.timeline, kubeconfig=operator_kubeconfig(cluster))
+        new_namespace(kube, "limited", pods=IN_FLIGHT)
+        operator = Probed(
+            cluster, timeline=cluster.node.timeline, kubeconfig=operator_kubeconfig(cluster), webhook=True
+        )
         operator.start()
+        wait_until_served(kube)
         levels, began = [], time.monotonic()
         print("    Jobs  Seconds      MiB    Tasks   Series    Files")
         for done in range(each, each * ROUNDS + 1, each):
-            run_round(kube, range(done - each, done))
+            run_round(kube.within(""), range(done - each, done))
             levels.append(level := measure(operator))
             counts = "".join(f"{count:9}" for count in level[1:])
             print(f"{done:8}{time.monotonic() - began:9.0f}{level.memory_mib:9.1f}{counts}", flush=True)

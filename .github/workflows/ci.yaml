@@ -12,6 +12,9 @@ jobs:
     timeout-minutes: 30
     steps:
       - uses: actions/checkout@v4
+        with:
+          # The upgrade test starts from the last release's commit.
+          fetch-depth: 0
       # Tests that need recorded traces are skipped here, since the repository holds none.
       - run: make lint test
   kind:

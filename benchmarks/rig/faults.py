@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from benchmarks.rig.extras import Extras
 from benchmarks.rig.proxy import Proxy
 from benchmarks.rig.stage import OPERATOR_NAMESPACE, Probed, new_account, wait_until
 from benchmarks.rig.subject import CLOCK_STEP_SECONDS
@@ -25,7 +26,14 @@ _SPELL_SECONDS = 15.0
 
 class Faults:
     def __init__(
-        self, cluster: Cluster, proxy: Proxy, signal: Manifest, seed: int, outage_seconds: float, without: str | None
+        self,
+        cluster: Cluster,
+        proxy: Proxy,
+        extras: Extras,
+        signal: Manifest,
+        seed: int,
+        outage_seconds: float,
+        without: str | None,
     ) -> None:
         self.blackouts: list[tuple[float, float]] = []
         """When no operator could be expected to steer, by fixed allowances and never by how this one fared."""
@@ -34,6 +42,7 @@ class Faults:
         self.crashes: list[str] = []
         self._cluster, self._kube, self._proxy = cluster, Client(cluster), proxy
         self._signal, self._outage_seconds, self._without = signal, outage_seconds, without
+        self._extras = extras
         self._random = random.Random(seed)
         self._numbers = itertools.count(1)
         self._routes: dict[str, tuple[Path, str]] = {}
@@ -51,6 +60,7 @@ class Faults:
             self.rotate_token,
             self.drop_signal,
             self.step_clock,
+            self.restore_from_backup,
         ]
         self._random.shuffle(faults)
         return faults
@@ -141,6 +151,24 @@ class Faults:
             time.sleep(seconds)
         self.blackouts.append((time.time() - CLOCK_STEP_SECONDS, time.time()))
 
+    def restore_from_backup(self) -> None:
+        self._extras.submit_for_backup()
+        with self._blackout(), self._no_operator():
+            self._extras.lose_and_restore()
+
+    def leave_it_to_the_watchdog(self) -> None:
+        self._extras.submit_for_watchdog()
+        with self._no_operator():
+            self._extras.run_watchdog_until_deadlines()
+
+    @contextmanager
+    def _no_operator(self) -> Iterator[None]:
+        for operator in self.operators.values():
+            operator.kill()
+        yield
+        for name in list(self.operators):
+            self._replace(name)
+
     @contextmanager
     def _blackout(self) -> Iterator[None]:
         began = time.time()
@@ -170,6 +198,7 @@ class Faults:
             timeline=self._cluster.node.timeline,
             kubeconfig=self._write_kubeconfig(name),
             env={"LACS_WITHOUT": self._without or ""},
+            webhook=True,
         )
         self.operators[name].start(wait)
 

@@ -33,7 +33,7 @@ class Proxy:
         self.after_resize: Callable[[str], None] | None = None
         """Called with the writer once the API server has taken a resize, and before the writer hears of it."""
         self.writes: list[Write] = []
-        """Changes that the API server accepted, to anything but the Lease."""
+        """Changes that the API server accepted, to anything but the Lease and the webhook, which a standby writes too."""
         self.lease_holder = ""
         self._cluster = cluster
         self._random = random.Random(seed)
@@ -92,7 +92,7 @@ class Proxy:
         ) as answer:
             if answer.ok and is_write and is_lease:
                 self.lease_holder = writer
-            elif answer.ok and is_write:
+            elif answer.ok and is_write and "webhookconfigurations" not in request.path:
                 self.writes.append(Write(time.time(), writer))
             if answer.ok and request.method == "PATCH" and b"parallelism" in body and (hook := self.after_resize):
                 hook(writer)

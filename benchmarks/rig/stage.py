@@ -31,6 +31,18 @@ def stage() -> Iterator[tuple[Cluster, Client]]:
         yield cluster, kube
 
 
+def new_namespace(kube: Client, name: str, pods: int | None = None) -> Client:
+    """With a ResourceQuota of that many pods."""
+    kube.create({"apiVersion": "v1", "kind": "Namespace", "metadata": {"name": name}})
+    within = kube.within(name)
+    wait_until(lambda: within.get("ServiceAccount", "default"), "the namespace's ServiceAccount")
+    if pods:
+        quota = {"metadata": {"name": "limit"}, "spec": {"hard": {"pods": str(pods)}}}
+        within.create({"apiVersion": "v1", "kind": "ResourceQuota"} | quota)
+        wait_until(lambda: within.status("ResourceQuota", "limit").get("used"), "the quota controller")
+    return within
+
+
 def new_account(cluster: Cluster, name: str) -> str:
     """The token of a new ServiceAccount. Only the operator uses one, so the API server counts its requests apart."""
     cluster.kubectl("create", "serviceaccount", name, f"--namespace={OPERATOR_NAMESPACE}")

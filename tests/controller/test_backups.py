@@ -2,6 +2,7 @@
 
 import pytest
 
+from tests.support.backups import back_up_and_lose, restore
 from tests.support.jobs import CLEAN, KIND
 from tests.support.manifests import batch_job
 from tests.support.waiting import stays, wait_for
@@ -10,27 +11,6 @@ from tests.workloads.kinds import stateful_set
 each_way = pytest.mark.parametrize(
     ("with_status", "job_first"), [(False, True), (True, True), (True, False), (False, False)]
 )
-
-
-def back_up_and_lose(kube, *names):
-    copies = [kube.get(kind, name) for kind, name in names]
-    for kind, name in names:
-        kube.patch(kind, name, {"metadata": {"finalizers": None}})
-    for kind, name in reversed(names):
-        kube.delete(kind, name)
-    wait_for(lambda: not any(kube.get(*each) for each in names))
-    return copies
-
-
-def restore(kube, copy, with_status):
-    """As Velero does: it creates the object, and then writes its status."""
-    kept = {key: value for key, value in copy["metadata"].items() if key in ("name", "annotations", "finalizers")}
-    spec = copy["spec"]
-    if copy["kind"] == "Job":
-        spec = spec | {"selector": None, "template": spec["template"] | {"metadata": {}}}
-    kube.create({"apiVersion": copy["apiVersion"], "kind": copy["kind"], "metadata": kept, "spec": spec})
-    if with_status and copy["kind"] == KIND:
-        kube.patch(KIND, kept["name"], [{"op": "add", "path": "/status", "value": copy["status"]}], "status")
 
 
 def lose_and_restore(jobs, operator, kind, with_status, job_first):

@@ -19,6 +19,8 @@ class PodFacts(NamedTuple):
     """When its deletion was asked for."""
     ended: float | None
     succeeded: bool
+    ready_at_start: float | None = None
+    """For a pod with no readiness check, which is ready as soon as its containers run: when the last of them began."""
 
 
 def pod_facts(pod: Manifest) -> PodFacts:
@@ -47,9 +49,20 @@ def pod_facts(pod: Manifest) -> PodFacts:
     # A pod that exits 0 while it is being removed gets no credit from the Job controller.
     succeeded = phase == "Succeeded" and ended is not None and (removed is None or removed > ended)
     ready = condition.get("status") == "True" and removed is None and ended is None
-    return PodFacts(
-        metadata["uid"], metadata["name"], created, started, ready, ready_changed, removed, ended, succeeded
+    unchecked = _unchecked_start(pod, started) if ended or removed else None
+    uid, name = metadata["uid"], metadata["name"]
+    return PodFacts(uid, name, created, started, ready, ready_changed, removed, ended, succeeded, unchecked)
+
+
+def _unchecked_start(pod: Manifest, started: float | None) -> float | None:
+    spec = pod.get("spec") or {}
+    containers = (*spec.get("containers", ()), *spec.get("initContainers", ()))
+    if spec.get("readinessGates") or any("readinessProbe" in each or "startupProbe" in each for each in containers):
+        return None
+    states = (
+        state for each in dig(pod, "status", "containerStatuses") or () for state in each.get("state", {}).values()
     )
+    return max(filter(None, (_time(state.get("startedAt")) for state in states)), default=started)
 
 
 def _time(text: str | None) -> float | None:

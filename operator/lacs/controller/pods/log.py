@@ -73,8 +73,9 @@ class PodLog:
         leaving = over or pod.removed is not None
         stopped = moment(min(filter(None, (pod.removed, pod.ended)), default=None))
         if leaving and life.started is not None and life.first_ready is None and (pod.succeeded or not known):
-            # It came and went unseen, and a pod's status does not keep the time at which it was ready.
-            life.first_ready, life.new = min(life.started + self._usual_startup, stopped), False
+            # It came and went unseen. Its status keeps its start and its end, but not when a probe first passed.
+            ready = moment(pod.ready_at_start) if pod.ready_at_start else life.created + self._usual_startup
+            life.first_ready, life.new = min(max(ready, life.started), stopped), False
             life.readiness = (life.first_ready,)
         if (pod.ready and not leaving) != life.ready:
             changed = stopped if leaving else moment(pod.ready_changed)
