@@ -166,8 +166,8 @@ spec:
                             || ((self.contains(''d'') ? int(double(self.split(''d'')[0]) * 86400000.0 + 0.5) : 0) + duration(''0s''
                             + self.substring(self.indexOf(''d'') + 1)).getMilliseconds()) >= 1'
                         description: 'The most work that the job can need. The operator always leaves time for this much before
-                          the deadline. The default is a bet: 1.5 times the longest of the series'' last 20 runs, once 3 have
-                          succeeded.'
+                          the deadline. The default is a bet: the longest of the series'' last 20 runs, times 1.5 once 3 have
+                          succeeded and 1.25 from 6 on.'
                       longestItem:
                         maxLength: 32
                         type: string

@@ -7,6 +7,7 @@ import pytest
 from lacs.controller.jobs.actions import Delete, Release, RestoreSize
 from lacs.controller.jobs.ownership import Leave
 from lacs.controller.jobs.snapshot import PodUsage
+from lacs.model.grant import Grant
 from lacs.model.observation import Span, Usage
 from lacs.model.reasons import Reason, ReasonMessage
 from lacs.model.series import Series
@@ -62,6 +63,7 @@ REASONS = {
     "LengthUnknown": (lambda: Story(batch_job("work", 0), cmin=None, cmax=None).at(), "Running", 4),
     "MinReplicas": (lambda: Story(minReplicas=1).at(), "Running", 1),
     "MinDwell": (lambda: Story(minDwell="3h").at().at(1, CLEAN), "Waiting", 0),
+    "WaitingForCapacity": (lambda: Story(policy="RunNow").at(grant=Grant(0, message="No room")), "Waiting", 0),
     "FinishingItems": (
         lambda: Story(batch_job("work", 4, 8), **LONG).at(grid=CLEAN).at(2, pods=ran(0, 2, 4, (2, 2, 0, 0))),
         "Running",

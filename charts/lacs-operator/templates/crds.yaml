@@ -108,7 +108,8 @@ spec:
                     || ((self.contains(''d'') ? int(double(self.split(''d'')[0]) * 86400000.0 + 0.5) : 0) + duration(''0s''
                     + self.substring(self.indexOf(''d'') + 1)).getMilliseconds()) >= 1'
                 description: 'The most work that the job can need. The operator always leaves time for this much before the
-                  deadline. The default is a bet: 1.5 times the longest of the series'' last 20 runs, once 3 have succeeded.'
+                  deadline. The default is a bet: the longest of the series'' last 20 runs, times 1.5 once 3 have succeeded
+                  and 1.25 from 6 on.'
               longestItem:
                 maxLength: 32
                 type: string
@@ -697,6 +698,53 @@ spec:
                 description: 'For the ledger, one list for each UTC hour in which it ran: the hour''s start in Unix seconds,
                   replica-seconds, kWh, grams, estimated grams, baseline grams, cost, baseline cost and unpriced kWh. Trailing
                   zeros are left out.'
+              ran:
+                description: The replicas whose pods really ran, which can be fewer than `decisions` asked for.
+                properties:
+                  start:
+                    description: Of the first step, in Unix seconds.
+                    type: number
+                  stepSeconds:
+                    description: The length of each step.
+                    type: integer
+                  replicas:
+                    description: The most that ran at once in each step.
+                    items:
+                      type: integer
+                    maxItems: 96
+                    type: array
+                required:
+                - start
+                - stepSeconds
+                - replicas
+                type: object
+              limits:
+                items:
+                  description: One resource of a ResourceQuota or CarbonPool that the job is under.
+                  properties:
+                    limit:
+                      description: Its kind and name.
+                      maxLength: 2048
+                      type: string
+                    resource:
+                      description: As the limit spells it.
+                      maxLength: 2048
+                      type: string
+                    perReplica:
+                      description: What one replica takes of it.
+                      type: number
+                    room:
+                      description: What it holds for all the jobs that lacs steers.
+                      type: number
+                  required:
+                  - limit
+                  - resource
+                  - perReplica
+                  - room
+                  type: object
+                maxItems: 32
+                type: array
+                description: The ResourceQuotas and CarbonPools that it shares with other jobs.
               target:
                 description: What the operator knows of the workload that it steers.
                 properties:
@@ -1347,8 +1395,8 @@ spec:
                             || ((self.contains(''d'') ? int(double(self.split(''d'')[0]) * 86400000.0 + 0.5) : 0) + duration(''0s''
                             + self.substring(self.indexOf(''d'') + 1)).getMilliseconds()) >= 1'
                         description: 'The most work that the job can need. The operator always leaves time for this much before
-                          the deadline. The default is a bet: 1.5 times the longest of the series'' last 20 runs, once 3 have
-                          succeeded.'
+                          the deadline. The default is a bet: the longest of the series'' last 20 runs, times 1.5 once 3 have
+                          succeeded and 1.25 from 6 on.'
                       longestItem:
                         maxLength: 32
                         type: string

@@ -121,7 +121,7 @@ class JobSettings(ApiModel):
     comes from earlier runs, or is a quarter of `cmax`."""
     cmax: Work | None = None
     """The most work that the job can need. The operator always leaves time for this much before the deadline. The
-    default is a bet: 1.5 times the longest of the series' last 20 runs, once 3 have succeeded."""
+    default is a bet: the longest of the series' last 20 runs, times 1.5 once 3 have succeeded and 1.25 from 6 on."""
     longest_item: Work | None = None
     """The longest that one pod of a Job with `completions` can take. The default is the pod's `activeDeadlineSeconds`,
     or else 4 times the mean, raised if a longer one is seen."""

@@ -7,10 +7,12 @@ from pydantic import Field
 from lacs.api.base import ApiModel, Conditions, Sentence, Time, Word
 from lacs.api.hours import StoredHours
 from lacs.api.job_state import StoredState
+from lacs.api.pod_history import PodHistory
 from lacs.model.job import Interruptible, LengthSource
 from lacs.model.plan import PLAN_LIMIT
 
 DECISIONS_KEPT = 24
+LIMITS_SHOWN = 32
 
 Phase = Literal["Pending", "Waiting", "Running", "Succeeded", "Failed"]
 PowerSource = Literal["Declared", "Estimated", "Measured"]
@@ -36,6 +38,19 @@ class SizeAt(ApiModel):
     """The intensity at that time, in g/kWh."""
     reason: Word | None = None
     """Why, for a decision already made."""
+
+
+class LimitShare(ApiModel):
+    """One resource of a ResourceQuota or CarbonPool that the job is under."""
+
+    limit: Sentence
+    """Its kind and name."""
+    resource: Sentence
+    """As the limit spells it."""
+    per_replica: float
+    """What one replica takes of it."""
+    room: float
+    """What it holds for all the jobs that lacs steers."""
 
 
 class Clash(ApiModel):
@@ -159,6 +174,10 @@ class JobStatus(ApiModel):
     hours: StoredHours | None = None
     """For the ledger, one list for each UTC hour in which it ran: the hour's start in Unix seconds, replica-seconds,
     kWh, grams, estimated grams, baseline grams, cost, baseline cost and unpriced kWh. Trailing zeros are left out."""
+    ran: PodHistory | None = None
+    """The replicas whose pods really ran, which can be fewer than `decisions` asked for."""
+    limits: Annotated[list[LimitShare], Field(max_length=LIMITS_SHOWN)] | None = None
+    """The ResourceQuotas and CarbonPools that it shares with other jobs."""
     target: TargetRecord | None = None
     """What the operator knows of the workload that it steers."""
     state: StoredState | None = None

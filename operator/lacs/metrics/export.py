@@ -8,6 +8,7 @@ from prometheus_client.core import Metric
 
 from lacs.metrics import names
 from lacs.metrics.jobs import JobSample, job_lines
+from lacs.metrics.pools import PoolMetrics
 from lacs.metrics.signals import SignalReading, signal_families
 from lacs.metrics.totals import Totals
 from lacs.model.times import Instant
@@ -27,6 +28,7 @@ class Metrics:
         self._registry = registry = CollectorRegistry()
         ProcessCollector(registry=registry)
         self.totals = Totals()
+        self.pools = PoolMetrics()
         duration = names.RECONCILE_DURATION
         self.reconcile_duration = Histogram(duration.name, duration.help, registry=registry, buckets=_BUCKETS)
         self.reconcile_errors = Counter(names.RECONCILE_ERRORS.name, names.RECONCILE_ERRORS.help, registry=registry)
@@ -44,6 +46,7 @@ class Metrics:
     ) -> Iterator[bytes]:
         """In pieces, so that thousands of jobs need no one large buffer."""
         families = [*self._registry.collect(), *self.totals.families(scraper), *signal_families(signals)]
+        families += self.pools.families()
         for family in families:
             family.samples = [sample for sample in family.samples if not sample.name.endswith("_created")]
         yield generate_latest(_Families(families))

@@ -86,6 +86,18 @@ COST = Definition(
 BASELINE_COST = Definition("lacs_baseline_cost_total", "counter", _MONEY, "The same for their baselines.")
 TOTAL_METRICS = (EMISSIONS, BASELINE, ENERGY, COST, BASELINE_COST, FINISHED)
 
+_POOL = ("kind", "namespace", "pool")
+POOL_METRICS = (
+    Definition(
+        "lacs_pool_limit", "gauge", (*_POOL, "resource"), "A CarbonPool's limit, or a ResourceQuota's less others' use."
+    ),
+    Definition("lacs_pool_used", "gauge", (*_POOL, "resource"), "What our jobs hold of it, or have asked for."),
+    Definition("lacs_pool_planned", "gauge", (*_POOL, "resource"), "The most that is planned in the coming 24 hours."),
+    Definition("lacs_pool_waiting_jobs", "gauge", _POOL, "Its jobs that have the reason WaitingForCapacity."),
+    Definition("lacs_pool_overcommitted", "gauge", _POOL, "1 while it is too small for every job's deadline."),
+    Definition("lacs_pool_fallbacks_total", "counter", (), "Plans that failed or overran, and went by deadline alone."),
+)
+
 RECONCILE_DURATION = Definition("lacs_reconcile_duration_seconds", "histogram", (), "Time to reconcile one object.")
 RECONCILE_ERRORS = Definition("lacs_reconcile_errors_total", "counter", (), "Reconciles that failed and are retried.")
 RESIZES = Definition("lacs_resizes_total", "counter", (), "Changes of size written to workloads.")
@@ -100,4 +112,4 @@ LEDGER_ERRORS = Definition(
 LEADER = Definition("lacs_leader", "gauge", (), "1 in the process that steers, and 0 in a standby.")
 OPERATOR_METRICS = (RECONCILE_DURATION, RECONCILE_ERRORS, RESIZES, QUEUE_DEPTH, QUEUE_OLDEST, LEADER, LEDGER_ERRORS)
 
-ALL = (*JOB_METRICS, *SIGNAL_METRICS, *TOTAL_METRICS, *OPERATOR_METRICS)
+ALL = (*JOB_METRICS, *SIGNAL_METRICS, *TOTAL_METRICS, *POOL_METRICS, *OPERATOR_METRICS)

@@ -6,6 +6,7 @@ from lacs.api.job_status import JobStatus
 from lacs.api.run_record import RunRecord
 from lacs.controller.events import Event
 from lacs.controller.jobs.ownership import Leave
+from lacs.controller.jobs.sizing import Outcome
 from lacs.controller.jobs.snapshot import Memo
 from lacs.model.manifest import Manifest
 from lacs.model.times import Instant
@@ -70,3 +71,5 @@ class Plan(NamedTuple):
     """When to reconcile again, if nothing changes first."""
     memo: Memo | None = None
     """None when the job's workload and signal no longer matter."""
+    outcome: Outcome | None = None
+    """The size that was decided, for a job that is being steered."""

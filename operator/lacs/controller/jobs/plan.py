@@ -17,7 +17,7 @@ from lacs.controller.jobs.actions import (
     WriteStatus,
 )
 from lacs.controller.jobs.ownership import Leave
-from lacs.controller.jobs.sizing import accounts_after_deletion, accounts_until_now, decide_size
+from lacs.controller.jobs.sizing import Outcome, accounts_after_deletion, accounts_until_now, decide_size
 from lacs.controller.jobs.snapshot import TARGET_DELETED, TARGET_NOT_FOUND, Memo, Snapshot
 from lacs.controller.jobs.status_writes import store, write
 from lacs.engine.propose import reading_is_late
@@ -56,7 +56,10 @@ def plan_job(snapshot: Snapshot, memo: Memo) -> Plan:
         return _unmanaged(snapshot, memo, snapshot.refusal, Leave.AS_FOUND if job.dry_run else Leave.RUNNING)
     if snapshot.target is None:
         return _target_missing(snapshot, memo)
-    return _await_restored_job(snapshot, memo) or _steer(snapshot, memo)
+    if waiting := _await_restored_job(snapshot, memo):
+        return waiting
+    outcome = decide_size(snapshot, memo)
+    return _steer(snapshot, memo, outcome)._replace(outcome=outcome)
 
 
 def plan_error(snapshot: Snapshot, memo: Memo, error: ReasonMessage) -> Plan:
@@ -65,11 +68,10 @@ def plan_error(snapshot: Snapshot, memo: Memo, error: ReasonMessage) -> Plan:
     return Plan(actions, snapshot.after(RETRY_WALL_SECONDS), memo)
 
 
-def _steer(snapshot: Snapshot, memo: Memo) -> Plan:
+def _steer(snapshot: Snapshot, memo: Memo, outcome: Outcome) -> Plan:
     """The status is written before the resize, so that after a crash the next leader finds the decision there."""
     job = snapshot.job
     assert snapshot.target and snapshot.workload
-    outcome = decide_size(snapshot, memo)
     decision, size = outcome.decision, outcome.record.applied_replicas
     status = statuses.steering(snapshot, outcome, memo.refusal)
     interval = decision.state.interval_decision
@@ -183,7 +185,7 @@ def _deleting(snapshot: Snapshot, memo: Memo) -> Plan:
         return Plan()
     if job.ownership.is_labelled and snapshot.workload and snapshot.workload.ending:
         # It is deleted with its workload, which a time to live of 0 does as soon as that ends.
-        return _steer(snapshot, memo)
+        return _steer(snapshot, memo, decide_size(snapshot, memo))
     owes_size = has_finalizer(job.manifest) and not siblings.has_successor(snapshot)
     restore = (RestoreSize(Leave.DELETED),) if owes_size else ()
     status = ledger.last_status(snapshot, memo)

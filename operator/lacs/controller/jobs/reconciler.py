@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 
+from lacs.controller.capacity.sharing import Sharing
 from lacs.controller.context import Context
 from lacs.controller.jobs.apply import Applier
 from lacs.controller.jobs.observe import Observer
@@ -37,6 +38,7 @@ class JobReconciler:
         self._observer = Observer(context, signals, histories, power, self._on_change, lambda ref: enqueue(ref, 0.0))
         self.targets = self._observer.targets
         self._totals = Totals(context.metrics)
+        self.sharing = Sharing(context, lambda ref: enqueue(ref, 0.0))
         self._memos: dict[Ref, Memo] = {}
 
     async def reconcile(self, ref: Ref) -> Instant | None:
@@ -46,13 +48,16 @@ class JobReconciler:
             self._forget(ref)
         if manifest is None:
             return None
-        snapshot = await self._observer.observe(manifest)
+        snapshot = self.sharing.with_grant(await self._observer.observe(manifest))
         self._totals.count(snapshot.job, snapshot.job.status)
         memo = self._memos.get(ref) or first_memo(snapshot)
         applier = Applier(self._context, self._observer, self._totals, self._ledger, snapshot, memo)
         try:
             plan = plan_job(snapshot, memo)
+            self.sharing.claim(snapshot, plan.outcome)
             wake_at = await applier.apply(plan)
+            if plan.outcome and not applier.memo.unapplied:
+                self.sharing.resized(ref, plan.outcome.decision.replicas)
         except LacsError as error:
             if is_retried(error):
                 raise
@@ -73,6 +78,7 @@ class JobReconciler:
         self._memos.pop(ref, None)
         self._totals.forget(ref)
         self._observer.forget(ref)
+        self.sharing.forget(ref)
 
     def _on_change(self, ref: Ref) -> None:
         memo = self._memos.get(ref)

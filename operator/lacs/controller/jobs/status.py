@@ -6,7 +6,8 @@ from typing import Any, TypeAlias
 
 from lacs.accounting.charge import JOULES_PER_KWH
 from lacs.api.job_state import StoredState
-from lacs.api.job_status import DECISIONS_KEPT, JobBounds, JobStatus, SizeAt, TargetRecord
+from lacs.api.job_status import DECISIONS_KEPT, LIMITS_SHOWN, JobBounds, JobStatus, LimitShare, SizeAt, TargetRecord
+from lacs.api.pod_history import with_spans
 from lacs.controller.conditions import MESSAGE_LIMIT, Verdicts, set_conditions
 from lacs.controller.jobs.dry_run import Estimate
 from lacs.controller.jobs.sizing import Outcome
@@ -22,7 +23,7 @@ from lacs.model.workload import Ending
 
 Fields: TypeAlias = dict[str, Any]
 
-NOT_STEERING = dict.fromkeys(("desired_replicas", "ready_replicas", "plan", "latest_start_time", "start_by"))
+NOT_STEERING = dict.fromkeys(("desired_replicas", "ready_replicas", "plan", "limits", "latest_start_time", "start_by"))
 _UNFINISHED = False, ReasonMessage("InProgress", "")
 _RESIZE_REFUSED = "Cannot resize "
 
@@ -46,11 +47,13 @@ def steering(snapshot: Snapshot, outcome: Outcome, refusal: ReasonMessage | None
         "power_watts": _rounded(snapshot.power.watts),
         "target": record,
         "plan": None,
+        "ran": with_spans(job.status.ran, snapshot.pods.usage.spans if snapshot.pods else ()),
+        "limits": snapshot.grant and [LimitShare(**each._asdict()) for each in snapshot.grant.shares[:LIMITS_SHOWN]],
     }
     if interval:
         fields["intensity"] = None if interval.g_per_kwh is None else _rounded(interval.g_per_kwh, 6)
-        if interval.plan and not record.clash:
-            fields["plan"] = [_size_at(*step) for step in interval.plan]
+        if decision.plan and not record.clash:
+            fields["plan"] = [_size_at(*step) for step in decision.plan]
     if state.expected:
         fields["bounds"] = JobBounds(**{key: _rounded(it, 6) for key, it in state.expected.bounds._asdict().items()})
     if outcome.estimate:
