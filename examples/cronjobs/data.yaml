@@ -10,8 +10,6 @@ spec:
   concurrencyPolicy: Forbid
   jobTemplate:
     spec:
-      parallelism: 4
-      completions: 4
       template:
         spec:
           restartPolicy: Never
@@ -20,7 +18,7 @@ spec:
               image: busybox:1.37
               command: [sleep, "3600"]
               resources:
-                requests: {cpu: "16", memory: 64Gi}
+                requests: {cpu: "32", memory: 128Gi}
 ---
 apiVersion: batch/v1
 kind: CronJob

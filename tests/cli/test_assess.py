@@ -78,6 +78,7 @@ def test_each_job_with_little_to_gain_gets_its_reason_and_no_command(lacs, folde
         (cron_job("noon", "0 12 * * *"), "StartsClean"),
         (cron_job("long", annotations={"lacs.dev/max-runtime": "11h"}), "NoSlack"),
         (cron_job("too-long", annotations={"lacs.dev/max-runtime": "13h"}), "LongerThanDeadline"),
+        (cron_job("items", "0 22 * * *", job={"parallelism": 4, "completions": 4}), "SlowItems"),
         (cron_job("off", suspend=True), "Suspended"),
         (cron_job("paused", job={"suspend": True}), "CreatedSuspended"),
         (cron_job("typo", labels={"lacs.dev/deadline": "soon"}), "InvalidLabel"),

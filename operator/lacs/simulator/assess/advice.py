@@ -6,12 +6,13 @@ from statistics import fmean, median
 import numpy as np
 
 from lacs.api.durations import write_duration
-from lacs.api.labels import DEADLINE_LABEL, MAX_RUNTIME_ANNOTATION
+from lacs.api.labels import DEADLINE_LABEL, MAX_RUNTIME_ANNOTATION, SPEC_ANNOTATION
 from lacs.engine.lengths import FEWEST
 from lacs.model.job import DEFAULT_MARGIN_SHARE
 from lacs.model.reasons import Reason, ReasonMessage
 from lacs.model.times import DAY, HOUR, format_duration
 from lacs.providers.traces import Trace
+from lacs.providers.traces.problems import counted
 from lacs.simulator.assess.results import SeriesResult
 
 LITTLE_SAVING = 0.03
@@ -29,7 +30,7 @@ def verdict(result: SeriesResult, trace: Trace) -> ReasonMessage | None:
         return found
     if result.totals.gain >= LITTLE_SAVING:
         return None
-    causes = (cause(result) for cause in (_frequent, _replaced, _unmeasured, _no_slack))
+    causes = (cause(result) for cause in (_frequent, _replaced, _unmeasured, _no_slack, _slow_items))
     return next(filter(None, causes), None) or _flat(result, trace) or _otherwise(result)
 
 
@@ -86,7 +87,7 @@ def _unmeasured(result: SeriesResult) -> ReasonMessage | None:
         return None
     return ReasonMessage(
         "TooFewRuns",
-        f"{len(blind):,} of {len(result.runs):,} runs started at once, as lacs needs {FEWEST} successes to learn a "
+        f"{len(blind):,} of {counted(len(result.runs), 'run')} started at once, as lacs needs {FEWEST} successes to learn a "
         f"length. Annotate it with {MAX_RUNTIME_ANNOTATION} to save from the first run.",
     )
 
@@ -100,6 +101,18 @@ def _no_slack(result: SeriesResult) -> ReasonMessage | None:
         "NoSlack",
         f"It has little room to move: lacs keeps {format_duration(kept)} for the run, "
         f"of the {format_duration(allowed)} allowed.{_longer(result)}",
+    )
+
+
+def _slow_items(result: SeriesResult) -> ReasonMessage | None:
+    items, runs = result.series.workload.items, result.runs
+    forced = sum(run.start.reason is Reason.DEADLINE_NEAR for run in runs)
+    if not items or result.series.pods == 1 or runs[0].spec.longest_item_seconds or 2 * forced < len(runs):
+        return None
+    return ReasonMessage(
+        "SlowItems",
+        f"lacs starts it early in case one of its {items.total} completions is slow. "
+        f"Set longestItem in the annotation {SPEC_ANNOTATION}.{_longer(result)}",
     )
 
 
