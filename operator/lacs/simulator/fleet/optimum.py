@@ -6,10 +6,11 @@ import numpy as np
 
 from lacs.engine.capacity.programme import Programme
 from lacs.model.series import Series
-from lacs.simulator.fleet.replay import FleetRun
+from lacs.simulator.fleet.run import FleetRun
 from lacs.simulator.optimum import pieces_of
 from lacs.simulator.score import sizes_of
 
+MOST_VARIABLES = 400_000
 _LATE_COST = 1000.0
 """For work that does not fit, in multiples of the highest intensity."""
 
@@ -17,24 +18,25 @@ _LATE_COST = 1000.0
 def fleet_optimum(runs: Sequence[FleetRun], limit: Mapping[str, float], series: Series) -> list[float | None]:
     """Each run's part of the least total, in replica-seconds × g/kWh. Sizes may be fractions, so it is a lower bound.
 
-    Where not all of the work fits before its deadlines, the runs that overlap with it get None.
+    Where not all of the work fits before its deadlines, or the programme is too large, those runs get None.
     """
     found: list[float | None] = [None] * len(runs)
-    for places in _overlapping(runs):
+    for places in overlapping([(run.spec.created, run.spec.deadline) for run in runs]):
         for place, cost in zip(places, _solve([runs[place] for place in places], limit, series), strict=False):
             found[place] = cost
     return found
 
 
-def _overlapping(runs: Sequence[FleetRun]) -> Iterator[list[int]]:
+def overlapping(windows: Sequence[tuple[float, float]]) -> Iterator[list[int]]:
+    """The places of the windows, in groups that share no time."""
     group: list[int] = []
     end = 0.0
-    for place in sorted(range(len(runs)), key=lambda place: runs[place].spec.created):
-        if group and runs[place].spec.created >= end:
+    for place in sorted(range(len(windows)), key=windows.__getitem__):
+        if group and windows[place][0] >= end:
             yield group
             group = []
         group.append(place)
-        end = max(end, runs[place].spec.deadline)
+        end = max(end, windows[place][1])
     yield group
 
 
@@ -42,12 +44,15 @@ def _solve(runs: Sequence[FleetRun], limit: Mapping[str, float], series: Series)
     times = np.array([(run.spec.created, run.spec.deadline) for run in runs])
     samples = series.between(times.min(), times.max())
     edges = np.unique(np.concatenate([times.ravel(), samples.starts, samples.ends]).clip(times.min(), times.max()))
+    pieces_by_run = [pieces_of(sizes_of(run.spec)) for run in runs]
+    if np.diff(edges.searchsorted(times)).ravel() @ [len(each.speed) + 1 for each in pieces_by_run] > MOST_VARIABLES:
+        return []
     g_per_kwh, seconds = np.nan_to_num(series.means(edges)), np.diff(edges)
     unit, programme = seconds.mean(), Programme()
     room = {name: programme.rows(np.ones(len(seconds))) for name in limit}
     parts = []
-    for run, (first, last) in zip(runs, edges.searchsorted(times), strict=True):
-        spec, pieces, lengths = run.spec, pieces_of(sizes_of(run.spec)), seconds[first:last]
+    for run, pieces, (first, last) in zip(runs, pieces_by_run, edges.searchsorted(times), strict=True):
+        spec, lengths = run.spec, seconds[first:last]
         watts = (spec.power_watts or 1.0) * spec.pue
         running = np.outer(g_per_kwh[first:last] * lengths, pieces.replicas)
         # A run ends where it began, at 0, so each rise is charged twice.
