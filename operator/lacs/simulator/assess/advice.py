@@ -87,8 +87,8 @@ def _unmeasured(result: SeriesResult) -> ReasonMessage | None:
         return None
     return ReasonMessage(
         "TooFewRuns",
-        f"{len(blind):,} of {counted(len(result.runs), 'run')} started at once, as lacs needs {FEWEST} successes to learn a "
-        f"length. Annotate it with {MAX_RUNTIME_ANNOTATION} to save from the first run.",
+        f"{len(blind):,} of {counted(len(result.runs), 'run')} started at once, as lacs needs {FEWEST} successes "
+        f"to learn a length. Annotate it with {MAX_RUNTIME_ANNOTATION} to save from the first run.",
     )
 
 
@@ -106,8 +106,9 @@ def _no_slack(result: SeriesResult) -> ReasonMessage | None:
 
 def _slow_items(result: SeriesResult) -> ReasonMessage | None:
     items, runs = result.series.workload.items, result.runs
-    forced = sum(run.start.reason is Reason.DEADLINE_NEAR for run in runs)
-    if not items or result.series.pods == 1 or runs[0].spec.longest_item_seconds or 2 * forced < len(runs):
+    if not items or result.series.pods == 1 or runs[0].spec.longest_item_seconds:
+        return None
+    if _hindsight_gain(result) < 2 * LITTLE_SAVING:
         return None
     return ReasonMessage(
         "SlowItems",
@@ -131,14 +132,17 @@ def _flat(result: SeriesResult, trace: Trace) -> ReasonMessage | None:
 
 
 def _otherwise(result: SeriesResult) -> ReasonMessage:
-    totals = result.totals
-    best = totals.share(totals.at_once.aim - totals.optimum.aim)
+    best = _hindsight_gain(result)
     if best < 2 * LITTLE_SAVING:
         return ReasonMessage("StartsClean", f"It already starts near the best time that it can reach.{_longer(result)}")
     return ReasonMessage(
         "HardToForesee",
         f"Hindsight would save {best:.0%}, but its lengths or the best hours were hard to foresee.{_longer(result)}",
     )
+
+
+def _hindsight_gain(result: SeriesResult) -> float:
+    return result.totals.share(result.totals.at_once.aim - result.totals.optimum.aim)
 
 
 def _longer(result: SeriesResult) -> str:
