@@ -121,10 +121,10 @@ def play(cluster: Cluster, postgres: Postgres, runs: int, seconds: float, seed: 
         fault.join()
     reports = admin.within(OPERATOR_NAMESPACE)
     wait_until(lambda: not reports.list("CarbonReport", "lacs.dev/pending"), "the database to catch up", 120, 1)
-    wait_until(lambda: not cluster.node.running(), "the last pods", 120)
+    wait_until(lambda: not any(map(cluster.node.running, TEAMS)), "the last pods", 120)
 
     objects, rows = report(cluster), report(cluster, f"--database-url={url}")
-    kwh = sum(life.ended - life.started for life in cluster.node.lifetimes()) * WATTS / 3.6e6
+    kwh = sum(life.ended - life.started for team in TEAMS for life in cluster.node.lifetimes(team)) * WATTS / 3.6e6
     truth = {"energyKWh": kwh, "emissionsGrams": kwh * G_PER_KWH, "cost": kwh * PER_KWH}
     errors = {key: objects["total"][key] / value - 1 for key, value in truth.items()}
     results = dict(postgres.sql(url, "SELECT name, result FROM lacs_runs"))

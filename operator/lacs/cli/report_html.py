@@ -1,5 +1,6 @@
 """A report as one HTML page, which runs no script and loads nothing. All text passes through `_text`."""
 
+import re
 from collections.abc import Iterator, Sequence
 from html import escape
 
@@ -12,7 +13,7 @@ MOST_BARS = 12
 _STYLE = """
 :root { color-scheme: light; --ink: #1d2a2e; --soft: #55666b; --line: #d9e0e1; --used: #14735f; --base: #b4c0c3; }
 * { box-sizing: border-box; print-color-adjust: exact; -webkit-print-color-adjust: exact; }
-body { font: 16px/1.5 system-ui, sans-serif; color: var(--ink); background: #fff; max-width: 62rem;
+body { font: 16px/1.5 system-ui, sans-serif; color: var(--ink); background: #fff; max-width: 66rem;
   margin: 2.5rem auto; padding: 0 1.25rem; }
 h1 { font-size: 1.8rem; line-height: 1.2; margin: 0; }
 h2 { font-size: 1.15rem; margin: 2.25rem 0 .5rem; break-after: avoid; }
@@ -35,8 +36,8 @@ figure { margin: 0; break-inside: avoid; }
 .bars small { display: block; }
 svg { width: 100%; height: 26px; display: block; }
 .scroll { overflow-x: auto; }
-table { border-collapse: collapse; width: 100%; font-size: .9rem; font-variant-numeric: tabular-nums; }
-th, td { padding: .35rem .6rem; border-bottom: 1px solid var(--line); text-align: right; white-space: nowrap; }
+table { border-collapse: collapse; width: 100%; font-size: .8rem; font-variant-numeric: tabular-nums; }
+th, td { padding: .35rem .45rem; border-bottom: 1px solid var(--line); text-align: right; white-space: nowrap; }
 .name { text-align: left; white-space: normal; overflow-wrap: anywhere; min-width: 6rem; }
 tbody tr:last-child { font-weight: 600; border-top: 2px solid var(--ink); }
 @media print { body { margin: 0; font-size: 13px; } table { font-size: 10px; } th, td { padding: .2rem .3rem; } }
@@ -45,7 +46,8 @@ tbody tr:last-child { font-weight: 600; border-top: 2px solid var(--ink); }
 _METHOD = (
     "Energy is the time that each pod ran, times its power and the data centre's overhead (PUE). Power is measured, "
     "declared by the job's owner, or estimated from what the pod requests.",
-    "Emissions are that energy at the grid's carbon intensity at the time. Cost is that energy at the signal's price.",
+    "Emissions are that energy at the grid's carbon intensity at the time, in CO₂ or its equivalent as the source "
+    "gives it. Cost is that energy at the price of electricity that was configured, which may differ from the bill.",
     "The baseline is the same work, started when it was submitted and at full size. The saving is the baseline less "
     "the emissions, and is negative where waiting lost. A run that failed, was deleted or was released claims none.",
     "Months are in UTC. Energy belongs to the month in which it was used, and a run is counted in the month in which "
@@ -77,7 +79,8 @@ def _page(report: Report) -> Iterator[str]:
         yield from _chart(title, largest[:MOST_BARS])
         yield from _table(report)
     yield from _list("Before you quote these figures", list(report.notes()))
-    yield from _list("Method", _METHOD)
+    bases = "; ".join(sorted({row.basis for _, row in report.entries} - {""}))
+    yield from _list("Method", [*_METHOD, *[f"The intensity's basis is: {bases}."] * bool(bases)])
     yield "</html>"
 
 
@@ -93,7 +96,7 @@ def _headline(total: Sums) -> Iterator[str]:
         tiles.append(("Money saved", money([(cost.currency, cost.saved)]), f"{spent} spent"))
     yield "<dl>"
     for name, value, detail in tiles:
-        yield f"<div><dt>{name}</dt><dd>{_text(value)}<small>{_text(detail)}</small></dd></div>"
+        yield f"<div><dt>{name}</dt><dd>{_amount(value)}<small>{_amount(detail)}</small></dd></div>"
     yield "</dl>"
 
 
@@ -109,14 +112,15 @@ def _chart(title: str, rows: Sequence[tuple[tuple[str, ...], Sums]]) -> Iterator
         for kind, top, grams in (("used", 0, emitted), ("base", 14, baseline)):
             yield f'<rect class="{kind}" y="{top}" height="12" rx="2" width="{max(grams / longest, 0):.2%}"/>'
         outcome = f"{format_grams(abs(sums.saved_grams))} {'more' if sums.saved_grams < -0.05 else 'saved'}"
-        yield f"</svg><span>{format_grams(emitted)}<small>{outcome}</small></span>"
+        yield f"</svg><span>{_amount(format_grams(emitted))}<small>{_amount(outcome)}</small></span>"
     yield "</div></figure>"
 
 
 def _table(report: Report) -> Iterator[str]:
     def line(tag: str, values: Sequence[str]) -> str:
-        kinds = [' class="name"'] * len(report.by) + [""] * (len(values) - len(report.by))
-        return "<tr>" + "".join(f"<{tag}{kind}>{_text(it)}</{tag}>" for kind, it in zip(kinds, values, strict=True))
+        names = (f'<{tag} class="name">{_text(it)}</{tag}>' for it in values[: len(report.by)])
+        amounts = (f"<{tag}>{_amount(it)}</{tag}>" for it in values[len(report.by) :])
+        return f"<tr>{''.join((*names, *amounts))}</tr>"
 
     header, *rows = cells(report)
     rows[-1][0] = "Total"
@@ -131,6 +135,11 @@ def _list(title: str, items: Sequence[str]) -> Iterator[str]:
         yield f"<h2>{title}</h2>\n<ul>"
         yield from (f"<li>{_text(item)}</li>" for item in items)
         yield "</ul>"
+
+
+def _amount(text: str) -> str:
+    """From 100 up, decimals claim a precision that these figures lack."""
+    return _text(re.sub(r"\d[\d,]{2,}\.\d+", lambda it: f"{float(it[0].replace(',', '')):,.0f}", text))
 
 
 def _text(text: str) -> str:

@@ -12,10 +12,10 @@ import time
 from base64 import b64decode, b64encode
 from collections import defaultdict
 from collections.abc import AsyncIterator, Iterable
-from contextlib import suppress
 from hashlib import sha256
 from itertools import count
 
+from lacs.accounting.hours import month_of
 from lacs.api.report import REPORT, Figures, ReportRow, ReportSpec, Run
 from lacs.controller.ledger.runs import by_month, row_of
 from lacs.kube.client import Kube
@@ -35,6 +35,7 @@ FULL_BYTES = 256 * 1024
 BACKLOG_OBJECTS = 16
 BACKLOG_SECONDS = DAY
 _HASH_BYTES = 8
+_RESTORED_WITHIN_DAYS = 400
 _TRIES = 5
 _PAGE_SIZE = 8
 
@@ -52,7 +53,7 @@ class Reports:
         chains: dict[tuple[str, int], list[tuple[Run, bool]]] = defaultdict(list)
         for run in runs:
             shard = sha256(f"{run.namespace}/{run.series}".encode()).digest()[0] % SHARDS
-            counts = not (restored and await self._was_counted(run))
+            counts = not (restored and await self._was_counted(run, shard))
             for month, part in by_month(run):
                 chains[month, shard].append((part, counts and month == run.ended[:7]))
         for (month, shard), parts in sorted(chains.items()):
@@ -153,12 +154,14 @@ class Reports:
         after = old and old["spec"].get("pending") and await self._kube.get(self._ref(month, shard, oldest + 1))
         return bool(after) and time.time() - parse_time(dig(after, "metadata", "creationTimestamp")) > BACKLOG_SECONDS
 
-    async def _was_counted(self, run: Run) -> bool:
-        async for manifest in self.read():
-            if dig(manifest, "spec", "month") >= run.created[:7]:
-                with suppress(LacsError):
-                    if _holds(_hashes(spec_of(manifest)), _hash(run, True)):
-                        return True
+    async def _was_counted(self, run: Run, shard: int) -> bool:
+        created, ended = parse_time(run.created), parse_time(run.ended)
+        months = {month_of(max(ended - days * DAY, created)) for days in range(0, _RESTORED_WITHIN_DAYS, 7)}
+        for month in sorted(months - {run.ended[:7]}):
+            async with self._locks[shard]:
+                _, last, earlier = await self._last_of_chain(month, shard)
+            if any(_holds(each, _hash(run, True)) for each in (*earlier, _hashes(spec_of(last)) if last else b"")):
+                return True
         return False
 
     async def _store(self, ref: Ref, old: Manifest | None, spec: ReportSpec) -> None:

@@ -17,6 +17,8 @@ from lacs.model.signal import SignalView
 from lacs.model.times import DAY, Instant, format_time, parse_time
 
 _LONGEST_RUN_SECONDS = 400 * DAY
+_LARGEST = 1e18
+"""So that one job with absurd figures cannot overflow everybody's total."""
 
 
 def is_owed(record: RunRecord, status: JobStatus) -> bool:
@@ -26,7 +28,7 @@ def is_owed(record: RunRecord, status: JobStatus) -> bool:
 
 def used_by(status: JobStatus) -> Used:
     """Without the replica-seconds, which only the hours hold."""
-    return Used(
+    used = Used(
         kwh=status.energy_kwh or 0.0,
         grams=status.emissions_grams or 0.0,
         estimated_grams=status.estimated_emissions_grams or 0.0,
@@ -35,6 +37,7 @@ def used_by(status: JobStatus) -> Used:
         baseline_cost=status.baseline_cost or 0.0,
         unpriced_kwh=(status.unpriced_energy_kwh if status.currency else status.energy_kwh) or 0.0,
     )
+    return Used(*(max(min(value, _LARGEST), -_LARGEST) for value in used))
 
 
 def hours_of(job: Manifest, status: JobStatus, created: Instant, signal: SignalView) -> Hours:

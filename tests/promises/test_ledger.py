@@ -1,0 +1,52 @@
+"""The ledger that a release stored, in CarbonReports and in its tables, still opens whole and takes new runs."""
+
+import json
+from pathlib import Path
+
+import pytest
+import yaml
+
+from lacs.controller.ledger import tables
+from lacs.controller.ledger.reports import spec_of
+from tests.support.ledger import add_to_database, add_to_reports, run
+
+RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/reports.yaml"))
+FLAGS = "-A", "--from=2026-10", "--by=month", "--by=namespace", "--by=series", "--by=label:team", "--output=json"
+each_release = pytest.mark.parametrize("release", RELEASES, ids=lambda release: release.name)
+
+
+def check(release, lacs, store, add):
+    def report():
+        return json.loads(lacs("report", *FLAGS, *store).out)
+
+    promised = json.loads((release / "report.json").read_text())
+    assert report() == promised
+    add(run("train", ("2026-10-31T23", "2026-11-01T00"), namespace="ml"))
+    assert report() == promised, "a run that was recorded by that release was counted again"
+    add(run("train-2", ("2026-11-02T00",), namespace="ml", series="train"))
+    assert report()["total"]["runs"] == promised["total"]["runs"] + 1
+
+
+@each_release
+def test_carbon_reports(release, cluster, kube, lacs):
+    for old in yaml.safe_load_all((release / "reports.yaml").read_text()):
+        assert spec_of(kube.create(old)).model_dump(mode="json", exclude_defaults=True) == old["spec"]
+    store = f"--kubeconfig={cluster.kubeconfig}", f"--operator-namespace={kube.namespace}"
+    check(release, lacs, store, lambda new: add_to_reports(cluster, kube.namespace, new))
+
+
+@each_release
+def test_the_tables_migrate_to_what_a_new_database_gets(release, postgres, lacs):
+    def columns(url):
+        listed = "table_name, column_name, data_type, is_nullable"
+        return postgres.sql(url, f"SELECT {listed} FROM information_schema.columns WHERE table_name ^@ 'lacs_'")
+
+    old, new = postgres.new_database(), postgres.new_database()
+    postgres.sql(old, (release / "ledger.sql").read_text())
+    promised = columns(old)
+    for url in (old, new):
+        add_to_database(url)
+    assert sorted(columns(old)) == sorted(columns(new))
+    assert [column for column in promised if column not in columns(new)] == []
+    assert postgres.sql(old, "SELECT max(version) FROM lacs_migrations") == [[str(len(tables.MIGRATIONS))]]
+    check(release, lacs, [f"--database-url={old}"], lambda each: add_to_database(old, each))
