@@ -79,7 +79,9 @@ def _delay_baseline(state: JobState, seen: Observation) -> Accounts:
     if not asked or state.at is None:
         return accounts
     served = sum(min(span.ready / asked, 1.0) * (span.end - span.start) for span in seen.usage.spans)
-    delay = seen.now - state.at - served
+    ending = seen.workload.ending
+    until = min(seen.now, ending.at) if ending and ending.at is not None else seen.now
+    delay = until - state.at - served
     if delay < _LEAST_DELAY_SECONDS:
         return accounts
     return accounts._replace(baseline_elapsed_seconds=accounts.baseline_elapsed_seconds + delay)
