@@ -11,7 +11,7 @@ demo: $(VENV)/.sandbox
 	$(BIN)/lacs demo $(if $(TRACE),--trace "$(TRACE)") $(if $(START),--start "$(START)")
 
 sandbox: $(VENV)/.sandbox
-	$(BIN)/lacs sandbox
+	$(BIN)/lacs sandbox $(ARGS)
 
 install: $(VENV)/.dev
 

@@ -4,6 +4,7 @@ import os
 import signal
 import subprocess
 import sys
+from contextlib import contextmanager
 
 import psutil
 import pytest
@@ -17,9 +18,15 @@ SPEED = 5
 
 @pytest.fixture(scope="module")
 def sandbox(tmp_path_factory):
+    with running_sandbox(tmp_path_factory.mktemp("sandbox"), f"--speed={SPEED}") as env:
+        yield env
+
+
+@contextmanager
+def running_sandbox(folder, *flags):
     """The environment that reaches it. Ctrl-C must leave nothing behind."""
-    kubeconfig = tmp_path_factory.mktemp("sandbox") / "kubeconfig"
-    command = [sys.executable, "-m", "lacs", "sandbox", f"--kubeconfig={kubeconfig}", f"--speed={SPEED}"]
+    kubeconfig = folder / "kubeconfig"
+    command = [sys.executable, "-m", "lacs", "sandbox", f"--kubeconfig={kubeconfig}", *flags]
     with subprocess.Popen(command, stdout=subprocess.DEVNULL) as process:
         try:
             wait_for(lambda: kubeconfig.exists() or process.poll() is not None, "the sandbox", timeout=240)
@@ -42,6 +49,12 @@ GUIDES = {
 @pytest.mark.parametrize(("name", "printed"), GUIDES.items(), ids=GUIDES)
 def test_a_guide_works_in_the_sandbox(name, printed, sandbox, tmp_path):
     assert printed in run_page(name, tmp_path, sandbox)
+
+
+def test_a_labelled_cron_job_leads_to_a_monthly_report(tmp_path):
+    with running_sandbox(tmp_path, "--grid=california", "--speed=1440") as env:
+        printed = run_page("labels.md", tmp_path, env)
+    assert ("Started Job nightly-etl" in printed, "2021-07 " in printed) == (True, True), printed
 
 
 def test_the_chart_installs_on_a_bare_cluster(tmp_path):
