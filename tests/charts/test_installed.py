@@ -186,6 +186,7 @@ def test_totals_are_right_across_short_jobs_and_a_failover_and_every_panel_gets_
     run_short_jobs("c", "d")
 
     team.set_signal(CLEAN)
+    team.kube.patch("CarbonSignal", team.signal, {"spec": {"price": {"currency": "EUR", "static": {"perKWh": 0.2}}}})
     team.apply("shown", cmin="20h", cmax="20h", jobTemplate={"spec": batch_job("", 1, 100)["spec"]})
     team.apply("dry", dryRun=True, **short)
     team.wait("dry", phase="Succeeded")
