@@ -1,6 +1,8 @@
 """The carbon and the money that the reference job saves at each charge on carbon, as the table in docs/prices.md."""
 
+from dataclasses import replace
 from pathlib import Path
+from zoneinfo import ZoneInfo
 
 import click
 import numpy as np
@@ -8,8 +10,10 @@ import numpy as np
 from benchmarks.reference import spec_at
 from lacs.cli.price_options import Pricing
 from lacs.model.job import Policy
+from lacs.model.series import Sample, Series
 from lacs.model.times import HOUR
-from lacs.providers.traces import read_prices, read_trace
+from lacs.providers.traces import Prices, read_prices, read_trace
+from lacs.providers.traces.stamps import offset_at
 from lacs.simulator.compare import compare
 from lacs.simulator.trials import draw_trials
 
@@ -17,22 +21,37 @@ CHARGES = (None, 0.0, 200.0)
 POLICIES = (Policy.DLACS, Policy.LOOKAHEAD, Policy.FIXED_START)
 
 
+def corrected(prices: Prices, zone: ZoneInfo) -> Prices:
+    moved = (Sample(start + (by := offset_at(zone, start)), end + by, value) for start, end, value in prices.per_kwh)
+    return replace(prices, per_kwh=Series.of(moved))
+
+
 @click.command(help=__doc__)
-@click.option("--grid", "grids", type=(Path, Path), metavar="TRACE PRICES", multiple=True, required=True)
-def main(grids: tuple[tuple[Path, Path], ...]) -> None:
+@click.option("--grid", "grids", type=(Path, Path), metavar="TRACE PRICES", multiple=True)
+@click.option(
+    "--late-grid",
+    "late_grids",
+    type=(Path, Path, ZoneInfo),
+    metavar="TRACE PRICES ZONE",
+    multiple=True,
+    help="For a price file whose times in ZONE are really those in UTC.",
+)
+def main(grids: tuple[tuple[Path, Path], ...], late_grids: tuple[tuple[Path, Path, ZoneInfo], ...]) -> None:
     print(f"| Grid | `carbonPerTonne` | {' | '.join(POLICIES)} | Missed deadlines |\n{'|---' * 6}|")
     notes = []
-    for trace_file, price_file in grids:
+    for trace_file, price_file, *zone in (*grids, *late_grids):
         carbon, prices = read_trace([trace_file]), read_prices([price_file])
+        name = f"{carbon.zone}, corrected" if zone else carbon.zone
+        prices = corrected(prices, *zone) if zone else prices
         for charge in CHARGES:
             trace = Pricing(prices, charge).applied_to(carbon)
             found = compare(spec_at, trace, draw_trials(spec_at, trace, every_seconds=41 * HOUR), POLICIES)
             at_once, summaries = np.mean(found.run_now_costs), found.summaries.values()
             cells = " | ".join(f"{each.saving:z.1%}, {1 - each.cost / at_once:z.1%}" for each in summaries)
             missed = sum(each.missed_deadlines for each in summaries)
-            print(f"| {carbon.zone} | {'None' if charge is None else f'{charge:g}'} | {cells} | {missed} |", flush=True)
+            print(f"| {name} | {'None' if charge is None else f'{charge:g}'} | {cells} | {missed} |", flush=True)
         notes.append(
-            f"{carbon.zone}: {len(found.trials)} runs. At once, one emits {np.mean(found.run_now_grams) / 1000:.2f} kg "
+            f"{name}: {len(found.trials)} runs. At once, one emits {np.mean(found.run_now_grams) / 1000:.2f} kg "
             f"and costs {at_once:.2f} {prices.currency}. {np.count_nonzero(prices.per_kwh.values < 0)} prices are "
             f"negative, and {np.count_nonzero(prices.per_kwh.values == 0)} are 0."
         )

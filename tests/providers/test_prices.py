@@ -159,6 +159,12 @@ def test_a_files_header_gives_its_currency_and_unit(header, currency, factor):
     assert (prices.currency, prices.per_kwh.values[0]) == (currency, pytest.approx(-230 * factor))
 
 
+@pytest.mark.parametrize("cell", ["$-12.5", "-$12.50", "($12.50)", "-12,5 $"])
+def test_a_spreadsheets_money_format_is_read(cell):
+    prices = parse_prices(f"time;price (USD/MWh)\n2026-06-01 00:00;{cell}\n2026-06-01 01:00;$3\n", "a.csv")
+    assert prices.per_kwh.values.tolist() == [-0.0125, 0.003]
+
+
 @pytest.mark.parametrize(("header", "problem"), [("time,price", "--price-unit"), ("time,price (USD/MWh)", "not EUR")])
 def test_a_unit_is_never_guessed_and_a_currency_never_converted(header, problem):
     with pytest.raises(LacsError, match=problem):

@@ -17,6 +17,7 @@ from lacs.providers.traces.table import Table, open_table
 from lacs.providers.traces.units import unit_in
 
 _PRICE = re.compile(r"price|preis|prix|precio|prezzo|tariff|\b(lb?mp|rrp|cost|rate)\b")
+_SIGN = re.compile(r"\s?[$€£¥₹]\s?")
 _NOT_A_PRICE = re.compile(r"intensi|co2|carbon|emission")
 
 
@@ -31,7 +32,7 @@ def read_price_file(data: bytes, options: TraceOptions, currency: str = "") -> P
     columns = choose_columns(table, options, _price_column)._replace(forecast=None)
     notes: list[str] = []
     cells, starts, zone, stamps = read_rows(table, columns, options, notes)
-    label, texts = table.label(columns.value), cells.columns[columns.value]
+    label, texts = table.label(columns.value), list(map(_plain, cells.columns[columns.value]))
     in_rows = set() if columns.unit is None else set(cells.columns[columns.unit]) - {""}
     unit = _unit(label, in_rows, table.title, options, currency)
     with np.errstate(over="ignore"):
@@ -49,11 +50,17 @@ def read_price_file(data: bytes, options: TraceOptions, currency: str = "") -> P
     return PriceFile(readings, unit.currency, local or offset_at(stamps.zone, starts[0]))
 
 
+def _plain(cell: str) -> str:
+    """Without a spreadsheet's money format: `($12.50)` is `-12.50`."""
+    cell = _SIGN.sub("", cell)
+    return f"-{cell[1:-1]}" if cell.startswith("(") and cell.endswith(")") else cell
+
+
 def _price_column(table: Table, names: list[str], free: list[int], options: TraceOptions) -> int:
     setting = options.setting("column")
     if options.column:
         return table.find(options.column, setting)
-    found = [i for i in free if any(map(is_number, table.examples(i))) or not table.examples(i)]
+    found = [i for i in free if any(is_number(_plain(text)) for text in table.examples(i)) or not table.examples(i)]
     found = [i for i in found if not (_NOT_A_PRICE.search(names[i]) or unit_in(table.names[i]))]
     found = prefer(found, lambda i: _PRICE.search(names[i]) or price_unit_in(table.names[i]))
     found = prefer(found, lambda i: price_unit_in(table.names[i]))
