@@ -11,6 +11,7 @@ import click
 
 from lacs.api.durations import is_duration, parse_duration
 from lacs.api.labels import DEADLINE_LABEL
+from lacs.cli.capacity_option import capacity_option
 from lacs.cli.grid_options import choose_trace, grid_option
 from lacs.cli.price_options import Pricing, price_options
 from lacs.cli.progress import progress
@@ -78,6 +79,7 @@ def _deadline(_context: click.Context, _parameter: click.Parameter, text: str) -
     "--days", type=click.IntRange(FEWEST_DAYS + 1, MAX_DAYS), default=60, show_default=True, help="Of --signal."
 )
 @click.option("--operator-namespace", metavar="NAME", help="Where the signal's Secret is. Default: the context's.")
+@capacity_option
 @click.option("--top", metavar="N", type=click.IntRange(1), default=25, show_default=True, help="Jobs to show.")
 @click.option("-o", "--output", type=click.Choice(["text", "json"]), default="text", help="json lists every run.")
 @click.option("--plot", metavar="FILE", type=_FILE, callback=plot_path, help="Draw the savings, and the hours of work.")
@@ -99,6 +101,7 @@ def command(
     signal: str | None,
     days: int,
     operator_namespace: str | None,
+    capacity: dict[str, float],
     top: int,
     output: str,
     plot: Path | None,
@@ -133,15 +136,26 @@ def command(
 
             cluster = Cluster(kubeconfig, context)
             loaded, notes = asyncio.run(list_workloads(cluster, namespace, all_namespaces, selector or ""))
-        series, assumed = from_manifests(loaded, Assumptions(replay_period(trace), deadline, length), skipped)
+        series, assumed = from_manifests(
+            loaded, Assumptions(replay_period(trace), deadline, length, bool(capacity)), skipped
+        )
         notes = assumed + notes
     if not series:
         raise LacsError("NoJobs", " ".join(["Found no Job or CronJob to assess. Check the path.", *notes]))
 
-    blended = trace.carbon_per_tonne is not None
-    with progress("Replaying runs", steps(series) + blended * steps(series, longer=False)) as advance:
-        assessment = assess(series, trace, advance)
-        carbon_alone = assess(series, replace(trace, carbon_per_tonne=None), advance, longer=False) if blended else None
+    if capacity:
+        from lacs.simulator.fleet.assess import assess_together  # It needs SciPy's solver.
+
+        with progress("Replaying runs", steps(series, longer=False)) as advance:
+            assessment, carbon_alone = assess_together(series, trace, capacity, advance), None
+        notes.append("The runs share --capacity. Without lacs, each starts as soon as there is room, in turn.")
+    else:
+        blended = trace.carbon_per_tonne is not None
+        with progress("Replaying runs", steps(series) + blended * steps(series, longer=False)) as advance:
+            assessment = assess(series, trace, advance)
+            carbon_alone = (
+                assess(series, replace(trace, carbon_per_tonne=None), advance, longer=False) if blended else None
+            )
     notes = [*assessment.trace.notes, *notes, *report.caveats(assessment)]
     if plot:
         from lacs.simulator.assess.plot import draw  # matplotlib is an extra

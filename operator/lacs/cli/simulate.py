@@ -9,6 +9,7 @@ from pathlib import Path
 import click
 
 from lacs.api.durations import is_duration, parse_duration
+from lacs.cli.capacity_option import capacity_option
 from lacs.cli.grid_options import choose_trace, grid_option
 from lacs.cli.price_options import Pricing, price_options
 from lacs.cli.progress import progress
@@ -21,6 +22,7 @@ from lacs.providers.grids import Grid
 from lacs.providers.traces import Trace, TraceOptions
 from lacs.providers.traces.problems import counted
 from lacs.simulator.compare import compare
+from lacs.simulator.fleet.compare import compare_together
 from lacs.simulator.job import SimulatedJob
 from lacs.simulator.kinds import load_jobs
 from lacs.simulator.lineup import Drawing, Lineup, drawn, from_file
@@ -73,6 +75,7 @@ def _share(_context: click.Context, _parameter: click.Parameter, share: float | 
 )
 @click.option("--own-prediction", is_flag=True, help="Give every drawn run the manifest's prediction, or none.")
 @click.option("--progress", "reports_progress", is_flag=True, help="Model a job that reports its progress.")
+@capacity_option
 @click.option("--seed", metavar="N", type=click.IntRange(0), default=0, help="For the drawn runs.")
 @click.option("-o", "--output", type=click.Choice(["text", "json"]), default="text", help="json lists every run.")
 @click.option("--plot", metavar="FILE", type=_FILE, callback=plot_path, help="Draw one run, and the spread of all.")
@@ -90,6 +93,7 @@ def command(
     prediction_error: float | None,
     own_prediction: bool,
     reports_progress: bool,
+    capacity: dict[str, float],
     seed: int,
     output: str,
     plot: Path | None,
@@ -116,16 +120,20 @@ def command(
             prediction_error=prediction_error,
             own_prediction=own_prediction,
             seed=seed,
+            every_run=bool(capacity),
         )
         lineups = [drawn(job, trace, drawing) for job in jobs]
 
-    results = _replay(lineups, trace, [Policy(name) for name in policies or Policy])
+    chosen = [Policy(name) for name in policies or Policy]
+    results = _replay_together(lineups, trace, chosen, capacity) if capacity else _replay(lineups, trace, chosen)
+    if capacity:
+        notes.append("The runs share --capacity, under RunNow too. The ratio is of their total to the least under it.")
     if plot:
         write_plots(results, trace, plot)
     if output == "json":
         print_json(results, trace, notes)
     else:
-        print_text(results, trace, notes, with_total=bool(runs))
+        print_text(results, trace, notes, with_total=bool(runs or capacity))
 
 
 def _replay(lineups: list[Lineup], trace: Trace, policies: list[Policy]) -> list[JobResult]:
@@ -141,3 +149,11 @@ def _replay(lineups: list[Lineup], trace: Trace, policies: list[Policy]) -> list
                 carbon_alone = compare(job.spec_at, unblended, trials, [policy], advance, usable_cores())
             results.append(JobResult(lineup, comparison, carbon_alone))
     return results
+
+
+def _replay_together(
+    lineups: list[Lineup], trace: Trace, policies: list[Policy], limit: dict[str, float]
+) -> list[JobResult]:
+    replays = len({Policy.RUN_NOW, *policies}) * sum(len(each.trials) for each in lineups)
+    with progress("Replaying runs", replays) as advance:
+        return list(map(JobResult, lineups, compare_together(lineups, trace, policies, limit, advance)))

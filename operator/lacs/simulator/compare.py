@@ -38,6 +38,8 @@ class Comparison(NamedTuple):
     left_out: list[LeftOut]
     run_now_costs: tuple[float, ...] = ()
     """Empty without prices."""
+    shared_limit: bool = False
+    """The optimum is then of all the runs together, so only totals can be compared with it."""
 
     @property
     def hindsight_saving(self) -> float | None:
@@ -57,16 +59,28 @@ def compare(
     workers: int = 1,
 ) -> Comparison:
     """`advance` is told how many more runs are done. Raises LacsError if no run can be scored."""
-    result = Comparison([], [], {policy: [] for policy in policies}, {}, [], [], [])
-    batches = _batches([(_spec_for(spec_at, trial), trial) for trial in trials])
-    score_batch = partial(score, trace=trace, policies={Policy.RUN_NOW, *result.outcomes})
-    costs = []
+    policies = list(policies)
+    batches = _batches([(spec_for(spec_at, trial), trial) for trial in trials])
+    score_batch = partial(score, trace=trace, policies={Policy.RUN_NOW, *policies})
+    runs = []
     for batch, scores in zip(batches, map_in_processes(score_batch, batches, workers), strict=True):
-        for (spec, trial), scored in zip(batch, scores, strict=True):
-            _record(result, spec, trial, scored)
-            if not isinstance(scored, str) and (cost := scored.outcomes[Policy.RUN_NOW].cost) is not None:
-                costs.append(cost)
+        runs += [(*run, scored) for run, scored in zip(batch, scores, strict=True)]
         advance(len(batch))
+    return collect(runs, policies, trace)
+
+
+def collect(
+    runs: Iterable[tuple[JobSpec, Trial, Score | str]],
+    policies: Iterable[Policy],
+    trace: Trace,
+    shared_limit: bool = False,
+) -> Comparison:
+    result = Comparison([], [], {policy: [] for policy in policies}, {}, [], [], [], shared_limit=shared_limit)
+    costs = []
+    for spec, trial, scored in runs:
+        _record(result, spec, trial, scored)
+        if not isinstance(scored, str) and (cost := scored.outcomes[Policy.RUN_NOW].cost) is not None:
+            costs.append(cost)
     if not result.trials:
         causes = " or ".join(dict.fromkeys(run.cause for run in result.left_out)) or "would reach outside the trace"
         raise LacsError(
@@ -75,7 +89,7 @@ def compare(
             f"{format_time(trace.end)}. Give a longer one, or runs that fit within it.",
         )
     for policy, outcomes in result.outcomes.items():
-        result.summaries[policy] = summarise(outcomes, result.run_now_grams, result.optimum_grams)
+        result.summaries[policy] = summarise(outcomes, result.run_now_grams, result.optimum_grams, shared_limit)
     return result._replace(run_now_costs=tuple(costs))
 
 
@@ -96,15 +110,16 @@ def merged(parts: Sequence[Comparison]) -> Comparison:
         joined(part.trials for part in parts),
         joined(part.specs for part in parts),
         outcomes,
-        {policy: summarise(each, run_now, optimum) for policy, each in outcomes.items()},
+        {policy: summarise(each, run_now, optimum, parts[0].shared_limit) for policy, each in outcomes.items()},
         run_now,
         optimum,
         [run for part in parts for run in part.left_out],
         tuple(joined(part.run_now_costs for part in parts)),
+        parts[0].shared_limit,
     )
 
 
-def _spec_for(spec_at: SpecAt, trial: Trial) -> JobSpec:
+def spec_for(spec_at: SpecAt, trial: Trial) -> JobSpec:
     spec = spec_at(trial.start)
     if trial.prediction_seconds is None or not spec.length_known:
         return spec

@@ -64,7 +64,12 @@ def caveats(comparison: Comparison, trace: Trace) -> Iterator[str]:
     pairs = zip(comparison.trials, comparison.specs, strict=True)
     if count := sum(trial.length_seconds > spec.cmax_seconds * (1 + 1e-9) > 0 for trial, spec in pairs):
         yield f"The length is above cmax in {counted(count, 'run')}. The deadline is kept only up to cmax, so raise it."
-    if count := comparison.optimum_grams.count(None):
+    if (count := comparison.optimum_grams.count(None)) and comparison.shared_limit:
+        yield (
+            f"There is no optimum to compare with for {counted(count, 'run')}: together they do not fit --capacity "
+            "before their deadlines, or are too many to solve."
+        )
+    elif count:
         yield (
             f"In {counted(count, 'run')} the work does not fit before the deadline even at full size, "
             "so there is no optimum to compare with. Move the deadline, or raise maxReplicas."

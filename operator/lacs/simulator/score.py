@@ -36,12 +36,12 @@ class Score(NamedTuple):
 
 def score(runs: Sequence[tuple[JobSpec, Trial]], trace: Trace, policies: set[Policy]) -> list[Score | str]:
     """For a run that cannot be scored, the words that complete "a run that ...". The runs are of one job."""
-    played = [_obstacle(spec, trial, trace) or _play(spec, trial, trace, policies) for spec, trial in runs]
+    played = [obstacle(spec, trial, trace) or _play(spec, trial, trace, policies) for spec, trial in runs]
     problems = [
         _hindsight(*run, trace) for run, outcomes in zip(runs, played, strict=True) if isinstance(outcomes, dict)
     ]
     spec = runs[0][0]
-    best = (None if found is None else _grams(spec, found.cost) for found in optima(problems, sizes_of(spec)))
+    best = (None if found is None else grams_of(spec, found.cost) for found in optima(problems, sizes_of(spec)))
     return [Score(outcomes, next(best)) if isinstance(outcomes, dict) else outcomes for outcomes in played]
 
 
@@ -56,11 +56,11 @@ def _interval_edges(spec: JobSpec) -> Floats:
     return np.unique(np.concatenate([[spec.created], inner, [spec.deadline]]))
 
 
-def _obstacle(spec: JobSpec, trial: Trial, trace: Trace) -> str | None:
+def obstacle(spec: JobSpec, trial: Trial, trace: Trace) -> str | None:
     if spec.deadline <= trial.start:
         return "starts after its deadline"
     end = max(spec.deadline, trial.start + trial.length_seconds / sizes_of(spec).speeds[-1])
-    if cause := _uncovered(trace, trial.start, end):
+    if cause := uncovered(trace, trial.start, end):
         return cause
     if (end - trial.start) / spec.interval_seconds > MOST_DECISIONS_IN_A_RUN:
         raise LacsError(
@@ -72,7 +72,7 @@ def _obstacle(spec: JobSpec, trial: Trial, trace: Trace) -> str | None:
     return None
 
 
-def _uncovered(trace: Trace, start: Instant, end: Instant) -> str | None:
+def uncovered(trace: Trace, start: Instant, end: Instant) -> str | None:
     if start < trace.start or end > trace.end + _ROUNDING_SECONDS:
         return "reaches outside the trace"
     return None if trace.covers(start, end - _ROUNDING_SECONDS) else "crosses a gap in the trace"
@@ -83,10 +83,9 @@ def _play(spec: JobSpec, trial: Trial, trace: Trace, policies: set[Policy]) -> d
     view_at = cache(trace.view_at)
     runs = {policy: replay(replace(spec, policy=policy), trial.length_seconds, view_at) for policy in policies}
     last = max(run.finished for run in runs.values())
-    if last > spec.deadline and (cause := _uncovered(trace, trial.start, last)):
+    if last > spec.deadline and (cause := uncovered(trace, trial.start, last)):
         return cause
-    switch_cost = _switch_cost(spec, trace)
-    return {policy: _charge(spec, run, trace, switch_cost) for policy, run in runs.items()}
+    return {policy: charge(spec, run, trace) for policy, run in runs.items()}
 
 
 def _switch_cost(spec: JobSpec, trace: Trace) -> float:
@@ -94,15 +93,15 @@ def _switch_cost(spec: JobSpec, trace: Trace) -> float:
     return spec.restart_overhead_seconds * float(trace.series.means(np.array([spec.created, spec.deadline]))[0])
 
 
-def _grams(spec: JobSpec, cost: float) -> float:
+def grams_of(spec: JobSpec, cost: float) -> float:
     return cost * (spec.power_watts or estimate_watts(Requests())) * spec.pue / JOULES_PER_KWH
 
 
-def _charge(spec: JobSpec, run: Run, trace: Trace, switch_cost: float) -> Outcome:
+def charge(spec: JobSpec, run: Run, trace: Trace) -> Outcome:
     edges = (spec.created, *(slot.end for slot in run.slots))
     replicas = tuple(slot.replicas for slot in run.slots)
     integrals, _ = trace.series.totals(np.array(edges))
-    grams = _grams(spec, float(integrals @ np.array(replicas)) + _switches(replicas) * switch_cost)
+    grams = grams_of(spec, float(integrals @ np.array(replicas)) + _switches(replicas) * _switch_cost(spec, trace))
     cost = cost_of(spec, edges, replicas, trace)
     return Outcome(edges, replicas, grams, run.finished <= spec.deadline + _ROUNDING_SECONDS, cost)
 
@@ -115,7 +114,7 @@ def cost_of(spec: JobSpec, edges: Sequence[Instant], replicas: Sequence[int], tr
     spans = zip(pairwise(edges), replicas, strict=True)
     running = sum(size * (integrate_price(price, *span) or 0.0) for span, size in spans if size)
     mean = (integrate_price(price, spec.created, spec.deadline) or 0.0) / (spec.deadline - spec.created)
-    return _grams(spec, running + _switches(replicas) * spec.restart_overhead_seconds * mean)
+    return grams_of(spec, running + _switches(replicas) * spec.restart_overhead_seconds * mean)
 
 
 def _switches(replicas: Sequence[int]) -> int:

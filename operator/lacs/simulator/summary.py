@@ -31,7 +31,7 @@ class Summary(NamedTuple):
     saving: float
     """The share of RunNow's total emissions that was avoided. Negative for a loss."""
     ratio_to_optimum: float | None
-    """The mean over the runs that have a ratio."""
+    """The mean over the runs that have a ratio or, under a shared limit, the ratio of their totals."""
     ratio_p95: float | None
     worse_than_run_now: float
     """The share of runs."""
@@ -49,16 +49,23 @@ def saving(grams: float, run_now_grams: float) -> float:
 
 
 def summarise(
-    outcomes: Sequence[Outcome], run_now_grams: Sequence[float], optimum_grams: Sequence[float | None]
+    outcomes: Sequence[Outcome],
+    run_now_grams: Sequence[float],
+    optimum_grams: Sequence[float | None],
+    by_total: bool = False,
 ) -> Summary:
     grams = [outcome.emissions_grams for outcome in outcomes]
     # A grid can be wholly clean for hours, and nothing is a multiple of 0.
     ratios = [ours / best for ours, best in zip(grams, optimum_grams, strict=True) if best and best > _ROUNDING * ours]
+    if by_total:
+        pairs = [(ours, best) for ours, best in zip(grams, optimum_grams, strict=True) if best is not None]
+        least = sum(best for _, best in pairs)
+        ratios = [sum(ours for ours, _ in pairs) / least] if least > 0 else []
     costs = [outcome.cost for outcome in outcomes if outcome.cost is not None]
     return Summary(
         saving=saving(sum(grams), sum(run_now_grams)),
         ratio_to_optimum=fmean(ratios) if ratios else None,
-        ratio_p95=float(np.percentile(ratios, 95)) if ratios else None,
+        ratio_p95=float(np.percentile(ratios, 95)) if ratios and not by_total else None,
         worse_than_run_now=fmean(ours > now * (1 + _ROUNDING) for ours, now in zip(grams, run_now_grams, strict=True)),
         emissions_grams=fmean(grams),
         resizes=fmean(outcome.resizes for outcome in outcomes),

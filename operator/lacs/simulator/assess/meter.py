@@ -48,13 +48,21 @@ class Meter:
 
     def least(self, arrival: Arrival, latest: Instant) -> Bill:
         """The least of each figure over all starts up to `latest`, with hindsight."""
+        return Bill(*(float(each.min()) for each in self._bills(arrival, self._starts(arrival, latest))))
+
+    def choices(self, arrival: Arrival, latest: Instant) -> tuple[Floats, Floats]:
+        """The starts among which the best must be, and the grams of each."""
+        starts = self._starts(arrival, latest)
+        return starts, self._bills(arrival, starts)[0]
+
+    def _starts(self, arrival: Arrival, latest: Instant) -> Floats:
         first, latest = arrival.submitted, max(latest, arrival.submitted)
         # Between these a figure is linear in the start, so its least is at one of them.
         starts = [np.array([first, latest])]
         for edges in (each.edges for each in (self._carbon, self._price) if each):
             for lead in (0.0, arrival.seconds):
                 starts.append(edges[slice(*edges.searchsorted((first + lead, latest + lead)))] - lead)
-        return Bill(*(float(each.min()) for each in self._bills(arrival, np.concatenate(starts))))
+        return np.concatenate(starts)
 
     def _bills(self, arrival: Arrival, starts: Floats) -> tuple[Floats, Floats, Floats]:
         kwh_per_second = arrival.watts / JOULES_PER_KWH

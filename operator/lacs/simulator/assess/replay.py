@@ -35,7 +35,7 @@ def assess(
     groups = [_held_runs(each) for each in series]
     held = [run for group in groups for run in group]
     submitted = [run.arrival.submitted for run in held]
-    until = max(_latest_start(_doubled(run.asked), 0.0) + run.arrival.seconds for run in held)
+    until = max(latest_start(_doubled(run.asked), 0.0) + run.arrival.seconds for run in held)
     trace = fit(trace, submitted, until)
     starts = dict(zip(held, choose(held, trace.view_at, advance), strict=True))
     meter = Meter(trace, min(submitted), max(until, *(start.at + run.arrival.seconds for run, start in starts.items())))
@@ -54,14 +54,17 @@ def _held_runs(series: JobSeries) -> list[HeldRun]:
     return [HeldRun(series, arrival, series.spec_for(arrival), lengths) for arrival in series.arrivals]
 
 
-def _latest_start(spec: JobSpec, seconds: float) -> Instant:
+def latest_start(spec: JobSpec, seconds: float) -> Instant:
     return min(spec.ends_by - seconds, spec.deadline if spec.start_by is None else spec.start_by)
+
+
+def is_on_time(spec: JobSpec, end: Instant) -> bool:
+    # Under Replace, a run that is still there when the next is due is deleted.
+    return end <= (spec.ends_by if spec.declared_length_only else spec.deadline) + _ROUNDING_SECONDS
 
 
 def _result(run: HeldRun, start: Start, meter: Meter) -> RunResult:
     arrival, spec = run.arrival, run.asked
-    # Under Replace, a run that is still there when the next is due is deleted.
-    due = (spec.ends_by if spec.declared_length_only else spec.deadline) + _ROUNDING_SECONDS
     at_once = meter.bill(arrival, arrival.submitted)
     return RunResult(
         run.series,
@@ -70,9 +73,9 @@ def _result(run: HeldRun, start: Start, meter: Meter) -> RunResult:
         start,
         meter.bill(arrival, start.at),
         at_once,
-        at_once if run.series.obstacle else meter.least(arrival, _latest_start(spec, arrival.seconds)),
-        met_deadline=start.at + arrival.seconds <= due,
-        late_anyway=arrival.submitted + arrival.seconds > due,
+        at_once if run.series.obstacle else meter.least(arrival, latest_start(spec, arrival.seconds)),
+        met_deadline=is_on_time(spec, start.at + arrival.seconds),
+        late_anyway=not is_on_time(spec, arrival.submitted + arrival.seconds),
     )
 
 
