@@ -103,3 +103,45 @@ tests:
               description: >-
                 Look in the leader's log for API server errors, and check that it is not short of CPU. Deleting its
                 pod hands over to the standby.
+
+  - name: a pool or a quota that stays overcommitted fires, and one that recovers does not
+    interval: 1m
+    input_series:
+      - series: lacs_pool_overcommitted{kind="CarbonPool", pool="gpus"}
+        values: 1x10 0x10
+      - series: lacs_pool_overcommitted{kind="ResourceQuota", namespace="team", pool="batch"}
+        values: 1x10 0x10
+      - series: lacs_pool_overcommitted{kind="CarbonPool", pool="brief"}
+        values: 1 1 0x20
+    alert_rule_test:
+      - alertname: LacsPoolOvercommitted
+        eval_time: 6m
+        exp_alerts:
+          - exp_labels: {severity: warning, kind: CarbonPool, pool: gpus}
+            exp_annotations:
+              summary: The CarbonPool gpus is too small for the deadlines of all its jobs.
+              description: >-
+                Run `lacs plan --pool gpus` to see which give way, then raise the limit, move a deadline or set
+                spec.priority.
+          - exp_labels: {severity: warning, kind: ResourceQuota, namespace: team, pool: batch}
+            exp_annotations:
+              summary: The ResourceQuota batch is too small for the deadlines of all its jobs.
+              description: >-
+                Run `lacs plan -n team` to see which give way, then raise the limit, move a deadline or set
+                spec.priority.
+      - {alertname: LacsPoolOvercommitted, eval_time: 14m}
+
+  - name: a ledger store that keeps failing, and not one that failed once
+    interval: 1m
+    input_series:
+      - {series: 'lacs_ledger_errors_total{store="database"}', values: 0+4x30}
+      - {series: 'lacs_ledger_errors_total{store="reports"}', values: 0 1x29}
+    alert_rule_test:
+      - {alertname: LacsLedgerFailing, eval_time: 10m}
+      - alertname: LacsLedgerFailing
+        eval_time: 20m
+        exp_alerts:
+          - exp_labels: {severity: warning, store: database}
+            exp_annotations:
+              summary: The lacs operator cannot write its ledger to the database.
+              description: The leader's log names the cause. Runs wait meanwhile, and for a database at least a day.

@@ -45,13 +45,21 @@ class Crowds:
     interval: str = "5s"
 
     def __post_init__(self):
-        self.jobs = {}
+        self.jobs, self.namespaces = {}, []
 
     def namespace(self, name, **labels):
         kube = self.admin.within(f"{self.prefix}-{name}")
         kube.create({"apiVersion": "v1", "kind": "Namespace", "metadata": {"name": kube.namespace, "labels": labels}})
         wait_for(lambda: kube.get("ServiceAccount", "default"), "the namespace's ServiceAccount")
+        self.namespaces.append(kube)
         return kube
+
+    def clean_up(self):
+        for kube in self.namespaces:
+            for job in kube.list(KIND):
+                kube.patch(KIND, job["metadata"]["name"], {"metadata": {"finalizers": None}})
+            for kind in (KIND, "CronJob", "Job", "Pod"):
+                kube.delete(kind)
 
     def add(self, case, kube, count=5, resources=None, **spec):
         template = pod_template(work=f"{self.item_seconds}s")

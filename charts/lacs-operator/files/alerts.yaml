@@ -27,6 +27,16 @@ groups:
           description: >-
             Run `kubectl describe csj {{ $labels.name }} -n {{ $labels.namespace }}`: its Contested condition names
             the other writer, and the setting that ends the clash.
+      - alert: LacsPoolOvercommitted
+        expr: max by (kind, namespace, pool) (max_over_time(lacs_pool_overcommitted[2m])) == 1
+        for: 5m
+        labels:
+          severity: warning
+        annotations:
+          summary: "The {{ $labels.kind }} {{ $labels.pool }} is too small for the deadlines of all its jobs."
+          description: >-
+            Run `lacs plan {{ if $labels.namespace }}-n {{ $labels.namespace }}{{ else }}--pool {{ $labels.pool }}{{ end }}`
+            to see which give way, then raise the limit, move a deadline or set spec.priority.
       - alert: LacsSignalStale
         expr: max by (signal) (max_over_time(lacs_signal_ready[2m])) == 0
         for: 15m
@@ -57,3 +67,11 @@ groups:
           description: >-
             Look in the leader's log for API server errors, and check that it is not short of CPU. Deleting its pod
             hands over to the standby.
+      - alert: LacsLedgerFailing
+        expr: sum by (store) (increase(lacs_ledger_errors_total[5m])) > 0
+        for: 15m
+        labels:
+          severity: warning
+        annotations:
+          summary: The lacs operator cannot write its ledger to the {{ $labels.store }}.
+          description: The leader's log names the cause. Runs wait meanwhile, and for a database at least a day.

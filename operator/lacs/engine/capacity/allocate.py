@@ -1,6 +1,5 @@
 """One decision for all the jobs that share some limits. The operator and the simulator both call `allocate`."""
 
-from bisect import bisect_right
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from types import MappingProxyType
 from typing import NamedTuple
@@ -9,7 +8,8 @@ from lacs.engine.capacity.board import Board, Timing
 from lacs.engine.capacity.claims import Amounts, Claim, Resource
 from lacs.engine.capacity.deadlines import Outlook, Promises, cannot_fit_alone, keep_deadlines
 from lacs.engine.capacity.grants import grants_for, sizes_over_time
-from lacs.engine.capacity.packing import Booking, Steps
+from lacs.engine.capacity.handout import Handout
+from lacs.engine.capacity.packing import Steps
 from lacs.engine.capacity.wishes import plan_for_carbon
 from lacs.engine.deadline import TOLERANCE_SECONDS
 from lacs.model.grant import Grant
@@ -42,7 +42,7 @@ def allocate(
     plans = plan_for_carbon(board, give_up)
     wishes = {index: _wish(board, index, plans) for index in board.present}
     by_deadline = sorted(board.present, key=lambda index: board.jobs[index].claim.urgency)
-    sizes = _Sizes(board, None)
+    sizes = Handout(board, None)
     sizes.grow_in_turn(by_deadline, wishes)
     outlook = keep_deadlines(
         board, {index: step for index, step in sizes.steps.items() if step}, promises or {}, give_up
@@ -103,7 +103,7 @@ def _hand_out(board: Board, outlook: Outlook, by_deadline: list[int], wishes: St
     hopeless = [index for index in here if cannot_fit_alone(board, index) and index not in late]
     full = {index: job.top for index, job in enumerate(jobs)}
 
-    sizes = _Sizes(board, None)
+    sizes = Handout(board, None)
     sizes.grow(here, {index: booking.steps[index].get(0, 0) for index in here})
     sizes.booking = booking
     sizes.grow((index for index in here if jobs[index].claim.pinned), wishes)
@@ -112,39 +112,3 @@ def _hand_out(board: Board, outlook: Outlook, by_deadline: list[int], wishes: St
     sizes.grow_in_turn([index for index in here if index in booking.needs], wishes)
     sizes.grow((index for index in hopeless if not jobs[index].claim.pinned), full)
     return sizes.steps
-
-
-class _Sizes:
-    """Hands out the present room. With a `booking`, a job that cannot pause starts only if it fits in that."""
-
-    def __init__(self, board: Board, booking: Booking | None) -> None:
-        self.board, self.booking = board, booking
-        self.free = list(board.room)
-        self.steps = dict.fromkeys(board.present, 0)
-        for index in board.present:
-            self._set(index, board.jobs[index].keep)
-
-    def grow_in_turn(self, jobs: Sequence[int], goals: Steps) -> None:
-        """Pods that already run stay ahead of new ones."""
-        running = {index: self.board.jobs[index].step_for(self.board.jobs[index].claim.replicas) for index in jobs}
-        self.grow(jobs, {index: min(goals[index], running[index]) for index in jobs})
-        self.grow(jobs, goals)
-
-    def grow(self, jobs: Iterable[int], goals: Steps) -> None:
-        for index in jobs:
-            job, before = self.board.jobs[index], self.steps[index]
-            most = job.pods[before] + min(self.free[row] / amount for row, amount in job.uses)
-            step = min(goals[index], bisect_right(job.pods, most) - 1)
-            if step <= before:
-                continue
-            if self.booking and job.holds(step) > job.holds(before):
-                if not self.booking.can_start(index, step):
-                    continue
-                self.booking.hold(index, step)
-            self._set(index, step)
-
-    def _set(self, index: int, step: int) -> None:
-        job = self.board.jobs[index]
-        for row, amount in job.uses:
-            self.free[row] -= amount * (job.pods[step] - job.pods[self.steps[index]])
-        self.steps[index] = step

@@ -5,6 +5,7 @@ from heapq import heappop, heappush
 from typing import NamedTuple, TypeAlias
 
 from lacs.engine.capacity.board import Board, Need
+from lacs.engine.capacity.handout import Handout
 from lacs.engine.capacity.packing import Booking, Needs, Steps, pack_by_slack, pack_early, pack_late
 from lacs.engine.deadline import TOLERANCE_SECONDS
 from lacs.model.plan import Planned
@@ -12,7 +13,6 @@ from lacs.model.plan import Planned
 Promises: TypeAlias = Mapping[str, Sequence[Planned]]
 """By job: the sizes of the last booking. The packers are heuristics, and might not find it again."""
 
-CAUTIONS = (1.0, 0.5, 0.0)
 PAUSE_DRAINS = 3
 """A pause is worth it if it lasts this many times as long as the pods take to leave."""
 SECOND_CHANCES = 6
@@ -44,12 +44,16 @@ def keep_deadlines(board: Board, wishes: Steps, promises: Promises, give_up: Cal
     if not (pressed := booking.short or _pressed(board, booking, wishes)):
         return Outlook(booking, set(), set())
     hurried = _competing(board, pressed, timed)
-    if not booking.short:
-        in_order = pack_early(board, cautious, {})
-        return Outlook(booking if in_order.short else in_order, hurried, set())
-    for caution in CAUTIONS:
-        if found := _any_booking(board, _needs(board, timed, caution), promises, give_up):
+    # Letting the most urgent jobs run, as they probably do already, is worth half of the margins.
+    in_turn = _in_turn(board, hurried)
+    for cautions in ((1.0, 0.5), (0.0,)):
+        levels = [needs for caution in cautions if not _overloading(board, needs := _needs(board, timed, caution))]
+        tries = (pack_late(board, needs, in_turn) for needs in levels)
+        if found := next((each for each in tries if not each.short), None):
             return Outlook(found, hurried, set())
+        for needs in levels:
+            if found := _any_booking(board, needs, promises, give_up):
+                return Outlook(found, hurried, set())
     booking = _most_that_fit(board, _needs(board, timed, 0.0), promises, give_up)
     giving_way = set(timed) - booking.needs.keys()
     return Outlook(booking, (hurried | _competing(board, giving_way, timed)) - giving_way, giving_way)
@@ -72,8 +76,17 @@ def _pressed(board: Board, booking: Booking, wishes: Steps) -> list[int]:
         index
         for index in jobs
         for slot, step in booking.steps[index].items()
-        if board.edges[slot] <= soon and step > wishes.get(index, 0) and not booking.fits(index, slot, 1.0)
+        if board.edges[slot] <= soon
+        and step > wishes.get(index, 0)
+        and not booking.fits(index, slot, board.jobs[index].pods[-1])
     ]
+
+
+def _in_turn(board: Board, jobs: Iterable[int]) -> Steps:
+    here = (index for index in jobs if board.jobs[index].claim.arrives <= board.now + TOLERANCE_SECONDS)
+    order, handout = sorted(here, key=lambda index: board.jobs[index].claim.urgency), Handout(board, None)
+    handout.grow(order, {index: board.jobs[index].top for index in order})
+    return handout.steps
 
 
 def _has_time(board: Board, index: int) -> bool:

@@ -63,13 +63,18 @@ def _expected(board: Board, outlook: Outlook, steps: Steps, plans: Mapping[int, 
         for index in needs
     }
     due_from = {index: min(booked[index], default=0) for index in needs}
+    last_planned = {
+        index: max((slot for slot, size in enumerate(row) if size), default=0) for index, row in plans.items()
+    }
 
     def cap(index: int, slot: int) -> int:
         job, own_start = jobs[index], own_starts[index]
         if not slot:
             return 0
         if index in plans and index not in outlook.hurried:
-            return job.top if slot >= due_from[index] else job.step_for(plans[index][slot])
+            # What rounding took from its plan is made up at the end.
+            planned = plans[index][min(slot, last_planned[index])]
+            return job.top if slot >= due_from[index] else job.step_for(planned)
         return job.top if index in eager or slot >= min(due_from[index], own_start or slot + 1) else 0
 
     order = {index: jobs[index].claim.urgency + 1e12 * (index not in outlook.booking.needs) for index in needs}
