@@ -42,7 +42,7 @@ def _values():
 
 
 def _metrics():
-    for metric in (*names.JOB_METRICS, *names.TOTAL_METRICS, *names.SIGNAL_METRICS, *names.OPERATOR_METRICS):
+    for metric in names.ALL:
         yield f"metric {metric.name} {metric.type}"
         yield from (f"metric {metric.name} label {label}" for label in metric.labels)
     yield from (f"alert {name}" for name in alerts())

@@ -10,9 +10,14 @@ import pytest
 import yaml
 
 from lacs.api.cron_job import CronJobSpec, CronJobStatus
+from lacs.api.history import HistorySpec
 from lacs.api.job_spec import ScaledJobSpec
 from lacs.api.job_state import StoredState
 from lacs.api.job_status import JobStatus
+from lacs.api.labelled_run import LabelledRun
+from lacs.api.labels import scaled_job_name
+from lacs.api.pool import PoolSpec, PoolStatus
+from lacs.api.run_record import RunRecord
 from lacs.api.signal import SignalSpec, SignalStatus
 from tests.promises.surface import surface
 from tests.support.chart import CHART, helm
@@ -24,6 +29,7 @@ MODELS = {
     "CarbonScaledJob": (ScaledJobSpec, JobStatus),
     "CarbonScaledCronJob": (CronJobSpec, CronJobStatus),
     "CarbonSignal": (SignalSpec, SignalStatus),
+    "CarbonPool": (PoolSpec, PoolStatus),
 }
 each_release = pytest.mark.parametrize("release", RELEASES, ids=lambda release: release.name)
 
@@ -71,6 +77,16 @@ def test_stored_statuses_open_whole(release):
             assert lost(old["status"]["state"], StoredState.of(status.state.restore()).dump()) == []
 
 
+@each_release
+def test_what_was_stored_outside_status_opens_whole(release):
+    readers = {"lacs.dev/run": RunRecord.of, "lacs.dev/labelled-run": LabelledRun.of}
+    for old in objects(release / "stored.yaml"):
+        if old["kind"] == "CarbonJobHistory":
+            assert lost(old["spec"], HistorySpec.parse(old["spec"]).dump()) == []
+        for key in readers.keys() & old["metadata"].get("annotations", {}):
+            assert lost(json.loads(old["metadata"]["annotations"][key]), readers[key](old).dump()) == []
+
+
 def restore(kube, release):
     """Puts the objects back as a backup tool would, with the uids that they now have."""
     uids, stored = {}, {}
@@ -109,3 +125,9 @@ def test_the_operator_carries_on_from_what_was_stored(release, kube, speed_up, s
     assert kube.get("Job", "finished") is None
     runs = kube.status("CarbonScaledCronJob", "schedule")["recentRuns"]
     assert runs == stored["CarbonScaledCronJob", "schedule"]["recentRuns"]
+
+    if held := kube.get("Job", "held"):
+        status = jobs.wait(scaled_job_name(held), lengthSource="Learned")
+        assert status["deadlineTime"] in [
+            each["deadlineTime"] for (_, name), each in stored.items() if "-held-" in name
+        ]

@@ -47,9 +47,9 @@ def test_an_upgrade_restarts_nothing_loses_nothing_and_counts_nothing_twice(rele
         jobs.apply("finished", pod={"work": "1s"}, **clean)
         finished = jobs.wait("finished", phase="Succeeded")
         jobs.wait_size(0, "service", "Deployment")
-        before = wait_for(lambda: (status := jobs.status("running")).get("energyKWh") and status)
+        wait_for(lambda: jobs.status("running").get("energyKWh"))
         deadline = jobs.wait("waiting", phase="Waiting")["deadlineTime"]
-        assert "interruptible" not in before
+        assert "annotations" not in kube.get(KIND, "running")["metadata"], "the release keeps no record there"
 
         helm("upgrade", "lacs", CHART, "-n", HOME, "--reuse-values", env=env)
         cluster.kubectl("wait", "--for=condition=Established", "crd", "--all")
