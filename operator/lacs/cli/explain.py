@@ -8,6 +8,7 @@ import click
 
 from lacs.api.job_spec import ScaledJobSpec
 from lacs.api.job_status import DECISIONS_KEPT, JobStatus, SizeAt
+from lacs.api.pod_history import PodHistory
 from lacs.cli.explain_chart import ASCII, chart
 from lacs.cli.kubectl import Scope, with_cluster
 from lacs.cli.runs import NAME_HELP, find_run
@@ -75,6 +76,8 @@ def _subject(job: Manifest) -> Iterator[tuple[str, str]]:
     target = spec.target_ref
     workload = f"{target.kind} {target.name}" if target else f"Job {job['metadata']['name']}"
     yield "Workload", f"{workload}, with policy {spec.policy} on signal {spec.signal_ref.name}"
+    if limits := dict.fromkeys(each["limit"] for each in dig(job, "status", "limits") or ()):
+        yield "Shares", f"{', '.join(limits)}. `lacs plan` shows who runs when"
     if pauses := _INTERRUPTIBLE.get(dig(job, "status", "interruptible")):
         yield "Pauses", pauses
 
@@ -146,7 +149,9 @@ def _history(status: JobStatus, decisions: list[SizeAt], dry_run: bool, steering
     plan = (status.plan or []) if steering else []
     end = max(now, parse_time(status.deadline_time)) if steering and status.deadline_time else now
     yield ""
-    yield from chart(decisions, plan, now, end)
+    # A status from 0.1.0 has work done and no record of its pods, and a dry run's decisions were never made.
+    no_pods = None if status.energy_kwh else PodHistory(start=now, step_seconds=1, replicas=[])
+    yield from chart(decisions, plan, now, end, None if dry_run else status.ran or no_pods)
     yield ""
     latest = f" (the latest {DECISIONS_KEPT})" if len(decisions) == DECISIONS_KEPT else ""
     yield f"{'Changes that steering would have made' if dry_run else 'Changes of size'}{latest}:"

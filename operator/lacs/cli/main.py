@@ -18,6 +18,7 @@ COMMANDS = (
     "study",
     "run",
     "explain",
+    "plan",
     "start",
     "extend",
     "report",
