@@ -91,10 +91,14 @@ def test_discrete_systems_use_whole_replicas_until_the_last_slot(system):
         assert replicas == pytest.approx(np.round(replicas))
 
 
-def test_carbon_scaler_follows_its_forecast_and_falls_back_on_compulsory_execution():
+def test_carbon_scaler_follows_its_forecast_then_runs_on_at_one_replica_until_compulsory_execution():
     fooled = job([100, 100, 400, 400, 400, 400], forecast=[300, 300, 100, 200, 300, 300], prediction=1)
-    assert schedule("CarbonScaler", fooled) == [0, 0, 1, 0, 1]
+    assert schedule("CarbonScaler", fooled) == [0, 0, 1, 0.125, 0.875]
     assert schedule("CarbonScaler", replace(fooled, forecast=(), prediction=2)) == [1, 1]
+
+
+def test_carbon_scaler_rests_between_the_slots_of_its_plan():
+    assert schedule("CarbonScaler", job([100, 400, 100, 400, 400, 400])) == [1, 0, 1]
 
 
 def test_a_job_that_cannot_fit_is_refused():

@@ -1,6 +1,7 @@
 """The intensity to expect in the coming hours: the usual day, the present departure from it, and a provider's news."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -31,6 +32,15 @@ _DAYS_AGO = np.arange(DAYS, 0.0, -1)
 _DAY_WEIGHTS = DAY_WEIGHT**_DAYS_AGO * np.where(_DAYS_AGO % 7, 1.0, SAME_WEEKDAY_WEIGHT)
 
 
+class _Present(NamedTuple):
+    """The newest value. On a signal finer than hourly it says more of the next hour than the last hour's mean does."""
+
+    g_per_kwh: float
+    """NaN where the last hour has no sample."""
+    lead_hours: float
+    """How far its middle lies after the middle of the last hour."""
+
+
 def forecast(signal: SignalView, now: Instant, until: Instant) -> Series | None:
     """Hourly values from `now` to `until` or beyond, or None where there is too little to go on."""
     if signal.foresee:
@@ -40,10 +50,11 @@ def forecast(signal: SignalView, now: Instant, until: Instant) -> Series | None:
     edges = origin + HOUR * np.arange(-1.0, max(math.ceil((until - origin) / HOUR), 1) + 1)
     past = signal.history.means(origin + _PAST_EDGES)
     provided = signal.forecast.means(edges) if len(signal.forecast.between(now, until)) else None
+    present = _present(signal, float(past[-1]), origin)
     if np.count_nonzero(np.isfinite(past)) >= HISTORY_NEEDED_HOURS:
-        ahead = _from_history(past, len(edges) - 1, provided, signal.past_forecast, origin)
+        ahead = _from_history(past, present, len(edges) - 1, provided, signal.past_forecast, origin)
     elif provided is not None and signal.forecast.ends[-1] >= min(until, now + PROVIDER_NEEDED_SECONDS):
-        ahead = _from_provider(past, provided)
+        ahead = _from_provider(past, present, provided)
     else:
         return None
     if signal.g_per_kwh is not None:
@@ -58,15 +69,28 @@ def _origin(history: Series, now: Instant) -> Instant:
     return now // HOUR * HOUR + HOUR
 
 
-def _from_history(past: Floats, hours: int, provided: Floats | None, past_forecast: Series, origin: Instant) -> Floats:
+def _present(signal: SignalView, last_hour: float, origin: Instant) -> _Present:
+    if signal.g_per_kwh is None or math.isnan(last_hour):
+        return _Present(last_hour, 0.0)
+    start = min(max(float(signal.history.starts[-1]), origin - HOUR), origin)
+    return _Present(signal.g_per_kwh, (1 - (origin - start) / HOUR) / 2)
+
+
+def _from_history(
+    past: Floats, present: _Present, hours: int, provided: Floats | None, past_forecast: Series, origin: Instant
+) -> Floats:
     """It works on square roots, since a grid swings less when it is clean."""
     past = np.sqrt(past)
     day = _usual_day(past.reshape(DAYS, 24))
     usual_past, usual = day.take(np.arange(len(past)), mode="wrap"), day.take(np.arange(-1, hours - 1), mode="wrap")
     departures = past - usual_past
     lasting = _persistence(departures, max(hours, SKILL_LEAD_HOURS + 1))
-    ahead = usual + lasting[:hours] * _or_zero(departures[-1])
+    ahead = usual + _fading(present, usual, departures, lasting[:hours])
     ahead += _momentum(departures, hours) + _echo(departures, lasting[:hours])
+    lowest, root = np.fmin.reduce(past[:-24]), math.sqrt(present.g_per_kwh)
+    if root < lowest:
+        # A record low is not expected to be beaten. Added to a sunny noon, it would promise 0 to a job that waits.
+        ahead = np.maximum(ahead, lowest + (root - lowest) * lasting[:hours])
     if provided is not None:
         claimed = np.sqrt(past_forecast.means(origin + _PAST_EDGES)) - usual_past
         ahead += _news(np.sqrt(provided) - usual, claimed, departures, lasting)
@@ -87,14 +111,27 @@ def _usual_day(days: Floats) -> Floats:
     return level
 
 
+def _fading(present: _Present, usual: Floats, departures: Floats, lasting: Floats) -> Floats:
+    """What is left of the present departure. Any part larger than the signal has shown before fades by `FADE`."""
+    steps = np.arange(float(len(usual)))
+    departure = _or_zero(math.sqrt(present.g_per_kwh) - float(np.interp(present.lead_hours, steps, usual)))
+    largest = float(np.fmax.reduce(np.abs(departures[:-24]), initial=0.0))
+    familiar, ages = min(max(departure, -largest), largest), np.maximum(steps - present.lead_hours, 0.0)
+    left: Floats = familiar * np.interp(ages, steps, lasting) + (departure - familiar) * FADE**ages
+    return left
+
+
 def _persistence(departures: Floats, hours: int) -> Floats:
     """The share of a departure left after 0, 1, 2... hours: halfway between this signal's own record and `FADE`."""
     typical = FADE ** np.arange(float(hours))
     padded = np.zeros(len(departures) + 24)
     np.copyto(padded[:-24], departures, where=np.isfinite(departures))
     products = np.correlate(padded, padded[:-24])[:hours]
-    if products[0] < 1e-9:
+    # Nothing has followed the newest departure yet. Counted as gone, a large one would argue itself away.
+    products[0] -= padded[-25] ** 2
+    if products[0] < 1e-6:
         return typical
+    products = np.minimum(products, products[0])
     lasting = typical * (products[-1] / products[0] / typical[len(products) - 1])
     lasting[: len(products)] = products / products[0]
     blended: Floats = (typical + np.maximum(lasting, 0.0)) / 2
@@ -155,11 +192,11 @@ def _trust(claimed: Floats, departures: Floats, lasting: float) -> float:
     return min(max(float((news @ surprises + doubt * UNPROVEN_TRUST) / (news @ news + doubt)), 0.0), 1.0)
 
 
-def _from_provider(past: Floats, provided: Floats) -> Floats:
+def _from_provider(past: Floats, present: _Present, provided: Floats) -> Floats:
     """The provider's word, moved to meet the present reading. Hours that it leaves out get the mean of all known."""
     known = np.append(past, provided)
     ahead = np.where(np.isfinite(provided), provided, np.nanmean(known))
-    moved: Floats = ahead + _or_zero(past[-1] - provided[0]) * FADE ** np.arange(len(ahead))
+    moved: Floats = ahead + _or_zero(present.g_per_kwh - provided[0]) * FADE ** np.arange(len(ahead))
     return moved
 
 

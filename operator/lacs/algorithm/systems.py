@@ -57,7 +57,10 @@ def carbon_agnostic(job: Instance) -> Iterator[float]:
 
 
 def carbon_scaler(job: Instance) -> Iterator[float]:
-    """Plans once: adds the replica with the least forecast carbon for its work until the prediction is covered."""
+    """Plans once: adds the replica with the least forecast carbon for its work until the prediction is covered.
+
+    A job that outlasts the plan runs on at one replica.
+    """
     forecast = job.forecast if len(job.forecast) else job.intensities
     replicas = [0] * len(forecast)
 
@@ -73,7 +76,8 @@ def carbon_scaler(job: Instance) -> Iterator[float]:
         planned += gain
         replicas[slot] += 1
         heapreplace(candidates, next_replica(slot))
-    return _on_replicas(replicas, job)
+    last = max((slot for slot, size in enumerate(replicas) if size), default=-1)
+    return _on_replicas((size if slot <= last else 1 for slot, size in enumerate(replicas)), job)
 
 
 SYSTEMS: dict[str, Callable[[Instance], Iterator[float]]] = {

@@ -93,4 +93,6 @@ def _explain(situation: Situation, changes: tuple[Planned, ...]) -> Choice:
     if len(changes) > 1:
         then = changes[1]
         message += f". It plans to run {then.replicas} at {format_time(then.start)}, at {then.g_per_kwh:.0f} g/kWh"
+        if then.g_per_kwh is not None and then.g_per_kwh > situation.g_per_kwh + 1:
+            message += ". The present low is not expected to last long enough to pay for a restart"
     return Choice(size, Reason.CARBON_HIGH, message, changes)

@@ -20,7 +20,10 @@ class BoundsFrom(StrEnum):
 
     WHOLE_TRACE = "whole trace"
     LAST_DAYS = "last 3 days"
+    FORECAST = "forecast of 24 h"
+    """As in the operator: our own forecast of the job's hours, from the hours before it."""
     OWN_DAY = "own 24 h"
+    """Hindsight."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -35,7 +38,7 @@ class Setting:
     resource_limit: float | None = None
     """The paper's r, a share of 32 replicas."""
     forecast_error: float = 0.1
-    bounds: BoundsFrom = BoundsFrom.LAST_DAYS
+    bounds: BoundsFrom = BoundsFrom.FORECAST
 
 
 class Label(NamedTuple):

@@ -5,13 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from lacs.algorithm.forecast import forecast
 from lacs.algorithm.online import Instance
 from lacs.algorithm.profile import Profile
 from lacs.algorithm.ratios import Prices
 from lacs.model.errors import LacsError
 from lacs.model.series import Floats, Series
-from lacs.model.signal import BOUNDS_WINDOW_SECONDS
-from lacs.model.times import HOUR, format_duration
+from lacs.model.signal import BOUNDS_WINDOW_SECONDS, HISTORY_SECONDS, SignalView
+from lacs.model.times import HOUR, Instant, format_duration
 from lacs.simulator.study.experiments import CMIN, PROFILES, BoundsFrom, Setting
 
 DEADLINE_HOURS = 24
@@ -28,6 +29,14 @@ def profile_of(setting: Setting) -> Profile:
     return Profile.quadratic(PROFILES[setting.profile], setting.resource_limit * MOST_REPLICAS * REPLICA_RESOURCES)
 
 
+def _expected(hours: Series, start: Instant) -> Floats:
+    """A job's hours as the operator would forecast them at its start."""
+    view = SignalView(hours.between(start - HISTORY_SECONDS, start), hours.at(start))
+    ahead = forecast(view, start, start + DEADLINE_HOURS * HOUR)
+    assert ahead, "three days of history are enough for a forecast"
+    return ahead.g_per_kwh[:DEADLINE_HOURS]
+
+
 @dataclass(frozen=True, eq=False)
 class Jobs:
     """One row for each job. Draws are uniform: from 0 to 1 for the length, and from −1 to 1 for the errors."""
@@ -35,6 +44,8 @@ class Jobs:
     history: Floats
     """The hours before the job, and its first."""
     intensities: Floats
+    expected: Floats
+    """Our forecast of `intensities`. CarbonScaler's is the paper's: the truth, with random errors."""
     length_draws: Floats
     prediction_draws: Floats
     forecast_draws: Floats
@@ -62,10 +73,14 @@ class Jobs:
                 "Every job of the study would cross a gap or an hour at 0 g/kWh. Give a trace with "
                 f"{format_duration(needed * HOUR)} unbroken, or choose a life-cycle column with --column.",
             )
+        known = np.flatnonzero(np.isfinite(hourly))
+        hours = Series(HOUR * known.astype(float), HOUR * (known + 1.0), hourly[known])
+        starts = HOUR * (HISTORY_HOURS + EVERY_HOURS * np.flatnonzero(usable))
         rng = np.random.default_rng(seed)
         return cls(
             history[usable],
             intensities[usable],
+            np.array([_expected(hours, start) for start in starts.tolist()]),
             rng.uniform(0, 1, count),
             rng.uniform(-1, 1, count),
             rng.uniform(-1, 1, (count, DEADLINE_HOURS)),
@@ -84,11 +99,13 @@ class Jobs:
         # The paper's forecast error is a mean, so the draws reach twice as far.
         forecasts = self.intensities * (1 + 2 * setting.forecast_error * self.forecast_draws)
         profile = profile_of(setting)
+        # L and U bound the marginal cost of work (Assumption 2): the intensity times a slope, from 1 up to this.
+        steepest = profile.marginal(setting.cmax)
         columns = (self.intensities, *self._bounds(setting.bounds), lengths, predictions, forecasts)
         return [
             Instance(
                 intensities=intensities,
-                prices=Prices.clamped(lower, upper, setting.beta),
+                prices=Prices.clamped(lower, upper * steepest, setting.beta),
                 profile=profile,
                 cmin=CMIN,
                 cmax=setting.cmax,
@@ -96,9 +113,9 @@ class Jobs:
                 prediction=prediction,
                 trust=setting.trust,
                 replica_resources=REPLICA_RESOURCES,
-                forecast=forecast,
+                forecast=guessed,
             )
-            for intensities, lower, upper, length, prediction, forecast in zip(
+            for intensities, lower, upper, length, prediction, guessed in zip(
                 *(column.tolist() for column in columns), strict=True
             )
         ]
@@ -106,5 +123,5 @@ class Jobs:
     def _bounds(self, source: BoundsFrom) -> tuple[Floats, Floats]:
         if source is BoundsFrom.WHOLE_TRACE:
             return np.full(len(self), self.intensities.min()), np.full(len(self), self.intensities.max())
-        seen = self.history if source is BoundsFrom.LAST_DAYS else self.intensities
+        seen = {BoundsFrom.LAST_DAYS: self.history, BoundsFrom.FORECAST: self.expected}.get(source, self.intensities)
         return seen.min(axis=1), seen.max(axis=1)
