@@ -75,3 +75,8 @@ def test_commands_that_cannot_be_run_name_what_exists(page):
 def test_every_reason_and_alert_is_explained():
     text = (ROOT / "docs/troubleshooting.md").read_text() + (ROOT / "docs/monitoring.md").read_text()
     assert [word for word in (*Reason, *Failure, *alerts()) if f"`{word}`" not in text] == []
+
+
+def test_the_readme_shows_what_assess_prints(lacs):
+    (shown,) = blocks(ROOT / "README.md", "text")
+    assert shown in lacs("assess", "-f", ROOT / "examples/cronjobs").out

@@ -40,8 +40,7 @@ def plan_job(snapshot: Snapshot, memo: Memo) -> Plan:
     if job.deleting:
         return _deleting(snapshot, memo)
     if job.ownership.is_labelled and snapshot.restored_at is not None:
-        # Its restored workload has a new uid, and gets a CarbonScaledJob of that name.
-        return Plan((Delete(job.manifest["metadata"]["uid"]),))
+        return _superseded(snapshot)
     if job.run.result and not job.status.finished:
         return Plan((WriteStatus(statuses.from_result(snapshot)),), snapshot.now)
     if snapshot.error:
@@ -97,6 +96,15 @@ def _steer(snapshot: Snapshot, memo: Memo, outcome: Outcome) -> Plan:
     again = snapshot.now if status.finished or (refused and not resize) else None
     wake_at = min(filter(None, (again, decision.wake, write_at, outcome.estimate and outcome.estimate.wake)))
     return Plan((*actions, *resize, *held_runs.announce(snapshot, status)), wake_at, memo)
+
+
+def _superseded(snapshot: Snapshot) -> Plan:
+    """A labelled run's job that was restored from a backup. Its workload has a new uid, and so gets a new one."""
+    job, delete = snapshot.job, Delete(snapshot.job.manifest["metadata"]["uid"])
+    if job.status.finished or job.run.result:
+        return Plan((delete,))
+    # The new one records the run.
+    return Plan((SetMetadata((), job.run.model_copy(update={"recorded": True})), delete))
 
 
 def _await_restored_job(snapshot: Snapshot, memo: Memo) -> Plan | None:
