@@ -1,5 +1,6 @@
 """The grid operators' open feeds: their recordings, and the traps of each."""
 
+import asyncio
 import json
 from datetime import date
 
@@ -92,7 +93,7 @@ class TestCaiso:
         rig.now = parse_time("2026-06-10T07:02:00Z")
         provider = rig.serve(Caiso)
         provider.fault = lambda request: provider.serve(request, request.at - 600 * ("current/co2" in request.path))
-        assert_whole(rig.refresh().history, rig.now - DAY, rig.now - 2 * MINUTE)
+        assert_whole(as_series(asyncio.run(rig.source.latest(rig.now)).readings), rig.now - HOUR, rig.now - 2 * MINUTE)
 
     @pytest.mark.parametrize(
         ("cells", "tonnes"), [("900,-100,", 800), ("90,-100,5", 0), (",100,5", None), ("9,,5", None)]
