@@ -12,7 +12,7 @@ from lacs.engine.policies import dlacs, lookahead
 from lacs.engine.policies.situation import Choice, Situation
 from lacs.model.job import JobSpec
 from lacs.model.scaling import Scaling, Sizes
-from lacs.model.signal import Bounds, SignalView
+from lacs.model.signal import Bounds
 from lacs.model.times import DAY, HOUR, MINUTE
 from tests.support.grids import START, hourly, solar
 
@@ -22,7 +22,7 @@ TARGET_MS = {8: 1, 1000: 5}
 
 def situations(max_replicas: int, case: str) -> list[Situation]:
     """Three hours of work at full size at the most, and intensities from all over the bounds."""
-    rng = np.random.default_rng(0)
+    rng, signal = np.random.default_rng(0), hourly(solar(noise=30)).view_at(START)
     made = []
     for _ in range(DECISIONS):
         # A new job has a profile and bounds of its own, so that no cache can help.
@@ -31,8 +31,8 @@ def situations(max_replicas: int, case: str) -> list[Situation]:
         sizes = Sizes.of(range(max_replicas + 1), scaling)
         cmax = 3 * HOUR * sizes.speeds[-1]
         spec = JobSpec(
-            created=0,
-            deadline=DAY,
+            created=START,
+            deadline=START + DAY,
             cmin_seconds=cmax / 3,
             cmax_seconds=cmax,
             max_replicas=max_replicas,
@@ -42,10 +42,10 @@ def situations(max_replicas: int, case: str) -> list[Situation]:
         made.append(
             Situation(
                 spec=spec,
-                now=0,
-                slot_end=HOUR,
-                finish_by=DAY,
-                signal=SignalView(),
+                now=START,
+                slot_end=START + HOUR,
+                finish_by=spec.deadline,
+                signal=signal,
                 g_per_kwh=rng.uniform(250 if waiting else 100, 400),
                 mean_g_per_kwh=250,
                 bounds=Bounds(100 * unique, 400),

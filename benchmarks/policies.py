@@ -1,28 +1,24 @@
-"""Every policy on the reference job and each grid, as the table and the plot in docs/policies.md."""
+"""Every policy on the reference job and each grid, as the tables and the plot in docs/policies.md."""
 
 import time
 from datetime import UTC
 from datetime import time as time_of_day
+from itertools import chain
 from pathlib import Path
 from statistics import fmean
 
 import click
 from matplotlib.figure import Figure
 
-from benchmarks.reference import read_grids, spec_at
+from benchmarks.policy_cases import overnight, provider_forecasts, shapes
+from benchmarks.reference import read_grids, spec_at, trials_on
 from lacs.model.job import Policy
-from lacs.model.times import DAY, HOUR
-from lacs.providers.traces import Trace
 from lacs.simulator.compare import Comparison, compare
 from lacs.simulator.processes import usable_cores
-from lacs.simulator.trials import Trial, daily_starts, draw_lengths, draw_trials
+from lacs.simulator.trials import Trial, daily_starts, draw_lengths
 
 ORDER = (Policy.RUN_NOW, Policy.FIXED_START, Policy.DLACS, Policy.LOOKAHEAD)
 COLOURS = {Policy.FIXED_START: "#e69f00", Policy.DLACS: "#0072b2", Policy.LOOKAHEAD: "#009e73"}
-
-
-def trials_on(trace: Trace) -> list[Trial]:
-    return draw_trials(spec_at, trace, every_seconds=(41 if trace.end - trace.start < 400 * DAY else 121) * HOUR)
 
 
 def at_the_wrong_end(trial: Trial) -> Trial:
@@ -66,6 +62,8 @@ def main(files: tuple[Path, ...], plot: Path | None) -> None:
     zone, trace = max(grids.items(), key=lambda grid: len(grid[1].series))
     wrong = [at_the_wrong_end(trial) for trial in trials_on(trace)]
     print(row(f"{zone}, prediction at the wrong end", compare(spec_at, trace, wrong, workers=usable_cores())))
+    for text in chain(shapes(grids), overnight(grids), provider_forecasts(), [""]):
+        print(text, flush=True)
 
     year = draw_lengths(spec_at, daily_starts(spec_at, trace, time_of_day(2), UTC)[:365], 0.3, 0)
     for workers in dict.fromkeys((usable_cores(), 1)):

@@ -5,10 +5,16 @@ from functools import partial
 from pathlib import Path
 
 from lacs.api.job import load_job, read_job
+from lacs.model.times import DAY, HOUR
 from lacs.providers.traces import Trace, read_trace
+from lacs.simulator.trials import Trial, draw_trials
 
 MANIFEST = Path(__file__).resolve().parents[1] / "examples/reference.yaml"
 spec_at = partial(read_job, load_job(MANIFEST))
+
+
+def trials_on(trace: Trace) -> list[Trial]:
+    return draw_trials(spec_at, trace, every_seconds=(41 if trace.end - trace.start < 400 * DAY else 121) * HOUR)
 
 
 def read_grids(paths: Iterable[Path]) -> dict[str, Trace]:

@@ -30,3 +30,9 @@ def test_the_envelope_starts_at_the_origin_for_a_job_that_never_pauses():
 def test_a_profile_with_no_work_or_free_work_is_refused(points):
     with pytest.raises(ValueError, match="a profile needs"):
         Profile.through(points)
+
+
+def test_the_marginal_cost_is_the_slope_just_before():
+    bent = Profile.through([(1, 1), (2, 4)])
+    assert [bent.marginal(work) for work in (0, 1, 1.5, 9)] == [1, 1, 3, 3]
+    assert Profile.quadratic(0.5).marginal(2) == 3

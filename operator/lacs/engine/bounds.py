@@ -4,7 +4,7 @@ import numpy as np
 
 from lacs.algorithm.forecast import forecast
 from lacs.engine.deadline import Budget
-from lacs.model.job import JobSpec
+from lacs.model.job import DEFAULT_MARGIN_SHARE, JobSpec
 from lacs.model.series import Floats
 from lacs.model.signal import BOUNDS_WINDOW_SECONDS, Bounds, SignalView
 from lacs.model.state import IntensityBounds
@@ -23,9 +23,12 @@ def reading(signal: SignalView, now: Instant) -> float | None:
 
 def window_end(spec: JobSpec, budget: Budget, never_interrupted: bool) -> Instant:
     """The end of the hours that the job can use. One that cannot pause ends a run's length after `maxDelay`."""
+    # Not `budget.finish_by`: that holds back time for slow pods, which the job regains once its first has run.
+    end = min(budget.deadline, spec.ends_by)
+    end -= DEFAULT_MARGIN_SHARE * (end - spec.created) if spec.margin_seconds is None else spec.margin_seconds
     if never_interrupted and spec.start_by is not None:
-        return min(budget.finish_by, spec.start_by + budget.left_seconds / budget.top_speed)
-    return budget.finish_by
+        return min(end, spec.start_by + budget.left_seconds / budget.top_speed)
+    return end
 
 
 def expected_bounds(

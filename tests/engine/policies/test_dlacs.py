@@ -13,7 +13,7 @@ from lacs.model.signal import Bounds, SignalView
 from lacs.model.times import DAY, HOUR, MINUTE
 
 
-def choose(g_per_kwh, *, bounds=(100, 400), legal=range(9), replicas=0, done=0.0, **fields):
+def choose(g_per_kwh, *, bounds=(100, 400), legal=range(9), replicas=0, done=0.0, due=DAY, **fields):
     fields = {"cmin_seconds": 8 * HOUR, "cmax_seconds": 24 * HOUR, "prediction_seconds": 14 * HOUR} | fields
     spec = JobSpec(created=0, deadline=DAY, max_replicas=max(legal), **fields)
     return decide(
@@ -21,7 +21,7 @@ def choose(g_per_kwh, *, bounds=(100, 400), legal=range(9), replicas=0, done=0.0
             spec=spec,
             now=0,
             slot_end=spec.interval_seconds,
-            finish_by=DAY,
+            finish_by=due,
             signal=SignalView(),
             g_per_kwh=g_per_kwh,
             mean_g_per_kwh=sum(bounds) / 2,
@@ -64,6 +64,21 @@ def test_a_cleaner_grid_gets_more_replicas():
 
 def test_a_job_that_scales_badly_runs_on_fewer_replicas():
     assert 0 < choose(130, scaling=Scaling(0.2)).replicas < choose(130).replicas
+
+
+def test_a_job_that_scales_badly_spreads_its_work_as_the_deadline_nears_and_says_why():
+    early, late = (choose(380, scaling=Scaling(0.25), due=hours * HOUR) for hours in (24, 10))
+    assert early.replicas == 0 < late.replicas < 8
+    assert "catching up later on more replicas would waste energy" in late.message
+    assert threshold_in(late) > 400
+    assert choose(380, due=10 * HOUR).replicas == 0
+
+
+def test_a_job_that_may_pause_rounds_up_but_not_across_a_gap_in_its_sizes():
+    barely = threshold_in(choose(400)) - 0.2
+    assert choose(barely).replicas == 1
+    assert choose(barely, legal=[0, 8]).replicas == 0
+    assert threshold_in(choose(400)) > 2 + threshold_in(choose(400, legal=[0, 2, 4, 6, 8]))
 
 
 @pytest.mark.parametrize("bounds", [(400, 400), (0, 0), (399, 400)])

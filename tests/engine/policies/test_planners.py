@@ -1,5 +1,7 @@
 """Lookahead and FixedStart, and what every policy may know."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -7,8 +9,11 @@ from lacs.algorithm.forecast import forecast
 from lacs.engine.replay import play, replay
 from lacs.model.job import Policy
 from lacs.model.plan import PLAN_LIMIT
+from lacs.model.reasons import Reason
+from lacs.model.series import Series
 from lacs.model.state import JobState
-from lacs.model.times import DAY, HOUR
+from lacs.model.times import DAY, HOUR, MINUTE
+from lacs.providers.traces import Trace
 from tests.support.grids import FIRST, START, hourly, reference_job, solar
 
 LENGTH = 14 * HOUR
@@ -94,3 +99,36 @@ def test_a_week_of_five_minute_intervals_on_256_replicas_gets_a_bounded_plan():
         cmax_seconds=900 * HOUR,
     )
     assert 1 < len(first_choice(spec, hourly(solar(noise=10))).plan) <= PLAN_LIMIT
+
+
+def five_minute_fall(minute, noise):
+    """600 at night and 150 at noon, until it falls to 20 at this minute."""
+    values = np.repeat(1.5 * solar(noise=noise), 12)
+    now = START + minute * MINUTE
+    values[round((now - FIRST) / (5 * MINUTE)) :] = 20
+    return Trace(Series.regular(FIRST, 5 * MINUTE, values), 5 * MINUTE), now
+
+
+@pytest.mark.parametrize("minute", [0, 30, 235, 360, 1200])
+@pytest.mark.parametrize("noise", [0, 15])
+@pytest.mark.parametrize("interval", [5 * MINUTE, HOUR])
+def test_lookahead_runs_as_soon_as_a_five_minute_signal_falls(minute, noise, interval):
+    trace, now = five_minute_fall(minute, noise)
+    choice = first_choice(reference_job(now, policy=Policy.LOOKAHEAD, interval_seconds=interval), trace)
+    assert (choice.replicas > 0, choice.reason) == (True, Reason.CARBON_LOW)
+
+
+def test_a_record_low_is_not_expected_to_be_beaten():
+    trace, now = five_minute_fall(360, 0)
+    assert forecast(trace.view_at(now), now, now + DAY).g_per_kwh.min() == 20
+
+
+def test_lookahead_says_why_it_passes_over_a_brief_low():
+    day = np.full(24 * 12, 400.0)
+    day[0], day[120:180] = 140, 150
+    spec = reference_job(policy=Policy.LOOKAHEAD, interval_seconds=5 * MINUTE)
+    trace = Trace(Series.regular(FIRST, 5 * MINUTE, np.tile(day, 25)), 5 * MINUTE)
+    view = replace(trace.view_at(START), foresee=trace.series.between)
+    choice = next(play(spec, JobState(), lambda _: view, LENGTH))[1].interval_decision
+    assert choice.replicas == 0
+    assert "not expected to last long enough to pay for a restart" in choice.message
