@@ -1,4 +1,4 @@
-"""What a chaos run holds beside its stretchy jobs: labelled CronJobs, one-pod jobs, limits, a restore and the ledger."""
+"""What else a chaos run holds: labelled CronJobs, one-pod jobs, limits, a restore and the ledger."""
 
 import json
 import random

@@ -33,7 +33,7 @@ class Proxy:
         self.after_resize: Callable[[str], None] | None = None
         """Called with the writer once the API server has taken a resize, and before the writer hears of it."""
         self.writes: list[Write] = []
-        """Changes that the API server accepted, to anything but the Lease and the webhook, which a standby writes too."""
+        """Accepted changes to anything but the Lease and the webhook, which a standby writes too."""
         self.lease_holder = ""
         self._cluster = cluster
         self._random = random.Random(seed)

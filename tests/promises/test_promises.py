@@ -131,3 +131,5 @@ def test_the_operator_carries_on_from_what_was_stored(release, kube, speed_up, s
         assert status["deadlineTime"] in [
             each["deadlineTime"] for (_, name), each in stored.items() if "-held-" in name
         ]
+        wait_for(lambda: len(kube.list(KIND, "lacs.dev/series=etl")) == 1, "the restored copy to go")
+        assert not [row for each in kube.list("CarbonReport") for row in each["spec"]["rows"] if row["series"] == "etl"]

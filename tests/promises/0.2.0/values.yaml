@@ -9,4 +9,4 @@ ledger:
 serviceMonitor: {enabled: true}
 prometheusRule: {enabled: true}
 dashboards: {enabled: true}
-networkPolicy: {enabled: true}
+networkPolicy: {enabled: true, metricsFrom: [{podSelector: {}}]}
