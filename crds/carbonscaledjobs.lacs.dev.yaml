@@ -609,7 +609,8 @@ spec:
                 description: That energy, at the intensity of each period of the signal.
               estimatedEmissionsGrams:
                 type: number
-                description: The part of `emissionsGrams` that is an estimate, because the signal had no reading.
+                description: 'The part of `emissionsGrams` that is an estimate: the signal had no reading, an old forecast
+                  or a repeat.'
               baselineEmissionsGrams:
                 type: number
                 description: Emissions of the same work, started at creation at full size.
