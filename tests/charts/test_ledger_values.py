@@ -10,7 +10,8 @@ def rendered(**values):
 
 
 def namespace_rules(manifests):
-    return [rule for each in manifests for rule in each.get("rules", ()) if rule["resources"] == ["namespaces"]]
+    rules = (rule for each in manifests for rule in each.get("rules", ()))
+    return [rule for rule in rules if rule["resources"] == ["namespaces"] and "get" in rule["verbs"]]
 
 
 def test_only_the_operator_gets_the_databases_url_and_only_from_its_secret():
