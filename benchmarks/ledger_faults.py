@@ -16,7 +16,7 @@ from contextlib import closing
 
 import click
 
-from benchmarks.rig.stage import OPERATOR_NAMESPACE, wait_until
+from benchmarks.rig.stage import OPERATOR_NAMESPACE, Measured, wait_until
 from lacs.model.times import format_time
 from lacs.sandbox.cluster import Cluster
 from lacs.sandbox.processes import ProcessGroup
@@ -24,7 +24,6 @@ from tests.support.chart import CHART, helm
 from tests.support.client import Client
 from tests.support.jobs import KIND
 from tests.support.manifests import batch_job, scaled_job, static_signal
-from tests.support.operators import Operator
 from tests.support.postgres import PASSWORD, Postgres
 
 WATTS, G_PER_KWH, PER_KWH = 100_000, 250, 0.2
@@ -72,8 +71,13 @@ def submit(cluster: Cluster, runs: int, seconds: float, rng: random.Random) -> d
     return fates
 
 
-def kill_at_random(operator: Operator, done: threading.Event, rng: random.Random, kills: list[float]) -> None:
-    while not done.wait(rng.uniform(1, 15)):
+def kill_at_random(operator: Measured, done: threading.Event, rng: random.Random, kills: list[float]) -> None:
+    """By its CPU time, so that each process gets as far on a busy machine as on an idle one."""
+    while not done.is_set():
+        cpu_limit, give_up = operator.cpu_seconds() + rng.uniform(0.1, 4), time.monotonic() + 60
+        while operator.cpu_seconds() < cpu_limit and time.monotonic() < give_up:
+            if done.wait(0.05):
+                return
         operator.kill()
         kills.append(time.time())
         operator.start()
@@ -100,10 +104,10 @@ def play(cluster: Cluster, postgres: Postgres, runs: int, seconds: float, seed: 
     signal["spec"]["price"] = {"currency": "EUR", "static": {"perKWh": PER_KWH}}
     admin.create(signal)
 
-    def new_operator() -> Operator:
+    def new_operator() -> Measured:
         account = cluster.service_account_kubeconfig(OPERATOR_NAMESPACE, "lacs-operator")
         flags, env = ("--report-label=team", "--log-level=debug"), {"LACS_DATABASE_URL": url}
-        operator = Operator(cluster, *flags, timeline=cluster.node.timeline, kubeconfig=account, env=env)
+        operator = Measured(cluster, *flags, timeline=cluster.node.timeline, kubeconfig=account, env=env)
         operator.start()
         return operator
 
@@ -115,7 +119,7 @@ def play(cluster: Cluster, postgres: Postgres, runs: int, seconds: float, seed: 
     for fault in faults:
         fault.start()
     fates = submit(cluster, runs, seconds, random.Random(seed))
-    wait_until(lambda: not admin.within("").list(KIND), "every job to go", 600, 2)
+    wait_until(lambda: not admin.within("").list(KIND), "every job to go", 1200, 5)
     done.set()
     for fault in faults:
         fault.join()
