@@ -78,4 +78,9 @@ def test_assess_queues_runs_with_and_without_lacs(lacs, tmp_path):
     assert min(later - earlier for earlier, later in pairwise(starts)) >= 3 * HOUR
     summary = shared["summary"]
     assert summary["missedDeadlines"] == summary["missedWithoutLacs"] == 0
-    assert alone["summary"]["optimumGrams"] < summary["optimumGrams"] < summary["emissionsGrams"] < summary["baselineGrams"]
+    assert (
+        alone["summary"]["optimumGrams"]
+        < summary["optimumGrams"]
+        < summary["emissionsGrams"]
+        < summary["baselineGrams"]
+    )

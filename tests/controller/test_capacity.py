@@ -61,7 +61,7 @@ def test_a_waiting_job_names_the_quota_and_its_turn_and_starts_when_room_is_free
     assert "pods: up to 4 of 4" in chart
     assert [line.split("│")[1][0] for line in chart.splitlines() if line.startswith(("first", "second"))] == ["4", "·"]
 
-    team.delete("first")
+    team.kube.delete("Job", "first")
     team.wait("second", readyReplicas=4, reason="RunNow")
     assert refusals(team.kube) == []
     team.kube.delete("ResourceQuota", "team")

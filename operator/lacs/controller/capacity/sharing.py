@@ -209,7 +209,8 @@ class Sharing:
         if member and member.uid != uid:
             self._remove(member)
             member = None
-        pods = Pods({}, spec=section(target.manifest, "spec", "template", "spec"))
+        # A Job that we have yet to create has no selector, and its first pods must not pass for somebody else's.
+        pods = Pods({"job-name": ref.name}, spec=section(target.manifest, "spec", "template", "spec"))
         if target.manifest["metadata"]["uid"]:
             pods = job.ownership.adapter.pods(target) or Pods({})
         shape = (member and member.seen_shape) or pod_shape(pods.spec or {}, self._limits.limit_ranges(ref.namespace))

@@ -1,0 +1,121 @@
+"""Jobs that share a limit: `python -m benchmarks.capacity fleet RUNS TRACE... | assess HISTORY TRACE | speed`
+
+fleet replays the runs as reference jobs on 32 pods. assess gives a history the smallest limit under which no run
+would wait, and a deadline of 24 h. speed times one plan for 100 and for 1,000 jobs.
+"""
+
+import sys
+import time
+from dataclasses import replace
+from itertools import accumulate
+from pathlib import Path
+from statistics import median
+
+import numpy as np
+
+from benchmarks.reference import read_grids, spec_at
+from lacs.engine.capacity.allocate import allocate
+from lacs.engine.capacity.board import Timing
+from lacs.engine.capacity.claims import Resource
+from lacs.engine.step import step
+from lacs.model.grant import Grant
+from lacs.model.job import Interruptible, Policy
+from lacs.model.observation import Observation, Usage
+from lacs.model.state import JobState
+from lacs.model.times import DAY, HOUR
+from lacs.model.workload import WorkloadState
+from lacs.simulator.assess.history import read_history
+from lacs.simulator.compare import spec_for
+from lacs.simulator.fleet.assess import assess_together
+from lacs.simulator.fleet.optimum import fleet_optimum
+from lacs.simulator.fleet.replay import replay_fleet
+from lacs.simulator.fleet.run import FleetRun
+from lacs.simulator.runs_file import read_runs
+from lacs.simulator.score import charge, grams_of
+from tests.support.grids import START, hourly, solar
+
+LIMIT = {"pods": 32}
+POLICIES = (Policy.RUN_NOW, Policy.DLACS, Policy.LOOKAHEAD)
+# Policies, the share of jobs that may not be interrupted, and pods for each job.
+CROWDS = {
+    "Lookahead": ((Policy.LOOKAHEAD,), 0.0, 2.0),
+    "Every policy, a third never interrupted": (tuple(Policy), 1 / 3, 2.0),
+    "The same, with half the room that they need": (tuple(Policy), 1 / 3, 0.4),
+}
+
+
+def most_at_once(changes):
+    return max(accumulate(change for _, change in sorted(changes)))
+
+
+def fleet(runs_file, *traces):
+    print(f"| Grid | {' | '.join(POLICIES)} | Late | Most pods |\n|{'---|' * 6}")
+    runs = [FleetRun(spec_for(spec_at, each), each.length_seconds, {"pods": 1}) for each in read_runs(runs_file)]
+    for zone, trace in read_grids(traces).items():
+        least = sum(map(grams_of, (run.spec for run in runs), fleet_optimum(runs, LIMIT, trace.series)))
+        ratios, late, most = [], 0, 0
+        for policy in POLICIES:
+            played = replay_fleet(
+                [each._replace(spec=replace(each.spec, policy=policy)) for each in runs], LIMIT, trace.view_at
+            )
+            outcomes = [charge(run.spec, each, trace) for run, each in zip(runs, played, strict=True)]
+            ratios.append(f"{sum(each.emissions_grams for each in outcomes) / least:.3f}")
+            late += sum(not each.met_deadline for each in outcomes)
+            slots = [slot for each in played for slot in each.slots]
+            most = max(
+                most, most_at_once(pair for s in slots for pair in ((s.start, s.replicas), (s.end, -s.replicas)))
+            )
+        print(f"| {zone} | {' | '.join(ratios)} | {late} | {most} |", flush=True)
+
+
+def assess(history, *traces):
+    series = read_history(history, "24h").series
+    arrivals = [arrival for each in series for arrival in each.arrivals]
+    pods = most_at_once(
+        pair for each in arrivals for pair in ((each.submitted, 1), (each.submitted + each.seconds, -1))
+    )
+    print("| Grid | Pods | Saved | Emissions ÷ the optimum | Late | Late without lacs | CPU |\n" + "|---" * 7 + "|")
+    for zone, trace in read_grids(traces).items():
+        began, totals = time.process_time(), assess_together(series, trace, {"pods": pods}).totals
+        late = " | ".join(f"{count / totals.runs:.2%}" for count in (totals.late, totals.late_anyway))
+        figures = f"{totals.saving:.1%} | {totals.ratio_to_optimum:.3f} | {late} | {time.process_time() - began:.0f} s"
+        print(f"| {zone} | {pods} | {figures} |", flush=True)
+
+
+def claims_of(count, policies, never_share, resource):
+    """Reference jobs of many lengths and deadlines, and as many again foreseen over the next day."""
+    draw, signal, claims = np.random.default_rng(0), hourly(solar(noise=20)).view_at(START), []
+    for number in range(count):
+        cmax = draw.uniform(8, 32) * HOUR
+        spec = replace(
+            spec_at(START),
+            cmin_seconds=cmax / 3,
+            cmax_seconds=cmax,
+            deadline=START + draw.uniform(8, 36) * HOUR,
+            policy=policies[number % len(policies)],
+            interruptible=Interruptible.NEVER if draw.random() < never_share else Interruptible.ANYTIME,
+        )
+        seen = Observation(START, signal, WorkloadState(0), Usage(), 1000.0, grant=Grant())
+        claims.append(step(spec, JobState(), seen).claim._replace(name=str(number), demand={resource: 1}))
+    return claims, [claim.moved(draw.uniform(0, DAY)) for claim in claims]
+
+
+def speed():
+    print("| Jobs | 100 | 1,000 | Ratio |\n|---|---|---|---|")
+    resource = Resource("CarbonPool all", "pods")
+    for name, (policies, never_share, pods_each) in CROWDS.items():
+        seconds = []
+        for count in (100, 1000):
+            claims, foreseen = claims_of(count, policies, never_share, resource)
+            times = []
+            for _ in range(3):
+                began = time.process_time()
+                allocate(Timing(START, 2.0, True), {resource: pods_each * count}, claims, foreseen)
+                times.append(time.process_time() - began)
+            seconds.append(median(times))
+        print(f"| {name} | {seconds[0]:.2f} s | {seconds[1]:.2f} s | {seconds[1] / seconds[0]:.1f} |", flush=True)
+
+
+if __name__ == "__main__":
+    command = {"fleet": fleet, "assess": assess, "speed": speed}.get("".join(sys.argv[1:2])) or sys.exit(__doc__)
+    command(*map(Path, sys.argv[2:]))
