@@ -52,13 +52,14 @@ def test_a_start_does_not_depend_on_the_runs_own_length():
     assert others_moved, "later runs do learn from it"
 
 
-def test_a_start_does_not_depend_on_the_grids_future():
+@pytest.mark.parametrize("future", [(1, 900), (900, 1)])
+def test_a_start_does_not_depend_on_the_grids_future(future):
     runs = overlapping_runs()
     before = starts(runs, hourly(NOISY, NOISY))
     for index in range(4, len(runs), 2):
         hour = int((before[index] - FIRST) // HOUR) + 1
         grid, forecast = NOISY.copy(), NOISY.copy()
-        grid[hour:] = np.where(np.arange(len(grid) - hour) % 5, 900, 1)
+        grid[hour:] = np.where(np.arange(len(grid) - hour) % 5, *future)
         forecast[-hour % 24 + hour :] = grid[-hour % 24 + hour :]
         after = starts(runs, hourly(grid, forecast))
         assert [at for at in after if at <= before[index]] == [at for at in before if at <= before[index]]
