@@ -8,6 +8,7 @@ import yaml
 
 from lacs.sandbox.processes import LOOPBACK, free_port
 from tests.support.chart import ALERTS, CHART, alerts, empty_queries, helm
+from tests.support.crowds import pool
 from tests.support.jobs import CLEAN, DIRTY, KIND, Jobs, target_ref
 from tests.support.labelled import (
     cron_job,
@@ -187,11 +188,16 @@ def test_totals_are_right_across_short_jobs_and_a_failover_and_every_panel_gets_
 
     team.set_signal(CLEAN)
     team.kube.patch("CarbonSignal", team.signal, {"spec": {"price": {"currency": "EUR", "static": {"perKWh": 0.2}}}})
+    team.kube.create(
+        pool(namespace, {"pods": 9}, namespaceSelector={"matchLabels": {"kubernetes.io/metadata.name": namespace}})
+    )
     team.apply("shown", cmin="20h", cmax="20h", jobTemplate={"spec": batch_job("", 1, 100)["spec"]})
     team.apply("dry", dryRun=True, **short)
     team.wait("dry", phase="Succeeded")
     wait_for(lambda: not empty_queries(prometheus, began, namespace=namespace, name="shown", signal=team.signal))
     assert [name for name, query in alerts().items() if prometheus.query(query)] == []
+    wait_for(lambda: team.kube.status("CarbonPool", namespace).get("jobs") == 1, "the chart's roles to serve a pool")
+    team.kube.delete("CarbonPool", namespace)
     standby.stop()
 
 

@@ -8,6 +8,7 @@ import yaml
 
 from lacs.model.times import parse_time
 from tests.support.chart import CHART, ROOT, alerts, empty_queries, helm
+from tests.support.crowds import pool
 from tests.support.jobs import CLEAN, DIRTY, target_ref
 from tests.support.labelled import cron_job, with_labels
 from tests.support.manifests import batch_job, scaled_job
@@ -100,6 +101,7 @@ def test_real_pods_pause_and_the_job_still_finishes_on_time(home, team):
 
 def test_every_dashboard_query_gets_data_and_no_alert_fires(team, prometheus):
     team("create", "--filename=-", manifest=scaled_job("dry", targetRef=target_ref(sleeper("service")), dryRun=True))
+    team("create", "--filename=-", manifest=pool("idle", {"pods": 9}, jobSelector={"matchLabels": {"pool": "idle"}}))
     wait_for(lambda: not empty_queries(prometheus, BEGAN, namespace=team.namespace, name="primes", signal="default"))
     assert [name for name, query in alerts().items() if prometheus.query(query)] == []
     query = f'sum(increase(lacs_emissions_grams_total{{namespace="{team.namespace}",dry_run="false"}}[30d]))'
