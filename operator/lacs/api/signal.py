@@ -115,6 +115,15 @@ class SignalSpec(ApiModel):
     The default suits the source."""
 
 
+class Expected(ApiModel):
+    """The intensity that lacs expects, as `lacs plan` shows it."""
+
+    start: Time
+    """Of the first hour."""
+    hourly: Annotated[list[int], Field(min_length=1, max_length=48)]
+    """In g/kWh, for each hour of the coming day."""
+
+
 class SignalStatus(ApiModel):
     """What the operator last learned from the source."""
 
@@ -138,6 +147,8 @@ class SignalStatus(ApiModel):
     """When the stored history begins. It holds 14 days at most."""
     forecast_until: Time | None = None
     """When the provider's forecast ends. Absent when the source or the plan has none."""
+    expected: Expected | None = None
+    """Absent until there are two days of history, or the provider has a forecast."""
     warming_up: bool | None = None
     """True while bounds come from under a day of history, and so are provisional."""
     notice: Sentence | None = None

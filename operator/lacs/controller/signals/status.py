@@ -1,6 +1,7 @@
 """A CarbonSignal's status."""
 
-from lacs.api.signal import SignalBounds, SignalStatus
+from lacs.algorithm.forecast import forecast
+from lacs.api.signal import Expected, SignalBounds, SignalStatus
 from lacs.controller.conditions import Verdicts
 from lacs.controller.signals.state import State
 from lacs.model.manifest import Manifest
@@ -24,8 +25,15 @@ def measures(state: State, view: SignalView, now: Instant) -> SignalStatus:
         provider_model=state.record.model or None,
         history_since=None if since is None else format_time(since),
         forecast_until=format_time(view.forecast.ends[-1]) if view.forecast else None,
+        expected=_expected(view, now),
         warming_up=view.warming_up,
     )
+
+
+def _expected(view: SignalView, now: Instant) -> Expected | None:
+    if view.g_per_kwh is None or not (ahead := forecast(view, now, now // HOUR * HOUR + HOUR + DAY)):
+        return None
+    return Expected(start=format_time(ahead.starts[0]), hourly=[round(value) for value in ahead.g_per_kwh[:48]])
 
 
 def verdicts(state: State, view: SignalView, unstored: ReasonMessage | None, now: Instant) -> Verdicts:
