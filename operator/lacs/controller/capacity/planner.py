@@ -13,7 +13,7 @@ from lacs.controller.context import Context
 from lacs.engine.capacity.allocate import Allocation, allocate, earliest_deadline_first
 from lacs.engine.capacity.board import Timing
 from lacs.engine.capacity.claims import Amounts, Claim
-from lacs.engine.capacity.deadlines import Promises
+from lacs.engine.capacity.search import Promises
 from lacs.model.times import Instant
 
 log = logging.getLogger(__name__)

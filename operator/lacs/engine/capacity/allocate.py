@@ -6,10 +6,11 @@ from typing import NamedTuple
 
 from lacs.engine.capacity.board import Board, Timing
 from lacs.engine.capacity.claims import Amounts, Claim, Resource
-from lacs.engine.capacity.deadlines import Outlook, Promises, cannot_fit_alone, keep_deadlines
+from lacs.engine.capacity.deadlines import Outlook, cannot_fit_alone, keep_deadlines
 from lacs.engine.capacity.grants import grants_for, sizes_over_time
 from lacs.engine.capacity.handout import Handout
 from lacs.engine.capacity.packing import Steps
+from lacs.engine.capacity.search import Promises
 from lacs.engine.capacity.wishes import plan_for_carbon
 from lacs.engine.deadline import TOLERANCE_SECONDS
 from lacs.model.grant import Grant

@@ -64,6 +64,8 @@ class Board:
             self._job(claim, tuple((rows[key], amount) for key, amount in claim.demand.items() if key in rows))
             for claim in (*claims, *foreseen)
         ]
+        self.least = [min(claim.demand.get(resource, math.inf) for claim in claims) for resource in self.resources]
+        """For each row, the least that one replica takes."""
         self.present = range(len(claims))
         self.foreseen = range(len(claims), len(self.jobs))
         self.edges = self._edges(claims)

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterable, Mapping
 from heapq import heapify, heappop, heappush
+from operator import lt
 from typing import TypeAlias
 
 from lacs.engine.capacity.board import Board, Need
@@ -14,6 +15,8 @@ Steps: TypeAlias = Mapping[int, int]
 Cap: TypeAlias = Callable[[int, int], int]
 """The highest step for a job in a slot."""
 
+_FAILURES = 20
+"""After this many, a slot with no room for a whole replica is not offered to the rest."""
 _STRIDES = 8
 """A job with many sizes climbs them in about this many strides."""
 
@@ -61,6 +64,13 @@ class Booking:
             if pods > self._pods[index].get(slot, 0.0):
                 self._put(index, slot, max(at, self.steps[index].get(slot, 0)), pods)
 
+    def drop(self, jobs: Iterable[int]) -> None:
+        """What is left is still a booking, of the other jobs."""
+        for index in jobs:
+            self.start(index, self.board.jobs[index].keep)
+            del self.left[index]
+        self.needs = {index: self.needs[index] for index in self.left}
+
     def cancel(self, index: int, after: int = -1) -> None:
         for slot in [slot for slot in self.steps[index] if slot > after]:
             self._put(index, slot, 0, 0.0)
@@ -74,23 +84,30 @@ class Booking:
         """In each slot, the job with the lowest `rank(job, work left)` climbs a step, until none can."""
         board, left = self.board, self.left
         under_way: set[int] = set()
-        waiting = set(self.short)
+        waiting = {
+            index: (job.claim.arrives, self.needs[index].finish, max(job.top // _STRIDES, 1))
+            for index in self.short
+            for job in (board.jobs[index],)
+        }
         for slot in slots:
             if not waiting:
                 break
-            seconds = {index: usable for index in waiting if (usable := self._usable(index, slot)) > TOLERANCE_SECONDS}
+            start, end = board.edges[slot] + TOLERANCE_SECONDS, board.edges[slot + 1] - TOLERANCE_SECONDS
             heap = [
-                (-math.inf if index in under_way else rank(index, left[index]), index, self._stride(index))
-                for index in seconds
+                (-math.inf if index in under_way else rank(index, left[index]), index, stride)
+                for index, (opens, closes, stride) in waiting.items()
+                if opens < end and closes > start
             ]
             heapify(heap)
-            while heap:
+            failures, free = 0, self.free[slot]
+            while heap and not (failures > _FAILURES and heap[0][0] > -math.inf and all(map(lt, free, board.least))):
                 _, index, stride = heappop(heap)
                 job, step = board.jobs[index], self.steps[index].get(slot, 0)
                 top = min(job.top, cap(index, slot)) if cap and (step or index not in under_way) else job.top
                 if step >= top:
                     continue
-                if not self._climb(index, slot, min(step + stride, top), seconds[index]):
+                if not self._climb(index, slot, min(step + stride, top), self._usable(index, slot)):
+                    failures += 1
                     if stride > 1:
                         heappush(heap, (rank(index, left[index]), index, stride // 2))
                     elif index in under_way and not step:
@@ -103,7 +120,7 @@ class Booking:
                     if not job.claim.pauses and not step:
                         under_way.add(index)
                 else:
-                    waiting.remove(index)
+                    del waiting[index]
                     if forwards:
                         self.cancel(index, after=slot)
 
@@ -139,9 +156,6 @@ class Booking:
     def _usable(self, index: int, slot: int) -> float:
         edges = self.board.edges
         return min(edges[slot + 1], self.needs[index].finish) - max(edges[slot], self.board.jobs[index].claim.arrives)
-
-    def _stride(self, index: int) -> int:
-        return max(self.board.jobs[index].top // _STRIDES, 1)
 
     def _put(self, index: int, slot: int, step: int, pods: float) -> None:
         free, more = self.free[slot], pods - self._pods[index].get(slot, 0.0)
