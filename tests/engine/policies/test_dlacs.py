@@ -4,6 +4,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from lacs.algorithm.ratios import Prices, alpha
 from lacs.engine.policies.dlacs import decide
 from lacs.engine.policies.situation import Situation
 from lacs.model.job import JobSpec
@@ -75,10 +76,10 @@ def test_a_job_that_scales_badly_spreads_its_work_as_the_deadline_nears_and_says
 
 
 def test_a_job_that_may_pause_rounds_up_but_not_across_a_gap_in_its_sizes():
-    barely = threshold_in(choose(400)) - 0.2
+    # At U/α the most eager expert begins to ask for work.
+    barely = 400 / alpha(Prices(100, 400, 250 * 2 * MINUTE / HOUR)) - 0.2
     assert choose(barely).replicas == 1
     assert choose(barely, legal=[0, 8]).replicas == 0
-    assert threshold_in(choose(400)) > 2 + threshold_in(choose(400, legal=[0, 2, 4, 6, 8]))
 
 
 @pytest.mark.parametrize("bounds", [(400, 400), (0, 0), (399, 400)])

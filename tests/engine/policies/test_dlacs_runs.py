@@ -6,10 +6,11 @@ from functools import partial
 import numpy as np
 import pytest
 
-from lacs.engine.replay import replay
+from lacs.engine.replay import play, replay
 from lacs.model.job import Policy
 from lacs.model.scaling import Scaling
 from lacs.model.signal import Bounds
+from lacs.model.state import IntensityBounds, JobState
 from lacs.model.times import HOUR
 from lacs.providers.grids import GRIDS
 from lacs.simulator.compare import compare
@@ -74,3 +75,11 @@ def test_a_job_pauses_only_for_a_peak_that_pays_for_the_restart(peak, expected):
 
 def test_a_job_still_waits_for_a_noon_that_it_can_reach():
     assert sizes(reference_job(), 14, hourly(solar()).view_at)[:8] == [0] * 8
+
+
+@pytest.mark.parametrize(("first", "expected"), [(305, 1), (307, 0)])
+def test_a_job_waits_only_for_more_than_two_percent(first, expected):
+    grid = evening([first, *[300] * 7])
+    stored = JobState(expected=IntensityBounds("default", Bounds(50, 400), 300))
+    slot, _ = next(play(overnight(START, **ONE_REPLICA), stored, grid.view_at, HOUR))
+    assert slot.replicas == expected

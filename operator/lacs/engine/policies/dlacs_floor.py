@@ -4,6 +4,9 @@ The experts know the range of intensities but not their order. Once the cleanest
 waiting for it, and leave the rest of the work to the deadline, at any price and with one more restart.
 """
 
+import math
+from bisect import bisect_right
+
 from lacs.algorithm.forecast import forecast
 from lacs.algorithm.profile import Profile
 from lacs.engine.bounds import LONGEST_WINDOW_SECONDS
@@ -12,6 +15,8 @@ from lacs.model.times import HOUR
 
 WORTH_WAITING = 0.02
 """The lowest of many forecast values flatters, so a job waits only if that is lower by more than this share."""
+SIZE_STEPS = 32
+"""Of more sizes than this, evenly spaced ones are weighed, with the first and the present one."""
 
 
 def floor_thresholds(situation: Situation, profile: Profile) -> dict[int, float]:
@@ -20,19 +25,17 @@ def floor_thresholds(situation: Situation, profile: Profile) -> dict[int, float]
     It covers sizes up to the steady pace or the present size. To go faster is for the experts to decide.
     """
     sizes, pace = situation.sizes, situation.steady_speed
-    most = max(situation.replicas, sizes.reaching(pace))
-    if most <= sizes.least or (later := _lowest_later(situation)) is None:
+    present = bisect_right(sizes.replicas, situation.replicas) - 1
+    most = max(present, sizes.replicas.index(sizes.reaching(pace)))
+    if not most or (later := _lowest_later(situation)) is None:
         return {}
     done, restart_seconds = situation.done_seconds, situation.spec.restart_overhead_seconds
     likely_left = max((situation.prediction_seconds or 0.0) - done, (situation.cmax_seconds - done) / 2)
     slope = profile.marginal(pace)
     thresholds = {}
-    for index in range(1, len(sizes.replicas)):
-        replicas, speed = sizes.replicas[index], sizes.speeds[index]
-        if replicas > most:
-            break
-        cost = later * (1 + WORTH_WAITING)
-        if replicas <= situation.replicas:
+    for index in {1, max(present, 1), *range(most, 0, -math.ceil(most / SIZE_STEPS))}:
+        cost, speed = later * (1 + WORTH_WAITING), sizes.speeds[index]
+        if index <= present:
             # A stop and a start are saved, spread over the rest of the run.
             cost += 2 * situation.mean_g_per_kwh * restart_seconds / max(likely_left / speed, HOUR)
         thresholds[index] = cost * slope / profile.marginal(speed)
