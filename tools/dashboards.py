@@ -53,6 +53,11 @@ def _fleet() -> dashboard.Dashboard:
     def per_hour(counter: str) -> str:
         return f'3600 * sum(rate(lacs_{counter}_grams_total{{{_FLEET}, dry_run="false"}}[$__rate_interval]))'
 
+    def pools(metric: str) -> str:
+        """A CarbonPool has no namespace, and is always shown."""
+        return f'max by (namespace, pool, resource) (lacs_pool_{metric}{{namespace=~"$namespace|"}})'
+
+    limit = "{{namespace}} {{pool}}"
     by_namespace = "sum by (namespace) "
     namespaces = _choice("namespace", "lacs_emissions_grams_total").multi(True).include_all(True).all_value(".*")
     job_link = (
@@ -119,6 +124,19 @@ def _fleet() -> dashboard.Dashboard:
                 },
             ).override_by_name("name", [_property("links", [{"title": "Open this job", "url": job_link}])])
         )
+        .with_row(dashboard.Row("Quotas and pools"))
+        .with_panel(
+            _graph(
+                "Share of the limit",
+                "percentunit",
+                {
+                    f"{limit} {{{{resource}}}}": f"{pools('used')} / ({pools('limit')} > 0)",
+                    f"{limit} {{{{resource}}}}, planned peak": f"{pools('planned')} / ({pools('limit')} > 0)",
+                },
+            ).span(8)
+        )
+        .with_panel(_graph("Jobs waiting for capacity", "none", {limit: pools("waiting_jobs")}).span(8))
+        .with_panel(_graph("Overcommitted", "bool", {limit: pools("overcommitted")}).span(8))
     )
 
 
