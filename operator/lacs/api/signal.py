@@ -107,7 +107,7 @@ class SignalSpec(ApiModel):
     price: PriceSpec | None = None
     """What electricity costs. Jobs then count their cost, and with `carbonPerTonne` they follow it."""
     bounds: SignalBounds | None = None
-    """Pins the lowest and highest intensity to expect. By default they are those of the last three days."""
+    """Pins the lowest and highest intensity to expect. By default each job forecasts its own."""
     refresh_interval: Annotated[Duration, at_least("1s")] | None = None
     """How often to ask the source. The default suits the source and its free plan's rate limit."""
     max_age: Annotated[Duration, at_least("1s")] | None = None
