@@ -33,11 +33,12 @@ def grid(draw):
 def runs_that_fit(draw, kinds, policy, limit):
     """Each takes some of the room that the earlier ones left, and may need all that it took."""
     free, runs = {name: [amount] * 12 for name, amount in limit.items()}, []
-    for _ in range(draw.randint(3, 8)):
+    spare_hours = draw.choice(((0,), (0, 0, 1, 4)))
+    for _ in range(draw.randint(3, 12)):
         kind, most = draw.choice(kinds), draw.randint(1, 4)
         demand = {name: 1 if name == "pods" else draw.choice((0, 1, 2)) for name in limit}
         fits = [min(most, *(free[name][hour] // n for name, n in demand.items() if n)) for hour in range(12)]
-        first = 0 if kind == "floor" else draw.randrange(8)
+        first = 0 if kind == "floor" else draw.choice((0, 0, draw.randrange(8)))
         sizes = [0] * first
         for hour in range(first, draw.randint(first + 1, 12)):
             size = fits[hour] if kind not in ("never", "whole") or fits[hour] == most else 0
@@ -53,7 +54,7 @@ def runs_that_fit(draw, kinds, policy, limit):
         cmax = sum(map(scaling.speed, sizes)) * HOUR
         spec = JobSpec(
             created=START,
-            deadline=START + (len(sizes) + draw.choice((0, 0, 1, 4))) * HOUR,
+            deadline=START + (len(sizes) + draw.choice(spare_hours)) * HOUR,
             cmin_seconds=cmax / 3,
             cmax_seconds=cmax,
             max_replicas=most,
@@ -95,3 +96,8 @@ def faults(seed, kinds, policy):
 def test_when_every_cmax_fits_none_is_late_and_no_limit_is_passed(kinds, policy):
     first = 100 * list(Policy).index(policy)
     assert {seed: found for seed in range(first, first + 6) if (found := faults(seed, kinds, policy))} == {}
+
+
+@pytest.mark.parametrize("seed", [47, 68, 251], ids=["only one way", "only one way for ten", "a minimum ends early"])
+def test_puzzles_that_the_quick_packers_get_wrong(seed):
+    assert faults(seed, KINDS["mixed"], Policy.FIXED_START) == []

@@ -46,7 +46,8 @@ def keep_deadlines(board: Board, wishes: Steps, promises: Promises, give_up: Cal
         tries = chain((pack_late(board, needs, in_turn) for needs in levels), map(search.best, levels))
         if found := next((each for each in tries if not each.short), None):
             return Outlook(found, hurried, set())
-    booking = search.most_that_fit(_needs(board, timed, 0.0))
+    bare = _needs(board, timed, 0.0)
+    booking = search.exact(bare) or search.most_that_fit(bare)
     giving_way = set(timed) - booking.needs.keys()
     return Outlook(booking, (hurried | competing(board, giving_way, timed)) - giving_way, giving_way)
 

@@ -84,6 +84,9 @@ class Booking:
         """In each slot, the job with the lowest `rank(job, work left)` climbs a step, until none can."""
         board, left = self.board, self.left
         under_way: set[int] = set()
+        # Going forwards, a job gives up its minimum once it is done, so that work is counted only as it comes.
+        floored = {index for index in left if forwards and self.steps[index] and not board.jobs[index].claim.rigid}
+        left |= {index: self.needs[index].work_seconds for index in floored}
         waiting = {
             index: (job.claim.arrives, self.needs[index].finish, max(job.top // _STRIDES, 1))
             for index in self.short
@@ -92,6 +95,12 @@ class Booking:
         for slot in slots:
             if not waiting:
                 break
+            for index in floored & waiting.keys():
+                speed = board.jobs[index].speeds[self.steps[index].get(slot, 0)]
+                left[index] -= speed * max(self.usable(index, slot), 0.0)
+                if left[index] <= TOLERANCE_SECONDS:
+                    del waiting[index]
+                    self.cancel(index, after=slot)
             start, end = board.edges[slot] + TOLERANCE_SECONDS, board.edges[slot + 1] - TOLERANCE_SECONDS
             heap = [
                 (-math.inf if index in under_way else rank(index, left[index]), index, stride)
@@ -106,7 +115,7 @@ class Booking:
                 top = min(job.top, cap(index, slot)) if cap and (step or index not in under_way) else job.top
                 if step >= top:
                     continue
-                if not self._climb(index, slot, min(step + stride, top), self._usable(index, slot)):
+                if not self._climb(index, slot, min(step + stride, top), self.usable(index, slot)):
                     failures += 1
                     if stride > 1:
                         heappush(heap, (rank(index, left[index]), index, stride // 2))
@@ -141,7 +150,7 @@ class Booking:
         job, edges, need = self.board.jobs[index], self.board.edges, self.needs.get(index)
         work, cells = need.work_seconds if need else job.claim.work_seconds, []
         for slot in self.board.slots:
-            seconds, usable = edges[slot + 1] - edges[slot], max(self._usable(index, slot), 0.0) if need else 0.0
+            seconds, usable = edges[slot + 1] - edges[slot], max(self.usable(index, slot), 0.0) if need else 0.0
             if not step or (slot and (work <= TOLERANCE_SECONDS or (need and not job.claim.rigid and not usable))):
                 break
             speed = job.speeds[step]
@@ -153,7 +162,7 @@ class Booking:
         handover = self.board.handover_seconds
         return min(max(math.ceil((busy_seconds - TOLERANCE_SECONDS) / handover), 1) * handover / seconds, 1.0)
 
-    def _usable(self, index: int, slot: int) -> float:
+    def usable(self, index: int, slot: int) -> float:
         edges = self.board.edges
         return min(edges[slot + 1], self.needs[index].finish) - max(edges[slot], self.board.jobs[index].claim.arrives)
 

@@ -21,6 +21,7 @@ UNLIKELY_WEIGHT = 0.1
 """What work beyond the likely length counts for, beside the likely work."""
 _SHORTFALL_COST = 20.0
 """For work that does not fit, in multiples of the mean intensity."""
+_MOST_NODES = 200
 
 Indexes = NDArray[np.intp]
 
@@ -28,7 +29,9 @@ Indexes = NDArray[np.intp]
 class Programme:
     """Minimises the cost of variables from 0 to an upper bound, under rows that each have an upper limit."""
 
-    def __init__(self) -> None:
+    def __init__(self, whole: bool = False) -> None:
+        """With `whole`, every variable is an integer."""
+        self._whole = whole
         self._costs: list[Floats] = []
         self._uppers: list[Floats] = []
         self._limits: list[Floats] = []
@@ -52,13 +55,15 @@ class Programme:
     def solve(self) -> Floats | None:
         rows, variables, weights = (np.concatenate(parts) for parts in zip(*self._terms, strict=True))
         costs = np.concatenate(self._costs)
+        limit = {"mip_max_nodes": _MOST_NODES} if self._whole else {"maxiter": 10 * self._variables + 1000}
         result = linprog(
             costs / (np.abs(costs).mean() or 1.0),
             A_ub=coo_array((weights, (rows, variables)), shape=(self._rows, self._variables)),
             b_ub=np.concatenate(self._limits),
             bounds=np.column_stack([np.zeros(self._variables), np.concatenate(self._uppers)]),
-            method="highs-ds",
-            options={"presolve": False, "maxiter": 10 * self._variables + 1000},
+            integrality=int(self._whole),
+            method="highs" if self._whole else "highs-ds",
+            options={"presolve": self._whole, **limit},
         )
         return np.maximum(result.x, 0.0) if result.success else None
 

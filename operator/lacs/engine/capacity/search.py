@@ -16,6 +16,8 @@ THOROUGH_JOBS = 100
 """Among more jobs the totals say most of what fits, and each try costs more."""
 SECOND_CHANCES = 6
 """How many of the jobs that gave way are each tried again."""
+EXACT_CHOICES = 600
+"""The most choices of a job, a size and a slot that are searched exactly."""
 _ROUNDS, _THOROUGH_ROUNDS = 2, 12
 
 
@@ -32,6 +34,16 @@ class Search:
             if not booking.short or self._give_up():
                 break
         return min(tried, key=lambda booking: sum(booking.left[index] for index in booking.short))
+
+    def exact(self, needs: Needs) -> Booking | None:
+        board = self._board
+        choices = sum(board.jobs[index].top * board.slots_before(need.finish) for index, need in needs.items())
+        if choices > EXACT_CHOICES or self._give_up() or overloading(board, needs):
+            return None
+        from lacs.engine.capacity.exact import pack_exactly  # SciPy's solver adds 48 MiB to the process.
+
+        booking = pack_exactly(board, needs)
+        return None if booking is None or booking.short else booking
 
     def most_that_fit(self, every: Needs) -> Booking:
         board = self._board
