@@ -74,7 +74,7 @@ def submit(cluster: Cluster, runs: int, seconds: float, rng: random.Random) -> d
 def kill_at_random(operator: Measured, done: threading.Event, rng: random.Random, kills: list[float]) -> None:
     """By its CPU time, so that each process gets as far on a busy machine as on an idle one."""
     while not done.is_set():
-        cpu_limit, give_up = operator.cpu_seconds() + rng.uniform(0.1, 4), time.monotonic() + 60
+        cpu_limit, give_up = operator.cpu_seconds() + rng.uniform(0.1, 2.5), time.monotonic() + 60
         while operator.cpu_seconds() < cpu_limit and time.monotonic() < give_up:
             if done.wait(0.05):
                 return
@@ -128,13 +128,20 @@ def play(cluster: Cluster, postgres: Postgres, runs: int, seconds: float, seed: 
     wait_until(lambda: not any(map(cluster.node.running, TEAMS)), "the last pods", 120)
 
     objects, rows = report(cluster), report(cluster, f"--database-url={url}")
-    kwh = sum(life.ended - life.started for team in TEAMS for life in cluster.node.lifetimes(team)) * WATTS / 3.6e6
+    lives = [life for team in TEAMS for life in cluster.node.lifetimes(team)]
+    kwh = sum(life.ended - life.started for life in lives) * WATTS / 3.6e6
     truth = {"energyKWh": kwh, "emissionsGrams": kwh * G_PER_KWH, "cost": kwh * PER_KWH}
     errors = {key: objects["total"][key] / value - 1 for key, value in truth.items()}
     results = dict(postgres.sql(url, "SELECT name, result FROM lacs_runs"))
     print(f"{len(kills)} kills; the database was stopped for {seconds / 2:.0f} s")
-    for (fate, result), count in sorted(Counter((fates[name], results.get(name, "-")) for name in fates).items()):
-        print(f"{count} where the run {fate}: recorded as {result}")
+    off_seconds = Counter({row["series"]: row["energyKWh"] * 3.6e6 / WATTS for row in objects["rows"]})
+    for life in lives:
+        off_seconds[life.owner] -= life.ended - life.started
+    for fate, result in sorted({(fate, results.get(name, "nothing")) for name, fate in fates.items()}):
+        names = (name for name in fates if (fates[name], results.get(name, "nothing")) == (fate, result))
+        off = sorted(off_seconds[name] for name in names)
+        spread = f"{off[0]:+.1f} to {off[-1]:+.1f} s, median {off[len(off) // 2]:+.1f}, in all {sum(off):+.0f}"
+        print(f"{len(off)} where the run {fate}, recorded as {result}: off by {spread}")
     print("Against the node's record:", ", ".join(f"{key} {error:+.2%}" for key, error in errors.items()))
 
     def each_once(found: dict) -> bool:

@@ -8,7 +8,7 @@ from lacs.accounting.hours import total
 from lacs.api.hours import restore_hours
 from lacs.controller.ledger.runs import by_month, row_of, run_of
 from lacs.model.clock import Timeline
-from lacs.model.manifest import RECORD_FINALIZER
+from lacs.model.manifest import RECORD_FINALIZER, owner_reference
 from lacs.model.series import Series
 from lacs.model.signal import Bounds, SignalView
 from lacs.model.times import HOUR, format_time
@@ -63,6 +63,28 @@ def test_a_run_deleted_half_way_keeps_its_emissions_and_claims_no_saving_even_af
     story = delete(half_way(), 3).restart().at(3, signal=FALLING, pods=ran(2.5, 3, 4))
     assert story.actions == ["RestoreSize", "WriteStatus", "RecordRun", "SetMetadata"]
     assert (run(story).result, run(story).deadline_met, figures(story)) == ("Deleted", None, (4, 400, 400))
+
+
+def own_job(*finalizers):
+    story = half_way()
+    spec = {"jobTemplate": {"spec": story.workload["spec"]}}
+    story.job["spec"] = {key: value for key, value in story.job["spec"].items() if key != "targetRef"} | spec
+    story.workload["metadata"]["ownerReferences"] = [owner_reference(story.job)]
+    story.job["metadata"]["finalizers"] += finalizers
+    return delete(story, 3)
+
+
+def test_a_job_of_ours_has_its_pods_stopped_and_counted_before_it_goes():
+    story = own_job().at(3, signal=FALLING, pods=ran(2.5, 3, 4))
+    assert (story.actions, story.workload["spec"]["parallelism"]) == (["Resize"], 0)
+    assert story.at(3.005, signal=FALLING, pods=ran(2.5, 3.005, 4)).actions == []
+    story.at(3.01, signal=FALLING, pods=ran(2.5, 3.01, 4)._replace(running=0))
+    assert (story.actions[-2:], figures(story)) == (["RecordRun", "SetMetadata"], (4.04, 404, 404))
+
+
+def test_pods_that_will_not_stop_or_are_to_be_kept_do_not_hold_a_deletion():
+    assert "RecordRun" in own_job().at(3, pods=ran(2.5, 3, 4)).at(3.02, pods=ran(2.5, 3.02, 4)).actions
+    assert own_job("orphan").at(3, pods=ran(2.5, 3, 4)).actions[0] == "RestoreSize"
 
 
 def test_a_run_deleted_after_its_deadline_has_missed_it():

@@ -67,7 +67,7 @@ def test_runs_outlive_their_jobs_in_both_stores_and_a_stopped_database_holds_not
     assert report(lacs_cli, kube, f"--database-url={url}")["total"] == pytest.approx(total)
     assert (total["runs"], total["deadlinesMissed"], total["currency"]) == (3, 1, "EUR")
     assert (total["emissionsGrams"], total["cost"]) == pytest.approx([total["energyKWh"] * it for it in (400, -0.05)])
-    # A pod's start is stamped in whole seconds, and the deleted one runs on until the garbage collector gets to it.
+    # Each of the three pods has its times stamped in whole seconds.
     seconds = sum(life.ended - life.started for life in node.lifetimes(kube.namespace))
     assert total["energyKWh"] * 3.6e6 / WATTS == pytest.approx(seconds, abs=3)
     assert "Cannot use the database" in operator.logs()
