@@ -1,3 +1,5 @@
+import re
+
 import pytest
 
 from lacs.api.crds import definitions
@@ -14,7 +16,7 @@ def fields(kind):
             yield from walk(f"{path}[]", schema[key])
 
     root = CRDS[kind]["schema"]["openAPIV3Schema"]["properties"]
-    return dict((*walk(".spec", root["spec"]), *walk(".status", root["status"])))
+    return dict(field for part in root.keys() & {"spec", "status"} for field in walk(f".{part}", root[part]))
 
 
 @pytest.mark.parametrize("kind", CRDS)
@@ -43,7 +45,7 @@ def test_no_bound_is_a_fraction_which_the_api_server_would_truncate(kind):
 def test_every_column_shows_a_field_of_its_type(kind):
     types = {path: schema["type"] for path, schema in fields(kind).items()} | {".metadata.creationTimestamp": "date"}
     columns = {
-        column["jsonPath"].replace('[?(@.type=="Ready")]', "[]"): column["type"]
+        re.sub(r"\[\?.*\]", "[]", column["jsonPath"]): column["type"]
         for column in CRDS[kind]["additionalPrinterColumns"]
     }
     assert columns == {path: types.get(path) for path in columns}

@@ -126,6 +126,41 @@ def test_extend_and_an_edited_label_move_the_deadline(jobs, kube, cli):
     assert "There is no Job 'absent'" in cli("extend", "job/absent", "--by=1h").refusal
 
 
+def test_an_extension_outlasts_an_edit_of_another_label(jobs, kube, cli):
+    run = hold(jobs, batch_job("relabelled"), deadline=time.strftime("%H.%M", time.gmtime(time.time() + 12 * HOUR)))
+    before = parse_time(wait_status(jobs, run)["deadlineTime"])
+    assert cli("extend", "job/relabelled", "--by=6h").code == 0
+    kube.patch("Job", "relabelled", {"metadata": {"labels": {"lacs.dev/series": "other"}}})
+    wait_for(lambda: kube.list(KIND, "lacs.dev/series=other"))
+    wait_for(lambda: abs(parse_time(wait_status(jobs, run)["deadlineTime"]) - before - 6 * HOUR) <= 1)
+
+
+def test_a_held_run_is_planned_again_when_its_schedule_is_edited(jobs, kube):
+    stored = kube.create(labelled(cron_job("edited")))
+    wait_until_labelled(kube, stored)
+    run = kube.create(run_of(stored))
+    wait_status(jobs, run, phase="Waiting")
+    kube.patch("CronJob", "edited", {"spec": {"schedule": "* * * * *"}})
+    wait_started(kube, run)
+
+
+def test_the_size_of_a_labelled_job_stays_its_owners(jobs, kube, cli, node):
+    run = hold(jobs, batch_job("sized", 3, 9))
+    kube.patch("Job", "sized", {"spec": {"parallelism": 2}})
+    jobs.edit(scaled_job_name(run), policy="RunNow")
+    wait_status(jobs, run, readyReplicas=2)
+    for size in (1, 0, 4):
+        kube.patch("Job", "sized", {"spec": {"parallelism": size}})
+        wait_status(jobs, run, desiredReplicas=size, readyReplicas=size)
+        assert jobs.size("sized") == size
+
+
+def test_a_run_that_could_pause_again_runs_on_once_a_person_resumes_it(jobs, kube):
+    run = hold(jobs, batch_job("resumed"), spec="interruptible: Anytime")
+    kube.patch("Job", "resumed", {"spec": {"suspend": False}})
+    wait_status(jobs, run, reason="RunNow", readyReplicas=1)
+
+
 def test_start_runs_a_hand_written_job_at_full_size(jobs, cli):
     jobs.apply("written", signalRef=None)
     jobs.wait("written", phase="Waiting")

@@ -8,11 +8,13 @@ import pytest
 from lacs.api.history import history_name
 from lacs.api.job import read_job
 from lacs.api.labels import LONGEST_SPEC
-from lacs.controller.runs.histories import Length, latest
+from lacs.controller.jobs.snapshot import Job
+from lacs.controller.runs.histories import Length, latest, work_to_allow
 from lacs.controller.runs.plan import Snapshot, plan_run
 from lacs.controller.watchdog import Round
 from lacs.controller.webhook.certificates import LIFETIME_SECONDS, MOST_TRUSTED, bundle_with, issue
 from lacs.controller.webhook.review import Memory, review
+from lacs.model.clock import Timeline
 from lacs.model.times import DAY, HOUR, format_time
 from lacs.workloads import held
 from tests.support.grids import START
@@ -123,3 +125,25 @@ def test_a_certificate_is_renewed_before_it_expires_and_the_bundle_stays_small()
     bundle = bundle_with(others + b"junk", own, START)
     assert (bundle.count(b"BEGIN"), bundle.endswith(own.pem)) == (MOST_TRUSTED, True)
     assert bundle_with(others, own, START + LIFETIME_SECONDS + 1) == own.pem
+
+
+def test_a_job_that_its_owner_gave_no_pods_is_left_alone():
+    assert names(Snapshot(stored(with_labels(batch_job("etl", 0), deadline="12h")))) == []
+
+
+@pytest.mark.parametrize(("interruptible", "seconds"), [("Never", 4 * HOUR), ("Anytime", 60)])
+def test_an_uninterrupted_run_is_learned_from_its_start_to_its_end(interruptible, seconds):
+    """Its 4 pods were ready for 60 s between them, in an hour."""
+    decisions = [{"replicas": 0, "time": format_time(START - DAY)}, {"replicas": 4, "time": format_time(START)}]
+    status = {"lengthSeconds": 60, "completionTime": format_time(START + HOUR), "decisions": decisions}
+    assert work_to_allow({"spec": {}, "status": status | {"interruptible": interruptible}}) == seconds
+
+
+def test_the_watchdog_keeps_max_delay_once_an_override_has_ended():
+    job = stored(
+        scaled_job("a", deadline=None, maxDelay="1h", override={"replicas": 0, "until": format_time(START + 60)})
+    )
+    job["metadata"]["generation"] = 1
+    job["status"] = {"phase": "Waiting", "target": {"uid": "1", "appliedReplicas": 0}}
+    due = [Round(START + later, 300, False).needs_full_size(Job.of(job, Timeline())) for later in (0, 120, HOUR)]
+    assert due == [False, False, True]

@@ -93,3 +93,12 @@ def test_lookahead_does_not_flip_on_a_flat_signal_with_free_restarts(most):
     spec = reference_job(policy=Policy.LOOKAHEAD, restart_overhead_seconds=0.0, max_replicas=most, scaling=Scaling())
     spec = replace(spec, cmin_seconds=4 * HOUR, cmax_seconds=12 * HOUR, interval_seconds=600)
     assert len(sizes(replay(spec, 10 * HOUR, hourly(solar() * 0 + 300).view_at))) <= 3
+
+
+def test_the_start_up_of_a_pod_that_is_only_delayed_is_no_loss():
+    story = Story(batch_job("work", 1, 1), powerWatts=1000).at(grid=CLEAN)
+    pods = ran(0, 1, 1, (0.1,))
+    (span,) = pods.usage.spans
+    spans = span._replace(end=span.start + 0.9 * HOUR, ready=0), span._replace(start=span.start + 0.9 * HOUR)
+    status = story.at(1, grid=CLEAN, pods=pods._replace(usage=pods.usage._replace(spans=spans))).status
+    assert (status["emissionsGrams"], status["savedGrams"]) == (100, 0)

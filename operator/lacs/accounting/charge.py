@@ -9,7 +9,15 @@ from lacs.model.state import Accounts
 JOULES_PER_KWH = 3.6e6
 
 
-def charge(accounts: Accounts, spec: JobSpec, seen: Observation, lost_seconds: float, full_replicas: int) -> Accounts:
+def charge(
+    accounts: Accounts,
+    spec: JobSpec,
+    seen: Observation,
+    lost_seconds: float,
+    full_replicas: int,
+    only_delayed: bool = False,
+) -> Accounts:
+    """A job that is `only_delayed` would have run just the same at its creation, start-up and retries included."""
     if not seen.usage.spans and not lost_seconds:
         return accounts
     watts = seen.power_watts * spec.pue
@@ -27,10 +35,17 @@ def charge(accounts: Accounts, spec: JobSpec, seen: Observation, lost_seconds: f
     new_work = max(spent - lost - accounts.baseline_work_seconds, 0.0)
     start = spec.created + accounts.baseline_elapsed_seconds
     seconds = new_work / spec.scaling.speed(full_replicas)
+    baseline = [Span(start, start + seconds, full_replicas, full_replicas)]
+    if only_delayed:
+        baseline, seconds = [], 0.0
+        for span in seen.usage.spans:
+            baseline.append(span._replace(start=start + seconds, end=start + seconds + span.end - span.start))
+            seconds += span.end - span.start
     baseline_grams = grams
     if seen.steered:
-        baseline_grams = full_replicas * watts * integrate(seen.signal, start, start + seconds)[0] / JOULES_PER_KWH
-    accounts = _with_costs(accounts, seen, watts, Span(start, start + seconds, full_replicas, full_replicas))
+        exposure = sum(each.running * integrate(seen.signal, each.start, each.end)[0] for each in baseline)
+        baseline_grams = watts * exposure / JOULES_PER_KWH
+    accounts = _with_costs(accounts, seen, watts, baseline)
     return accounts._replace(
         work_spent_seconds=spent,
         work_lost_seconds=lost,
@@ -43,7 +58,7 @@ def charge(accounts: Accounts, spec: JobSpec, seen: Observation, lost_seconds: f
     )
 
 
-def _with_costs(accounts: Accounts, seen: Observation, watts: float, baseline: Span) -> Accounts:
+def _with_costs(accounts: Accounts, seen: Observation, watts: float, baseline: list[Span]) -> Accounts:
     """Two currencies are never added, so a job keeps to its first."""
     price = seen.signal.price
     if price is None or not len(price.per_kwh) or accounts.currency not in (None, price.currency):
@@ -57,6 +72,6 @@ def _with_costs(accounts: Accounts, seen: Observation, watts: float, baseline: S
     return accounts._replace(
         currency=price.currency,
         cost=accounts.cost + cost,
-        baseline_cost=accounts.baseline_cost + (cost_of(baseline) if seen.steered else cost),
+        baseline_cost=accounts.baseline_cost + (sum(map(cost_of, baseline)) if seen.steered else cost),
         priced_joules=accounts.priced_joules + joules,
     )

@@ -11,6 +11,9 @@ from lacs.model.job import JobSpec
 from lacs.model.manifest import SCALED_JOB, Manifest
 from lacs.model.times import Instant, parse_time
 
+RUN_NOW: Manifest = {"spec": {"policy": "RunNow", "override": None}}
+"""A merge patch that ends a job's wait for good."""
+
 
 def read_job(manifest: Manifest, created: Instant, history_seconds: tuple[float, ...] = ()) -> JobSpec:
     """Raises LacsError naming the wrong field. A relative deadline counts from `created`, or from when a labelled

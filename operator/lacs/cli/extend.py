@@ -3,6 +3,7 @@
 import click
 
 from lacs.api.durations import is_duration, parse_duration, write_duration
+from lacs.api.labels import DEADLINE_LABEL, MAX_DELAY_LABEL
 from lacs.cli.kubectl import Scope, with_cluster
 from lacs.cli.runs import NAME_HELP, find_run, is_finished
 from lacs.cli.terminal import printable
@@ -10,6 +11,8 @@ from lacs.controller.jobs.snapshot import Job
 from lacs.model.clock import Timeline
 from lacs.model.errors import LacsError
 from lacs.model.times import format_time
+
+_LABELS = {"deadline": DEADLINE_LABEL, "maxDelay": MAX_DELAY_LABEL}
 
 
 @click.command("extend", epilog=NAME_HELP)
@@ -29,11 +32,30 @@ async def command(scope: Scope, name: str, by: float) -> None:
         changes["deadline"] = _later(job, deadline, by)
     if delay := written.get("maxDelay"):
         changes["maxDelay"] = write_duration(parse_duration(delay) + by)
+    if job.ownership.is_labelled:
+        # The labels are what the job's spec is made from, also after a restore from a backup.
+        if deadline:
+            changes["deadline"] = write_duration(job.spec.deadline + by - job.spec.created)
+        await scope.kube.patch(
+            job.ownership.ref, {"metadata": {"labels": {_LABELS[key]: changes[key] for key in changes}}}
+        )
+    else:
+        await _edit(scope, job, changes)
+    _say(job, changes, by)
+
+
+async def _edit(scope: Scope, job: Job, changes: dict[str, str]) -> None:
+    written = job.manifest["spec"]
     guard = [{"op": "test", "path": f"/spec/{key}", "value": written[key]} for key in changes]
     await scope.kube.patch(
         job.ref, [*guard, *({"op": "add", "path": f"/spec/{key}", "value": it} for key, it in changes.items())]
     )
-    click.echo(printable(f"{job.ref}: " + ", ".join(f"{key} is now {value}" for key, value in changes.items())))
+
+
+def _say(job: Job, changes: dict[str, str], by: float) -> None:
+    click.echo(
+        printable(f"{job.ownership.ref}: " + ", ".join(f"{key} is now {value}" for key, value in changes.items()))
+    )
     if (next_run := job.spec.next_run) is not None and next_run < job.spec.deadline + by:
         click.echo(f"It is still planned to end before its CronJob's next run, at {format_time(next_run)}.")
 

@@ -2,6 +2,7 @@
 
 import click
 
+from lacs.api.job import RUN_NOW
 from lacs.cli.kubectl import Scope, with_cluster
 from lacs.cli.runs import NAME_HELP, find_run, is_finished
 from lacs.cli.terminal import printable
@@ -11,7 +12,7 @@ from lacs.controller.watchdog import run_at_full_size, start_held
 from lacs.kube.errors import ApiError
 from lacs.model.clock import Timeline
 from lacs.model.errors import LacsError
-from lacs.model.manifest import Ref, dig
+from lacs.model.manifest import Ref
 from lacs.workloads.held import is_held
 
 
@@ -35,9 +36,9 @@ async def command(scope: Scope, name: str) -> None:
     if job.status.reason == "Suspended":
         raise LacsError("Suspended", f"Someone else has suspended {job.ownership.ref}. Set its spec.suspend to false.")
     # A run that cannot be interrupted needs no more than its start, and so keeps the saving of its wait so far.
-    only_starts = job.ownership.is_labelled and dig(job.manifest, "spec", "interruptible") == "Never"
+    only_starts = job.ownership.keeps_size
     if not only_starts or "override" in job.manifest["spec"]:
-        await kube.patch(job.ref, {"spec": {"policy": "RunNow", "override": None}})
+        await kube.patch(job.ref, RUN_NOW)
     try:
         started = job.status.target is not None and await run_at_full_size(kube, job)
         if job.ownership.is_labelled and (target := await read_target(kube, job.manifest)) and is_held(target.manifest):

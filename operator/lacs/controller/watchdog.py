@@ -13,6 +13,7 @@ from lacs.controller.ledger.record import record_if_allowed
 from lacs.controller.patches import send_patch, set_metadata
 from lacs.controller.restore import read_target, restore_size
 from lacs.controller.runtime.election import LEASE, LEASE_NAME
+from lacs.engine.deadline import must_start_by
 from lacs.kube.client import Kube
 from lacs.kube.errors import UnknownKind
 from lacs.model.clock import Timeline
@@ -58,6 +59,8 @@ class Round(NamedTuple):
         if record is None:
             # It was applied while the operator was away, so its Job has never been created.
             return not job.ownership.has_original and self.is_due(_start_by_spec(job))
+        if job.steered and record.applied_replicas == 0 and self.is_due(must_start_by(spec, job.state)):
+            return True
         return job.steered and self.is_due(parse_time(status.latest_start_time) if status.latest_start_time else None)
 
 

@@ -1,6 +1,7 @@
 """The first half of a step: brings the accounts, the progress and the pace up to the present."""
 
 from lacs.accounting.charge import charge
+from lacs.engine.interruption import interruptible
 from lacs.engine.progress import first_progress, follow
 from lacs.engine.sizes import legal_sizes
 from lacs.model.job import Interruptible, JobSpec, Policy
@@ -43,7 +44,10 @@ def update_accounts(spec: JobSpec, state: JobState, seen: Observation) -> tuple[
         state = state._replace(last_g_per_kwh=seen.signal.g_per_kwh)
     elif not len(seen.signal.history):
         charged = charged._replace(signal=SignalView(g_per_kwh=state.last_g_per_kwh, price=seen.signal.price))
-    accounts = charge(_delay_baseline(state, seen), spec, charged, lost, state.full_replicas)
+    only_delayed = interruptible(spec, state, seen.workload) is Interruptible.NEVER
+    accounts = charge(
+        _delay_baseline(state, seen, only_delayed), spec, charged, lost, state.full_replicas, only_delayed
+    )
     done = accounts.work_done_seconds - state.progress.start_work_seconds
     progress, problem = follow(state.progress, spec, seen.workload, done - under_way)
     return state._replace(at=seen.now, accounts=accounts, progress=progress, pace=_pace(spec, state, seen)), problem
@@ -72,13 +76,15 @@ def is_stuck(spec: JobSpec, seen: Observation) -> bool:
     return seen.usage.starting_seconds > stuck_after_seconds(spec)
 
 
-def _delay_baseline(state: JobState, seen: Observation) -> Accounts:
+def _delay_baseline(state: JobState, seen: Observation, only_delayed: bool) -> Accounts:
     """Pods that were asked for and did not come, as under a quota, would have kept the baseline waiting too."""
     items, accounts = seen.workload.items, state.accounts
     asked = min(state.replicas, items.left) if items else state.replicas
     if not asked or state.at is None:
         return accounts
-    served = sum(min(span.ready / asked, 1.0) * (span.end - span.start) for span in seen.usage.spans)
+    served = sum(
+        (1.0 if only_delayed else min(span.ready / asked, 1.0)) * (span.end - span.start) for span in seen.usage.spans
+    )
     ending = seen.workload.ending
     until = min(seen.now, ending.at) if ending and ending.at is not None else seen.now
     delay = until - state.at - served

@@ -35,6 +35,11 @@ def is_suspended(run: Manifest) -> bool:
     return dig(run, *_flag(run)) is True
 
 
+def has_no_pods(run: Manifest) -> bool:
+    """Its owner has paused it by its size."""
+    return bool(dig(run, "spec", "parallelism") == 0)
+
+
 def is_queued(run: Manifest) -> bool:
     """Kueue owns its suspend flag."""
     return kueue_refusal(run) is not None
@@ -109,6 +114,8 @@ class Held:
     """Wraps the adapter of the run's kind. While it is held, it reads as paused by lacs."""
 
     inner: Workload
+    keeps_size: bool = False
+    """lacs chooses only its start, and its owner may resize it."""
 
     def companion(self, manifest: Manifest) -> Place | None:
         return self.inner.companion(manifest)
@@ -119,10 +126,13 @@ class Held:
     def read(self, target: Target) -> WorkloadState:
         run, held = target.manifest, is_held(target.manifest)
         workload = replace(self.inner.read(target), run_limit_seconds=_run_limit_seconds(run))
+        size = max(self.original(target).replicas, 1)
         if is_queued(run):
             # Kueue queues a workload again when its size changes, and its queue is no pause of a person's.
-            size = max(self.original(target).replicas, 1)
             return replace(workload, replicas=0 if held else size, suspended=False, limits=Limits(size, size, held))
+        if self.keeps_size:
+            size = workload.replicas or size
+            return replace(workload, suspended=not (held or workload.replicas), limits=Limits(size, size, held))
         if held:
             return replace(workload, suspended=False, limits=replace(workload.limits, can_pause=True, note=None))
         return workload
@@ -136,10 +146,10 @@ class Held:
     def resize(self, target: Target, replicas: int) -> Patch | None:
         if is_held(target.manifest) and not replicas:
             return None
-        return _started(target, self.inner.resize(target, replicas))
+        return _started(target, None if self.keeps_size else self.inner.resize(target, replicas))
 
     def restore(self, target: Target, original: Original) -> Patch | None:
-        return _started(target, self.inner.restore(target, original))
+        return _started(target, None if self.keeps_size else self.inner.restore(target, original))
 
 
 def _started(target: Target, size: Patch | None) -> Patch | None:

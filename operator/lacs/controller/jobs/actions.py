@@ -55,12 +55,26 @@ class RecordRun(NamedTuple):
     """Adds the stored status to the ledger. If that is refused, the actions after it are dropped."""
 
 
+class RunNow(NamedTuple):
+    """Sets the job's policy to that."""
+
+
 class Delete(NamedTuple):
     uid: str
 
 
 Action: TypeAlias = (
-    SetMetadata | PatchWorkload | WriteStatus | CreateJob | Resize | RestoreSize | Release | RecordRun | Delete | Event
+    SetMetadata
+    | PatchWorkload
+    | WriteStatus
+    | CreateJob
+    | Resize
+    | RestoreSize
+    | RunNow
+    | Release
+    | RecordRun
+    | Delete
+    | Event
 )
 
 

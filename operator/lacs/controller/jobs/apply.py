@@ -2,6 +2,7 @@
 
 import time
 
+from lacs.api.job import RUN_NOW
 from lacs.api.job_status import JobStatus
 from lacs.api.run_record import RUN_ANNOTATION
 from lacs.controller.context import Context
@@ -77,6 +78,8 @@ class Applier:
                 await restore_size(kube, self.manifest, leave)
             case actions.Release(again):
                 await release_job(kube, self.manifest, again=again, record=False)
+            case actions.RunNow():
+                await write_through_cache(context, self.manifest, kube.patch(self._snapshot.job.ref, RUN_NOW))
             case actions.Delete(uid):
                 await kube.delete(self._snapshot.job.ref, uid)
             case Event():

@@ -1,4 +1,4 @@
-"""Tells the owner of a labelled run, on the workload itself, how long it is held."""
+"""What passes between lacs and the owner of a labelled run, on the workload itself."""
 
 from datetime import datetime
 from zoneinfo import ZoneInfo
@@ -7,8 +7,16 @@ from lacs.api.job_status import JobStatus
 from lacs.controller.events import Event
 from lacs.controller.jobs.actions import Action, PatchWorkload
 from lacs.controller.jobs.snapshot import Snapshot
+from lacs.model.job import Policy
 from lacs.model.times import DAY, Instant, parse_time
-from lacs.workloads.held import set_start_by
+from lacs.workloads.held import is_held, is_marked, set_start_by
+
+
+def was_resumed(snapshot: Snapshot) -> bool:
+    """A person has ended our hold on a run that the policy could pause again."""
+    job, run = snapshot.job, snapshot.target.manifest if snapshot.target else {}
+    may_pause = job.ownership.is_labelled and not job.ownership.keeps_size and job.spec.policy is not Policy.RUN_NOW
+    return may_pause and is_marked(run) and not is_held(run)
 
 
 def announce(snapshot: Snapshot, status: JobStatus) -> tuple[Action, ...]:

@@ -87,6 +87,8 @@ class Observer:
             return replace(snapshot, refusal=refusal)
         watches_autoscalers = not (job.dry_run or job.status.finished)
         workload = self._on_our_clock(ownership.adapter.read(target), snapshot.now)
+        if ownership.keeps_size and job.state.replicas > workload.replicas > 0:
+            job = replace(job, state=job.state._replace(replicas=workload.replicas))
         if isinstance(job.parsed, JobSpec):
             job = replace(job, parsed=with_defaults(job.spec, workload, ownership.own_size(job.status, target)))
         return replace(

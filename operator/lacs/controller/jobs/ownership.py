@@ -49,6 +49,11 @@ class _Base:
     def adapter(self) -> Workload:
         return adapter_for(self.ref.kind)
 
+    @property
+    def keeps_size(self) -> bool:
+        """lacs chooses only its start, and its owner may resize it."""
+        return False
+
     def own_size(self, status: JobStatus, target: Target) -> int:
         """The size that it would have without lacs."""
         raise NotImplementedError
@@ -204,7 +209,16 @@ class LabelledWorkload(ExistingWorkload):
 
     @property
     def adapter(self) -> Workload:
-        return held.Held(adapter_for(self.ref.kind))
+        return held.Held(adapter_for(self.ref.kind), self.keeps_size)
+
+    @property
+    def keeps_size(self) -> bool:
+        spec = self.job["spec"]
+        stretches = spec.get("maxReplicas") or spec.get("minReplicas") or spec.get("allowedReplicas")
+        return spec.get("interruptible") == Interruptible.NEVER and not stretches
+
+    def own_size(self, status: JobStatus, target: Target) -> int:
+        return self.adapter.original(target).replicas if self.keeps_size else super().own_size(status, target)
 
     def recognises(self, manifest: Manifest) -> bool:
         return bool(scaled_job_name(manifest) == self.job["metadata"]["name"])

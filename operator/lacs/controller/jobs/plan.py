@@ -13,6 +13,7 @@ from lacs.controller.jobs.actions import (
     Release,
     Resize,
     RestoreSize,
+    RunNow,
     SetMetadata,
     WriteStatus,
 )
@@ -55,6 +56,8 @@ def plan_job(snapshot: Snapshot, memo: Memo) -> Plan:
         return _unmanaged(snapshot, memo, snapshot.refusal, Leave.AS_FOUND if job.dry_run else Leave.RUNNING)
     if snapshot.target is None:
         return _target_missing(snapshot, memo)
+    if held_runs.was_resumed(snapshot):
+        return Plan((RunNow(),), snapshot.now, memo)
     if waiting := _await_restored_job(snapshot, memo):
         return waiting
     outcome = decide_size(snapshot, memo)

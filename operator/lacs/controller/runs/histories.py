@@ -5,12 +5,14 @@ from typing import NamedTuple
 
 from lacs.api.cron_job import CRON_JOB_LABEL
 from lacs.api.history import HistorySpec, PastRun, history_name
+from lacs.api.job_spec import ScalingProfile
 from lacs.api.labels import SERIES_LABEL, series_of
 from lacs.api.past_lengths import KEPT
 from lacs.controller.context import Context
 from lacs.controller.watch.group import InformerGroup
 from lacs.kube.informer import Change
 from lacs.kube.packing import identity
+from lacs.model.job import Interruptible
 from lacs.model.manifest import CRON_JOB, HISTORY, Manifest, Ref, dig, owner_reference
 from lacs.model.times import DAY, Instant, format_time, parse_time
 
@@ -46,11 +48,10 @@ class Histories:
 
     def note_job(self, job: Manifest) -> None:
         status = job.get("status") or {}
-        uid, seconds = dig(status, "target", "uid"), status.get("lengthSeconds")
-        if status.get("phase") == "Succeeded" and uid and seconds and _learns(job):
-            self.note(
-                job["metadata"]["namespace"], series_of(job), Length(parse_time(status["completionTime"]), uid, seconds)
-            )
+        uid = dig(status, "target", "uid")
+        if status.get("phase") == "Succeeded" and uid and status.get("lengthSeconds") and _learns(job):
+            length = Length(parse_time(status["completionTime"]), uid, work_to_allow(job))
+            self.note(job["metadata"]["namespace"], series_of(job), length)
 
     def note(self, namespace: str, series: str, length: Length) -> None:
         ref = _ref(namespace, series)
@@ -111,6 +112,17 @@ class Histories:
 def latest(lengths: tuple[Length, ...]) -> tuple[Length, ...]:
     """Oldest first. A run that is given twice keeps its first length."""
     return tuple(sorted({each.uid: each for each in reversed(lengths)}.values())[-KEPT:])
+
+
+def work_to_allow(job: Manifest) -> float:
+    """For an uninterrupted run, its whole time at its size: pods that start slowly or idle need that too."""
+    status = job["status"]
+    work: float = status["lengthSeconds"]
+    start = next((each for each in status.get("decisions", ()) if each["replicas"]), None)
+    if status.get("interruptible") != Interruptible.NEVER or start is None:
+        return work
+    speed = ScalingProfile.parse(job["spec"].get("scaling", {})).resolve().speed(start["replicas"])
+    return max(work, (parse_time(status["completionTime"]) - parse_time(start["time"])) * speed)
 
 
 def _learns(job: Manifest) -> bool:

@@ -56,23 +56,29 @@ def plan_run(snapshot: Snapshot) -> tuple[Action, ...]:
     run = run if was_held else labels.with_inherited(run, snapshot.cron_job)
     if why := _why_not(snapshot, run, job):
         return _let_go(snapshot.run, job, Event("Started", f"Started now, as {why}."))
-    record = job and LabelledRun.of(job)
-    if record and record.settings == labels.digest(run):
-        return ()
+    record = LabelledRun.of(job) if job else None
     if not job and not held.is_marked(run) and _needs_none(snapshot):
         return ()
     try:
-        wanted = _job_for(snapshot, run, record or None)
+        wanted = _job_for(snapshot, run, record)
     except LacsError as error:
         warning = Event(error.reason, f"It runs without waiting for cleaner power. {error.message}", warning=True)
         return *_let_go(snapshot.run, job), warning
     if job:
-        annotations = job["metadata"]["annotations"] | wanted["metadata"]["annotations"]
-        metadata = job["metadata"] | {"annotations": annotations, "labels": wanted["metadata"]["labels"]}
-        return (Update(job | {"metadata": metadata, "spec": wanted["spec"]}),)
+        return _update(job, wanted, same_labels=record is not None and record.settings == labels.digest(run))
     if was_held or is_manual(run) or snapshot.dry_run or wanted["spec"].get("dryRun"):
         return (Create(wanted),)
     return Create(wanted), Event("NotHeld", "It runs at once, and is measured: lacs did not hold it at its creation.")
+
+
+def _update(job: Manifest, wanted: Manifest, same_labels: bool) -> tuple[Action, ...]:
+    """An edit to the job's spec stands until the labels change. The record also follows its CronJob's schedule."""
+    metadata = job["metadata"] | {"annotations": job["metadata"]["annotations"] | wanted["metadata"]["annotations"]}
+    if same_labels:
+        return () if metadata == job["metadata"] else (Update(job | {"metadata": metadata}),)
+    started_by_hand = {"policy": "RunNow"} if job["spec"].get("policy") == "RunNow" else {}
+    metadata["labels"] = wanted["metadata"]["labels"]
+    return (Update(job | {"metadata": metadata, "spec": wanted["spec"] | started_by_hand}),)
 
 
 def _why_not(snapshot: Snapshot, run: Manifest, job: Manifest | None) -> str | None:
@@ -87,7 +93,8 @@ def _why_not(snapshot: Snapshot, run: Manifest, job: Manifest | None) -> str | N
 
 def _needs_none(snapshot: Snapshot) -> bool:
     """For a run that we do not hold. Once started, it has had its CarbonScaledJob, and somebody has deleted that."""
-    return held.was_started(snapshot.run) or held.is_suspended(snapshot.run) or snapshot.uninstalling
+    run = snapshot.run
+    return held.was_started(run) or held.is_suspended(run) or held.has_no_pods(run) or snapshot.uninstalling
 
 
 def _let_go(run: Manifest, job: Manifest | None, *if_held: Event) -> tuple[Action, ...]:
@@ -105,5 +112,5 @@ def _job_for(snapshot: Snapshot, run: Manifest, record: LabelledRun | None) -> M
     job["metadata"] |= {"ownerReferences": [owner_reference(run)], "finalizers": [FINALIZER]}
     if not (held.is_marked(run) or held.was_started(run) or snapshot.dry_run or job["spec"].get("dryRun")):
         job["spec"] = {key: value for key, value in job["spec"].items() if key not in _SIZE_FIELDS}
-        job["spec"]["policy"] = "RunNow"
+        job["spec"] |= {"policy": "RunNow", "interruptible": "Never"}
     return job

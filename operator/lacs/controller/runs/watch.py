@@ -74,12 +74,13 @@ class RunWatch:
                 "" if owner and SERIES_LABEL not in (dig(manifest, "metadata", "labels") or ()) else series_of(manifest)
             )
             return _Run(None, uid, labelled, own, self._length(manifest)), False
+        paused = held.is_suspended(manifest) or held.has_no_pods(manifest)
         facts = (
             manifest["metadata"]["uid"],
             uid,
             digest(manifest),
             held.is_marked(manifest),
-            held.is_suspended(manifest),
+            paused,
         )
         return _Run(hash(facts), uid, labelled), labelled
 

@@ -70,7 +70,7 @@ def _change(workload: Manifest, memory: Memory, now: Instant) -> Manifest | None
 def _is_never_held(run: Manifest, memory: Memory) -> bool:
     """Kueue's own webhook may have suspended it already."""
     suspended = held.is_suspended(run) and not held.is_queued(run)
-    if suspended or is_manual(run) or run["spec"].get("parallelism") == 0 or held.is_marked(run):
+    if suspended or is_manual(run) or held.has_no_pods(run) or held.is_marked(run):
         return True
     named = bool(run["metadata"].get("name"))
     return annotation(run, held.STARTED_ANNOTATION) is not None or (named and memory.has_hand_written(Ref.of(run)))
