@@ -932,8 +932,7 @@ spec:
                   message: must be EUR with energyCharts, as prices are never converted
                   rule: '!has(self.energyCharts) || self.currency == ''EUR'''
               bounds:
-                description: Pins the lowest and highest intensity to expect. By default they are those of the last three
-                  days.
+                description: Pins the lowest and highest intensity to expect. By default each job forecasts its own.
                 properties:
                   lower:
                     description: In g/kWh.
@@ -1052,6 +1051,25 @@ spec:
                 maxLength: 40
                 type: string
                 description: When the provider's forecast ends. Absent when the source or the plan has none.
+              expected:
+                description: Absent until there are two days of history, or the provider has a forecast.
+                properties:
+                  start:
+                    description: Of the first hour.
+                    format: date-time
+                    maxLength: 40
+                    type: string
+                  hourly:
+                    description: In g/kWh, for each hour of the coming day.
+                    items:
+                      type: integer
+                    maxItems: 48
+                    minItems: 1
+                    type: array
+                required:
+                - start
+                - hourly
+                type: object
               warmingUp:
                 type: boolean
                 description: True while bounds come from under a day of history, and so are provisional.

@@ -21,6 +21,7 @@ from lacs.controller.jobs.ownership import Leave
 from lacs.controller.jobs.sizing import Outcome, accounts_after_deletion, accounts_until_now, decide_size
 from lacs.controller.jobs.snapshot import TARGET_DELETED, TARGET_NOT_FOUND, Memo, Snapshot
 from lacs.controller.jobs.status_writes import store, write
+from lacs.controller.jobs.wind_down import wind_down
 from lacs.engine.propose import reading_is_late
 from lacs.model.manifest import has_any_finalizer, has_finalizer, is_released
 from lacs.model.reasons import Reason, ReasonMessage
@@ -197,6 +198,8 @@ def _deleting(snapshot: Snapshot, memo: Memo) -> Plan:
     if job.ownership.is_labelled and snapshot.workload and snapshot.workload.ending:
         # It is deleted with its workload, which a time to live of 0 does as soon as that ends.
         return _steer(snapshot, memo, decide_size(snapshot, memo))
+    if waiting := wind_down(snapshot, memo):
+        return waiting
     owes_size = has_finalizer(job.manifest) and not siblings.has_successor(snapshot)
     restore = (RestoreSize(Leave.DELETED),) if owes_size else ()
     status = ledger.last_status(snapshot, memo)

@@ -169,6 +169,8 @@ class Memo(NamedTuple):
     refusal: ReasonMessage | None = None
     """Why the last resize was refused. Until this process has tried one, the Ready condition says."""
     signal_revision: str | None = None
+    winding_down: float | None = None
+    """When, on the monotonic clock, its deletion began to wait for its pods to stop."""
     awaits_reading: bool = False
     awaits_pods: bool = False
     """It shrinks as pods finish, so it should be reconciled as soon as one does."""
