@@ -5,6 +5,8 @@ import pytest
 from lacs.api.crds import definitions
 
 CRDS = {crd["spec"]["names"]["kind"]: crd["spec"]["versions"][0] for crd in definitions()}
+SHOWN_AS = {"object": "string"}
+"""kubectl prints a map as JSON."""
 
 
 def fields(kind):
@@ -29,7 +31,7 @@ def test_every_string_list_and_map_has_a_maximum_length(kind):
     unbounded = [
         path
         for path, schema in fields(kind).items()
-        if (schema["type"] in ("string", "array") or "additionalProperties" in schema)
+        if (schema.get("type") in ("string", "array") or "additionalProperties" in schema)
         and not schema.keys() & {"maxLength", "enum", "maxItems", "maxProperties"}
     ]
     assert unbounded == []
@@ -43,7 +45,9 @@ def test_no_bound_is_a_fraction_which_the_api_server_would_truncate(kind):
 
 @pytest.mark.parametrize("kind", CRDS)
 def test_every_column_shows_a_field_of_its_type(kind):
-    types = {path: schema["type"] for path, schema in fields(kind).items()} | {".metadata.creationTimestamp": "date"}
+    types = {path: SHOWN_AS.get(it.get("type"), it.get("type")) for path, it in fields(kind).items()} | {
+        ".metadata.creationTimestamp": "date"
+    }
     columns = {
         re.sub(r"\[\?.*\]", "[]", column["jsonPath"]): column["type"]
         for column in CRDS[kind]["additionalPrinterColumns"]

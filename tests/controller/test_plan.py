@@ -99,7 +99,7 @@ def test_the_phase_and_size_for_each_reason(reason):
 
 def test_the_table_has_every_reason_but_the_one_that_a_release_writes():
     assert set(Reason) - set(REASONS) == {Reason.RELEASED}
-    assert released().plan.actions == (Release(again=False),)
+    assert released().plan.actions == (Release(again=False), RecordRun())
 
 
 def story_of(reason):
