@@ -1,7 +1,7 @@
 """The deadline holds for slow and uneven items, on a grid that gives no reason to start early."""
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from lacs.engine.step import step
@@ -62,6 +62,7 @@ def test_a_slow_job_waits_and_is_on_time_with_the_default_margin(count, speed, s
 
 @quick
 @given(st.integers(2, 60), st.floats(0.6, 1.5), intervals, st.integers(1, 8), st.floats(8, 48))
+@example(count=2, speed=0.625, interval=5 * MINUTE, most=2, hours=17)
 def test_even_items_at_60_percent_of_the_declared_speed_or_more_are_on_time(count, speed, interval, most, hours):
     spec = job(interval_seconds=interval, max_replicas=most, deadline=START + hours * HOUR)
     items = [12 * HOUR / count / speed] * count
