@@ -4,20 +4,25 @@ fleet replays the runs as reference jobs on 32 pods. assess gives a history the 
 would wait, and a deadline of 24 h. speed times one plan for 100 and for 1,000 jobs.
 """
 
+import asyncio
 import sys
 import time
 from dataclasses import replace
 from itertools import accumulate
 from pathlib import Path
 from statistics import median
+from types import SimpleNamespace
 
 import numpy as np
 
 from benchmarks.reference import read_grids, spec_at
+from lacs.controller.capacity.planner import Planner
 from lacs.engine.capacity.allocate import allocate
 from lacs.engine.capacity.board import Timing
 from lacs.engine.capacity.claims import Resource
 from lacs.engine.step import step
+from lacs.metrics.export import Metrics
+from lacs.model.clock import Timeline
 from lacs.model.grant import Grant
 from lacs.model.job import Interruptible, Policy
 from lacs.model.observation import Observation, Usage
@@ -100,8 +105,20 @@ def claims_of(count, policies, never_share, resource):
     return claims, [claim.moved(draw.uniform(0, DAY)) for claim in claims]
 
 
+async def longest_stall(room, claims, foreseen):
+    """How long the event loop goes without a turn while the operator's planner works."""
+    clock = SimpleNamespace(now=lambda: START, after=lambda seconds: START + seconds, timeline=Timeline())
+    planner = Planner(SimpleNamespace(clock=clock, metrics=Metrics()))
+    planning, longest = asyncio.create_task(planner.plan(frozenset(), room, claims, foreseen, {})), 0.0
+    while not planning.done():
+        began = time.monotonic()
+        await asyncio.sleep(0.001)
+        longest = max(longest, time.monotonic() - began)
+    return longest
+
+
 def speed():
-    print("| Jobs | 100 | 1,000 | Ratio |\n|---|---|---|---|")
+    print("| Jobs | 100 | 1,000 | Ratio | Longest stall |\n|---|---|---|---|---|")
     resource = Resource("CarbonPool all", "pods")
     for name, (policies, never_share, pods_each) in CROWDS.items():
         seconds = []
@@ -113,7 +130,9 @@ def speed():
                 allocate(Timing(START, 2.0, True), {resource: pods_each * count}, claims, foreseen)
                 times.append(time.process_time() - began)
             seconds.append(median(times))
-        print(f"| {name} | {seconds[0]:.2f} s | {seconds[1]:.2f} s | {seconds[1] / seconds[0]:.1f} |", flush=True)
+        stall = asyncio.run(longest_stall({resource: pods_each * count}, claims, foreseen))
+        figures = f"{seconds[0]:.2f} s | {seconds[1]:.2f} s | {seconds[1] / seconds[0]:.1f} | {1000 * stall:.0f} ms"
+        print(f"| {name} | {figures} |", flush=True)
 
 
 if __name__ == "__main__":

@@ -155,3 +155,15 @@ def test_the_watchdog_is_given_the_latest_start_that_leaves_room_for_the_others(
     grants = allocate(HOURLY, {PODS: 4}, [claim("a", work=20, **NEVER), claim("b", work=8, **NEVER)]).grants
     starts = [decide(work, grant=grants[name], **NEVER).start_by for name, work in (("a", 20), ("b", 8))]
     assert [(at - START) / HOUR for at in starts] == [19, 17]
+
+
+def test_runs_of_unknown_length_queue_without_alarm():
+    claims = [claim(name, work=0, due=2, start_by=START) for name in "abcde"]
+    allocation = allocate(Timing(START, 2.0, True), {PODS: 4}, claims)
+    assert (sorted(sizes(allocation).values()), at_risk(allocation)) == ([0, 0, 0, 0, 4], set())
+
+
+def test_max_delay_is_kept_like_a_deadline():
+    claims = [claim("first", due=9, **NEVER, **NOW), claim("soon", start_by=START + HOUR, **NEVER)]
+    assert sizes(allocate(HOURLY, {PODS: 4}, claims))["first"] == 0
+    assert sizes(allocate(HOURLY, {PODS: 4}, [claims[0], claim("any time", **NEVER)]))["first"] == 4

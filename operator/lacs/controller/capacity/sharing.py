@@ -1,6 +1,7 @@
 """Joins the jobs' reconciles to the allocator. Each is given a grant, and leaves a claim for the next plan."""
 
 import asyncio
+import logging
 import math
 import time
 from collections.abc import Callable
@@ -24,6 +25,8 @@ from lacs.model.reasons import Reason
 from lacs.workloads.contract import Pods
 from lacs.workloads.fields import section
 from lacs.workloads.quota import pod_shape
+
+log = logging.getLogger(__name__)
 
 GATHER_WALL_SECONDS = 0.05
 QUIET_WALL_SECONDS = 5.0
@@ -141,7 +144,11 @@ class Sharing:
         while True:
             self._wake.clear()
             started = time.monotonic()
-            await self._plan_what_changed()
+            try:
+                await self._plan_what_changed()
+            except Exception:
+                log.exception("Cannot plan the jobs under quotas and pools, and will try again.")
+                self._plans = {}
             self._reports.changed.set()
             # Planning takes at most half of the time, however fast things change.
             await asyncio.sleep(max(time.monotonic() - started, GATHER_WALL_SECONDS))

@@ -21,8 +21,8 @@ from lacs.model.signal import SignalView
 from lacs.model.state import IntervalDecision
 from lacs.model.times import Instant
 
-OVERRUN_SHARE = 0.1
-"""Of `cmax`: the work still expected of a job that has done all of it."""
+GUESS_SHARE = 0.1
+"""What is expected of a job with no known bound: this share of `cmax` once past it, or else of the time allowed."""
 _FORECAST_REASONS = (Reason.CARBON_HIGH, Reason.CARBON_LOW, Reason.DEADLINE_NEAR, Reason.MIN_REPLICAS)
 
 
@@ -111,15 +111,9 @@ def claim_of(facts: Facts, own: IntervalDecision) -> Claim:
     items_left = max(workload.items.left, 1) if workload.items else None
     sizes = _usable_sizes(facts, legal, items_left)
 
-    work = budget.left_seconds or OVERRUN_SHARE * budget.cmax_seconds or UNKNOWN_RUN_SECONDS * sizes.speeds[-1]
-    deadline, finish_by = budget.deadline, budget.finish_by + budget.reserve_seconds
-    if not running and (start_by := must_start_by(spec, state)) is not None and (rigid or not spec.has_deadline):
-        # A start in time is an end in time, for a run that is not paused.
-        latest = max(start_by, seen.now + 1.0) + work / sizes.speeds[-1]
-        deadline, finish_by = min(deadline, latest), min(finish_by, latest)
-    elif not spec.has_deadline or not spec.length_known:
-        latest = seen.now + 2 * work / sizes.speeds[-1]
-        deadline, finish_by = (deadline if spec.has_deadline else latest), min(finish_by, latest)
+    guess_seconds = min(UNKNOWN_RUN_SECONDS, GUESS_SHARE * max(spec.ends_by - spec.created, 1.0))
+    work = budget.left_seconds or GUESS_SHARE * budget.cmax_seconds or guess_seconds * sizes.speeds[-1]
+    deadline, finish_by = _ends(facts, work / sizes.speeds[-1], started=bool(running))
 
     override = spec.override_at(seen.now)
     plans = spec.policy is Policy.LOOKAHEAD and own.reason in _FORECAST_REASONS and not spec.min_dwell_seconds
@@ -128,7 +122,7 @@ def claim_of(facts: Facts, own: IntervalDecision) -> Claim:
         work,
         _likely_seconds(facts, work),
         deadline,
-        min(finish_by, deadline),
+        finish_by,
         arrives=override.until if override and not override.replicas else spec.created,
         interval_seconds=spec.interval_seconds,
         reserve_seconds=budget.reserve_seconds * budget.top_speed,
@@ -147,6 +141,18 @@ def claim_of(facts: Facts, own: IntervalDecision) -> Claim:
         restart_seconds=spec.restart_overhead_seconds,
         watts=(seen.power_watts or 1.0) * spec.pue,
     )
+
+
+def _ends(facts: Facts, run_seconds: float, started: bool) -> tuple[Instant, Instant]:
+    """The deadline, and that less its margins. A start within `maxDelay` counts as an end one run later."""
+    spec, budget, now = facts.spec, facts.budget, facts.seen.now
+    deadline, start_by = budget.deadline, None if started else must_start_by(spec, facts.state)
+    # With no length, `start_by` is the creation: it wants to start at once, but nobody has promised that.
+    if start_by is not None and start_by > spec.created and facts.interruptible is Interruptible.NEVER:
+        deadline = min(deadline, max(start_by, now + 1.0) + run_seconds)
+    elif not spec.has_deadline:
+        deadline = min(deadline, now + 2 * run_seconds)
+    return deadline, min(budget.finish_by + budget.reserve_seconds, deadline)
 
 
 def _usable_sizes(facts: Facts, legal: Sizes, items_left: int | None) -> Sizes:
