@@ -78,7 +78,6 @@ def test_each_job_with_little_to_gain_gets_its_reason_and_no_command(lacs, folde
         (cron_job("noon", "0 12 * * *"), "StartsClean"),
         (cron_job("long", annotations={"lacs.dev/max-runtime": "11h"}), "NoSlack"),
         (cron_job("too-long", annotations={"lacs.dev/max-runtime": "13h"}), "LongerThanDeadline"),
-        (cron_job("items", "0 22 * * *", job={"parallelism": 4, "completions": 4}), "SlowItems"),
         (cron_job("off", suspend=True), "Suspended"),
         (cron_job("paused", job={"suspend": True}), "CreatedSuspended"),
         (cron_job("typo", labels={"lacs.dev/deadline": "soon"}), "InvalidLabel"),
@@ -244,3 +243,9 @@ def test_a_user_who_may_only_list_can_assess_the_whole_cluster(lacs, cluster, ku
         assert kube.get("CronJob", "etl")["metadata"]["labels"] == {"lacs.dev/deadline": "12h"}
     finally:
         kube.delete("CronJob")
+
+
+def test_a_cron_job_of_several_pods_saves_the_same_share_as_one_of_one(lacs, folder, grid):
+    jobs = (cron_job(f"pods-{n}", "0 22 * * *", job={"parallelism": n, "completions": n}) for n in (1, 4))
+    four, one = json.loads(lacs("assess", "-f", folder(*jobs), grid, "-ojson").out)["series"]
+    assert four["saving"] == pytest.approx(one["saving"]) and one["saving"] > 0

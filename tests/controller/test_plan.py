@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pytest
 
-from lacs.controller.jobs.actions import Delete, Release, RestoreSize
+from lacs.controller.jobs.actions import Delete, RecordRun, Release, RestoreSize
 from lacs.controller.jobs.ownership import Leave
 from lacs.controller.jobs.snapshot import PodUsage
 from lacs.model.grant import Grant

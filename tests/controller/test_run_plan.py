@@ -14,9 +14,16 @@ from lacs.controller.runs.plan import Snapshot, plan_run
 from lacs.controller.watchdog import Round
 from lacs.controller.webhook.certificates import LIFETIME_SECONDS, MOST_TRUSTED, bundle_with, issue
 from lacs.controller.webhook.review import Memory, review
+from lacs.engine.lengths import with_defaults
+from lacs.engine.step import step
 from lacs.model.clock import Timeline
+from lacs.model.observation import Observation, Usage
+from lacs.model.signal import SignalView
+from lacs.model.state import JobState
 from lacs.model.times import DAY, HOUR, format_time
 from lacs.workloads import held
+from lacs.workloads.contract import Target
+from lacs.workloads.job import Job as JobAdapter
 from tests.support.grids import START
 from tests.support.labelled import cron_job, run_of, with_labels
 from tests.support.manifests import batch_job, scaled_job
@@ -147,3 +154,12 @@ def test_the_watchdog_keeps_max_delay_once_an_override_has_ended():
     job["status"] = {"phase": "Waiting", "target": {"uid": "1", "appliedReplicas": 0}}
     due = [Round(START + later, 300, False).needs_full_size(Job.of(job, Timeline())) for later in (0, 120, HOUR)]
     assert due == [False, False, True]
+
+
+@pytest.mark.parametrize(("spec", "hours"), [(None, 9), ("{cmax: 4h, maxReplicas: 4}", 6)])
+def test_no_time_is_kept_for_a_slow_pod_where_the_bound_is_of_a_whole_run(spec, hours):
+    run = held_run(with_labels(batch_job("etl", 4, 4), spec, {} if spec else {"lacs.dev/max-runtime": "1h"}))
+    job = read_job(plan_run(Snapshot(run))[0].job, START)
+    workload = held.Held(JobAdapter(), keeps_size=spec is None).read(Target(run))
+    seen = Observation(START, SignalView(g_per_kwh=400), workload, Usage(), 1.0)
+    assert (step(with_defaults(job, workload, 4), JobState(), seen).budget.latest_start - START) // HOUR == hours

@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import Self
 
 from lacs.api.base import ApiModel, Time, Word
-from lacs.model.job import JobSpec
+from lacs.model.job import Interruptible, JobSpec
 from lacs.model.manifest import GROUP, Manifest, annotation
 from lacs.model.times import parse_time
 
@@ -19,6 +19,8 @@ class LabelledRun(ApiModel):
     """Its CronJob deletes it if it is still there at `next_run`."""
     from_cron_job: bool = False
     """Its CronJob was labelled, so taking that label off starts it."""
+    stretches: bool = False
+    """Its annotation gives it other sizes, or a `cmax`. Otherwise its length is that of a whole run at its own size."""
     settings: Word = ""
     """A digest of the workload's labels and annotations. The spec is written again only when they change."""
 
@@ -39,5 +41,8 @@ class LabelledRun(ApiModel):
 
     def applied_to(self, spec: JobSpec) -> JobSpec:
         return replace(
-            spec, next_run=parse_time(self.next_run) if self.next_run else None, declared_length_only=self.replaced
+            spec,
+            next_run=parse_time(self.next_run) if self.next_run else None,
+            declared_length_only=self.replaced,
+            timed_whole=spec.interruptible is Interruptible.NEVER and not (self.stretches or spec.max_replicas),
         )

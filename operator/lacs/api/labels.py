@@ -138,6 +138,7 @@ def scaled_job_for(
         next_run=None if due is None else format_time(due),
         replaced=dig(cron_job, "spec", "concurrencyPolicy") == "Replace",
         from_cron_job=cron_job is not None and is_labelled(cron_job),
+        stretches=bool(_extra_fields(run).keys() & {"cmax", "maxReplicas", "minReplicas", "allowedReplicas"}),
         settings=digest(run),
     )
     metadata = {

@@ -68,6 +68,8 @@ class JobSpec:
     length_source: LengthSource = LengthSource.DECLARED
     declared_length_only: bool = False
     """Ending after `next_run` would lose its work, so it may not wait on a learned length, or on none."""
+    timed_whole: bool = False
+    """`cmax` stands for a whole run from start to end at its own size, so it already allows for slow or uneven pods."""
     longest_item_seconds: float | None = None
     min_replicas: int = 0
     allowed_replicas: tuple[int, ...] = ()

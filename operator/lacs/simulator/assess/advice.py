@@ -6,7 +6,7 @@ from statistics import fmean, median
 import numpy as np
 
 from lacs.api.durations import write_duration
-from lacs.api.labels import DEADLINE_LABEL, MAX_RUNTIME_ANNOTATION, SPEC_ANNOTATION
+from lacs.api.labels import DEADLINE_LABEL, MAX_RUNTIME_ANNOTATION
 from lacs.engine.lengths import FEWEST
 from lacs.model.job import DEFAULT_MARGIN_SHARE
 from lacs.model.reasons import Reason, ReasonMessage
@@ -30,7 +30,7 @@ def verdict(result: SeriesResult, trace: Trace) -> ReasonMessage | None:
         return found
     if result.totals.gain >= LITTLE_SAVING:
         return None
-    causes = (cause(result) for cause in (_frequent, _replaced, _unmeasured, _no_slack, _slow_items))
+    causes = (cause(result) for cause in (_frequent, _replaced, _unmeasured, _no_slack))
     return next(filter(None, causes), None) or _flat(result, trace) or _otherwise(result)
 
 
@@ -101,19 +101,6 @@ def _no_slack(result: SeriesResult) -> ReasonMessage | None:
         "NoSlack",
         f"It has little room to move: lacs keeps {format_duration(kept)} for the run, "
         f"of the {format_duration(allowed)} allowed.{_longer(result)}",
-    )
-
-
-def _slow_items(result: SeriesResult) -> ReasonMessage | None:
-    items, runs = result.series.workload.items, result.runs
-    if not items or result.series.pods == 1 or runs[0].spec.longest_item_seconds:
-        return None
-    if _hindsight_gain(result) < 2 * LITTLE_SAVING:
-        return None
-    return ReasonMessage(
-        "SlowItems",
-        f"lacs starts it early in case one of its {items.total} completions is slow. "
-        f"Set longestItem in the annotation {SPEC_ANNOTATION}.{_longer(result)}",
     )
 
 

@@ -68,6 +68,7 @@ class JobSeries:
             max_replicas=self.pods,
             allowed_replicas=(),
             override=None,
+            timed_whole=True,
         )
 
 
