@@ -86,7 +86,9 @@ def budget_for(spec: JobSpec, state: JobState, seen: Observation, sizes: Sizes) 
         # One item cannot be shared out, so the longest may come last and run on alone.
         guess = max(LONGEST_ITEM_MEANS * item_seconds, LONGEST_ITEM_HEADROOM * pace.longest_item_seconds)
         longest = spec.longest_item_seconds or seen.workload.pod_limit_seconds or guess
-        last_item_seconds = min(max(longest, item_seconds), left * full / spec.scaling.speed(full)) * (1 - 1 / full)
+        # Work under way is not safe yet. If it shortened this reserve, the job would gain time to remove those pods.
+        unfinished = left * full / spec.scaling.speed(full) + sum(seen.usage.ready_ages_seconds)
+        last_item_seconds = min(max(longest, item_seconds), unfinished) * (1 - 1 / full)
     top_speed = min(spec.scaling.speed(full) * duty, spec.scaling.speed(pace.capacity or full))
     uneven = 0.0
     if items and last_item_seconds:

@@ -16,7 +16,7 @@ def pack_exactly(board: Board, needs: Needs) -> Booking | None:
     for index in booking.short:
         job, slots = board.jobs[index], np.arange(board.slots_before(needs[index].finish))
         steps = np.arange(job.keep + 1, job.top + 1)
-        seconds = np.array([max(booking.usable(index, slot), 0.0) for slot in slots])
+        seconds = np.array([max(booking.usable(index, slot), 0.0) for slot in slots.tolist()])
         taken = programme.variables(np.zeros((len(slots), len(steps))), 1.0)
         programme.add(programme.rows(np.ones(len(slots)))[:, None], taken, 1.0)
         gains = np.outer(seconds, np.array(job.speeds)[steps] - job.speeds[job.keep]) / booking.left[index]
