@@ -96,6 +96,9 @@ class PoolSpec(ApiModel):
         return all(selector is None or selector.matches(labels) for selector, labels in pairs)
 
 
+Amounts = Annotated[dict[str, Annotated[str, Field(max_length=64)]], Field(max_length=64)]
+
+
 class PoolStatus(ApiModel):
     """How full the pool is."""
 
@@ -103,9 +106,9 @@ class PoolStatus(ApiModel):
     """Ready and Overcommitted."""
     observed_generation: int | None = None
     """The generation of the spec that this reflects."""
-    used: dict[str, str] | None = None
+    used: Amounts | None = None
     """For each resource, what the jobs' pods hold or have been asked to."""
-    planned: dict[str, str] | None = None
+    planned: Amounts | None = None
     """For each resource, the most that is planned at any time in the coming 24 hours."""
     jobs: int | None = None
     """The unfinished jobs in the pool."""

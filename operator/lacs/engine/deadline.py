@@ -79,6 +79,7 @@ def budget_for(spec: JobSpec, state: JobState, seen: Observation, sizes: Sizes) 
     items = fragile_items(spec, state.progress, seen.workload) if spec.length_known else None
     if items:
         full = min(full, max(items.total, 1))
+    if items and not spec.timed_whole:
         item_seconds = cmax / max(items.total, 1) * full / spec.scaling.speed(full)
         proven = length is not None and pace.asked_seconds > 0
         duty = pace.ready_seconds / pace.asked_seconds if proven else item_seconds / (item_seconds + startup)
@@ -106,7 +107,8 @@ def budget_for(spec: JobSpec, state: JobState, seen: Observation, sizes: Sizes) 
         if spec.length_source is LengthSource.LEARNED:
             slow_start = min(slow_start, KNOWN_SERIES_STARTUP_SECONDS)
         # A single item shows its pace only by ending, so its cmax is taken at its word.
-        unproven = state.progress.fraction is not None and length is None and not (items and items.total == 1)
+        at_its_word = spec.timed_whole or (items and items.total == 1)
+        unproven = state.progress.fraction is not None and length is None and not at_its_word
         slow_work = need / UNPROVEN_SPEED - need if unproven else 0.0
         finish_by -= max(min(slow_start, max(finish_by - spec.created - need, 0.0) / 2), slow_work)
     to_start = 0.0 if seen.usage.ready else startup

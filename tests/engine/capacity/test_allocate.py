@@ -167,3 +167,25 @@ def test_max_delay_is_kept_like_a_deadline():
     claims = [claim("first", due=9, **NEVER, **NOW), claim("soon", start_by=START + HOUR, **NEVER)]
     assert sizes(allocate(HOURLY, {PODS: 4}, claims))["first"] == 0
     assert sizes(allocate(HOURLY, {PODS: 4}, [claims[0], claim("any time", **NEVER)]))["first"] == 4
+
+
+@pytest.mark.parametrize(("due", "running"), [(7, 4), (8, 0)])
+def test_a_job_of_items_does_not_pause_for_less_than_three_items(due, running):
+    """Items take 15 minutes, and the three jobs need 6 hours."""
+    job = {"items": Items(0, 32), "due": due, "longest_item_seconds": 900}
+    claims = [claim("a", **job), claim("b", running=4, **job), claim("c", **job)]
+    assert sizes(allocate(Timing(START, 2.0), {PODS: 4}, claims))["b"] == running
+
+
+def test_others_plan_to_end_one_item_before_a_job_whose_pods_must_drain():
+    slow = claim("items", due=30, running=4, **NOW)._replace(drain_seconds=HOUR)
+    assert sizes(allocate(HOURLY, {PODS: 4}, [slow, claim("b", due=3)]))["b"] == 4
+    assert sizes(allocate(HOURLY, {PODS: 4}, [slow._replace(drain_seconds=0), claim("b", due=3)]))["b"] == 0
+
+
+@pytest.mark.parametrize(("seconds", "started"), [(850, 4), (1000, 0)])
+def test_each_run_in_a_queue_is_given_time_to_start(seconds, started):
+    """Ten runs of 60 s are planned as 860 s."""
+    claims = [claim(str(number), work=240 / HOUR, due=seconds / HOUR, **NEVER) for number in range(10)]
+    claims = [each._replace(wanted=0) for each in claims]
+    assert sum(sizes(allocate(Timing(START, 2.0, True), {PODS: 4}, claims)).values()) == started

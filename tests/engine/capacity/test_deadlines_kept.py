@@ -6,6 +6,7 @@ from functools import cache
 import numpy as np
 import pytest
 
+from lacs.engine.capacity.search import Search
 from lacs.model.job import Interruptible, JobSpec, Policy
 from lacs.model.scaling import Scaling
 from lacs.model.series import Series
@@ -101,3 +102,9 @@ def test_when_every_cmax_fits_none_is_late_and_no_limit_is_passed(kinds, policy)
 @pytest.mark.parametrize("seed", [47, 68, 251], ids=["only one way", "only one way for ten", "a minimum ends early"])
 def test_puzzles_that_the_quick_packers_get_wrong(seed):
     assert faults(seed, KINDS["mixed"], Policy.FIXED_START) == []
+
+
+def test_a_booking_that_was_found_once_is_kept(monkeypatch):
+    exact = Search.exact
+    monkeypatch.setattr(Search, "exact", lambda search, needs: None if search._promises else exact(search, needs))
+    assert faults(68, KINDS["mixed"], Policy.FIXED_START) == []
