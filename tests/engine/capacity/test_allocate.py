@@ -189,3 +189,9 @@ def test_each_run_in_a_queue_is_given_time_to_start(seconds, started):
     claims = [claim(str(number), work=240 / HOUR, due=seconds / HOUR, **NEVER) for number in range(10)]
     claims = [each._replace(wanted=0) for each in claims]
     assert sum(sizes(allocate(Timing(START, 2.0, True), {PODS: 4}, claims)).values()) == started
+
+
+def test_a_long_queue_that_fits_is_not_at_risk():
+    """Each run is a little longer than a slot of the plan."""
+    claims = [claim(str(number), work=4 * 35 / 60, **NEVER) for number in range(36)]
+    assert at_risk(allocate(Timing(START, 2.0, True), {PODS: 4}, claims)) == set()

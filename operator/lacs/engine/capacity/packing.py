@@ -31,6 +31,7 @@ class Booking:
         self.steps: list[dict[int, int]] = [{} for _ in board.jobs]
         self.left = {index: need.work_seconds for index, need in needs.items()}
         self._pods: list[dict[int, float]] = [{} for _ in board.jobs]
+        self._ends_within: set[int] = set()
         for index in board.present:
             if step := max(board.jobs[index].keep, first.get(index, 0)):
                 self.start(index, step)
@@ -140,10 +141,22 @@ class Booking:
             step -= 1
         pods = job.pods[step] * self._share(work / job.speeds[step], seconds)
         if not self.fits(index, slot, pods - self._pods[index].get(slot, 0.0)):
-            return False
+            if not job.claim.rigid or self.steps[index] or not (share := self._rest_of(index, slot, seconds)):
+                return False
+            pods, seconds = job.pods[step] * share, seconds * share
+        elif pods < job.pods[step]:
+            self._ends_within.add(slot)
         self._put(index, slot, step, pods)
         self.left[index] = work - job.speeds[step] * seconds
         return True
+
+    def _rest_of(self, index: int, slot: int, seconds: float) -> float:
+        """The share of a slot that another job's end leaves to this one. Without it a queue loses a slot a turn."""
+        job, handover = self.board.jobs[index], self.board.handover_seconds
+        if slot not in self._ends_within:
+            return 0.0
+        share = min(self.free[slot][row] / (amount * job.pods[job.top]) for row, amount in job.uses)
+        return max(share * seconds // handover, 0.0) * handover / seconds
 
     def _run(self, index: int, step: int) -> list[tuple[int, int, float, float]]:
         """For each slot that a start at `step` ties up: the slot, its step and pods, and the work done in time."""
