@@ -76,14 +76,14 @@ def own_job(*finalizers):
 
 def test_a_job_of_ours_has_its_pods_stopped_and_counted_before_it_goes():
     story = own_job().at(3, signal=FALLING, pods=ran(2.5, 3, 4))
-    assert (story.actions, story.workload["spec"]["parallelism"]) == (["Resize"], 0)
-    assert story.at(3.005, signal=FALLING, pods=ran(2.5, 3.005, 4)).actions == []
-    story.at(3.01, signal=FALLING, pods=ran(2.5, 3.01, 4)._replace(running=0))
+    assert (story.actions, story.workload["spec"]["parallelism"]) == (["WriteStatus", "Resize"], 0)
+    assert story.at(3.005, signal=FALLING, pods=ran(3, 3.005, 4)).actions == []
+    story.at(3.01, signal=FALLING, pods=ran(3, 3.01, 4)._replace(running=0))
     assert (story.actions[-2:], figures(story)) == (["RecordRun", "SetMetadata"], (4.04, 404, 404))
 
 
 def test_pods_that_will_not_stop_or_are_to_be_kept_do_not_hold_a_deletion():
-    assert "RecordRun" in own_job().at(3, pods=ran(2.5, 3, 4)).at(3.02, pods=ran(2.5, 3.02, 4)).actions
+    assert "RecordRun" in own_job().at(3, pods=ran(2.5, 3, 4)).at(3.02, pods=ran(3, 3.02, 4)).actions
     assert own_job("orphan").at(3, pods=ran(2.5, 3, 4)).actions[0] == "RestoreSize"
 
 

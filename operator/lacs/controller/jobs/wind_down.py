@@ -4,7 +4,9 @@ Left to the garbage collector, they would run on unaccounted until it got to the
 """
 
 from lacs.controller.jobs.actions import Plan, Resize
+from lacs.controller.jobs.ledger import last_status
 from lacs.controller.jobs.snapshot import Memo, Snapshot
+from lacs.controller.jobs.status_writes import write
 from lacs.engine.sizes import survivable
 from lacs.model.manifest import is_owned_by
 
@@ -28,4 +30,8 @@ def wind_down(snapshot: Snapshot, memo: Memo) -> Plan | None:
     if patch is None and workload.replicas:
         return None
     memo = memo._replace(winding_down=began, awaits_pods=True)
-    return Plan((Resize(target, patch),) if patch else (), snapshot.after(left), memo)
+    if patch is None:
+        return Plan((), snapshot.after(left), memo)
+    # The status goes first: a pod that is removed leaves nothing for the next leader to count.
+    status = last_status(snapshot, memo).model_copy(update={"desired_replicas": 0})
+    return Plan((*write(job, status), Resize(target, patch)), snapshot.after(left), memo)
