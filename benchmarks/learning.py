@@ -36,6 +36,8 @@ LENGTHS = {
 def run_at(earlier, prediction, start):
     template = {"spec": REFERENCE | ({"prediction": write_duration(prediction)} if prediction else {})}
     cron = {
+        "apiVersion": "lacs.dev/v1alpha1",
+        "kind": "CarbonScaledCronJob",
         "metadata": {"name": "a", "namespace": "a", "uid": "a"},
         "spec": {"schedule": "@daily", "template": template},
     }

@@ -2177,12 +2177,16 @@ spec:
                 description: The generation of the spec that this reflects.
               used:
                 additionalProperties:
+                  maxLength: 64
                   type: string
+                maxProperties: 64
                 type: object
                 description: For each resource, what the jobs' pods hold or have been asked to.
               planned:
                 additionalProperties:
+                  maxLength: 64
                   type: string
+                maxProperties: 64
                 type: object
                 description: For each resource, the most that is planned at any time in the coming 24 hours.
               jobs:
