@@ -2,7 +2,7 @@
 
 import time
 
-from lacs.model.manifest import Manifest
+from lacs.model.manifest import Manifest, dig
 from lacs.model.times import format_time
 
 
@@ -17,6 +17,8 @@ def running(pod: Manifest, started_at: str, *, ready: bool) -> Manifest:
 
 def ended(pod: Manifest, exit_code: int, message: str = "") -> Manifest:
     terminated = {"exitCode": exit_code, "reason": "Error" if exit_code else "Completed", "finishedAt": wall_stamp()}
+    if started_at := dig(pod, "status", "startTime"):
+        terminated["startedAt"] = started_at
     state = {"terminated": terminated | {"message": message}}
     return _status(pod, "Failed" if exit_code else "Succeeded", state, ready=False)
 
