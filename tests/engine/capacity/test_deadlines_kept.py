@@ -108,3 +108,37 @@ def test_a_booking_that_was_found_once_is_kept(monkeypatch):
     exact = Search.exact
     monkeypatch.setattr(Search, "exact", lambda search, needs: None if search._promises else exact(search, needs))
     assert faults(68, KINDS["mixed"], Policy.FIXED_START) == []
+
+
+def any_runs(draw):
+    """They arrive at any moment, and may well not fit."""
+    for _ in range(draw.randint(2, 9)):
+        created, most, cmax = START + draw.uniform(0, 6) * HOUR, draw.randint(1, 9), draw.uniform(0.05, 9) * HOUR
+        spec = JobSpec(
+            created=created,
+            deadline=created + draw.uniform(0.3, 9) * HOUR,
+            cmin_seconds=cmax / 3,
+            cmax_seconds=cmax,
+            max_replicas=most,
+            min_replicas=draw.choice((0, 0, 1)),
+            allowed_replicas=draw.choice(((), (), (0, 1, most))),
+            interval_seconds=draw.choice((HOUR, HOUR, HOUR / 2, 2400)),
+            interruptible=draw.choice(list(Interruptible)),
+            longest_item_seconds=cmax / 7,
+            min_dwell_seconds=draw.choice((0, 0, 2 * HOUR)),
+            start_by=draw.choice((None, None, created + HOUR)),
+            scaling=draw.choice((Scaling(), Scaling(0.3), Scaling(measured=((2, 1.2), (4, 3.5), (8, 3.0))))),
+            policy=draw.choice(list(Policy)),
+            priority=draw.choice((0, 0, 1)),
+        )
+        yield FleetRun(spec, cmax * draw.uniform(0.3, 1.3), {"pods": 1})
+
+
+@pytest.mark.parametrize("seed", [*range(5), 63, 131, 148])
+def test_whatever_arrives_all_work_is_done_and_the_limit_is_never_passed(seed):
+    draw = random.Random(seed)
+    runs, pods = list(any_runs(draw)), draw.randint(2, 10)
+    played = replay_fleet(runs, {"pods": pods}, grid(draw))
+    slots = [slot for run in played for slot in run.slots]
+    assert all(sum(each.replicas for each in slots if each.start <= slot.start < each.end) <= pods for slot in slots)
+    assert [run.state.done_seconds for run in played] == pytest.approx([run.length_seconds for run in runs])

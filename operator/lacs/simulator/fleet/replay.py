@@ -47,7 +47,7 @@ def replay_fleet(
 
         edge = ((now + TOLERANCE_SECONDS) // interval + 1) * interval
         now = min(edge, *(job.asks_again_at for job in playing), *(runs[place].spec.created for place in coming[-1:]))
-        for job in [job for job in playing if job.replicas]:
+        for job in [job for job in playing if job.replicas or job.state.replicas]:
             job.play_until(now)
             if job.finished is not None:
                 playing.remove(job)
