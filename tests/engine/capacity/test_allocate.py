@@ -195,3 +195,13 @@ def test_a_long_queue_that_fits_is_not_at_risk():
     """Each run is a little longer than a slot of the plan."""
     claims = [claim(str(number), work=4 * 35 / 60, **NEVER) for number in range(36)]
     assert at_risk(allocate(Timing(START, 2.0, True), {PODS: 4}, claims)) == set()
+
+
+def test_of_two_like_jobs_the_one_that_waits_gives_way():
+    claims = [claim("runs", work=12, due=4, running=4), claim("waits", work=10, due=4)]
+    assert at_risk(allocate(HOURLY, {PODS: 4}, claims)) == {"waits"}
+
+
+def test_a_job_that_may_be_late_anyway_gives_way_to_one_that_need_not_be():
+    claims = [claim("hopeless", work=9, due=2), claim("savable", work=15, due=4)]
+    assert at_risk(allocate(HOURLY, {PODS: 4}, claims)) == {"hopeless"}

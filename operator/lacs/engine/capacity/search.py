@@ -12,6 +12,10 @@ from lacs.model.plan import Planned
 Promises: TypeAlias = Mapping[str, Sequence[Planned]]
 """By job: the sizes of the last booking. The packers are heuristics, and might not find it again."""
 
+Worth: TypeAlias = tuple[int, bool, float, int]
+
+RUNNING_DISCOUNT = 0.5
+"""On the size of a job that runs. Two like jobs would otherwise give way in turn, and both be late."""
 THOROUGH_JOBS = 100
 """Among more jobs the totals say most of what fits, and each try costs more."""
 SECOND_CHANCES = 6
@@ -71,7 +75,7 @@ class Search:
         if self._promises:
             yield _as_promised(self._board, needs, self._promises)
 
-    def _next_to_give_way(self, booking: Booking, worth: Mapping[int, tuple[int, float, int]]) -> Iterator[int]:
+    def _next_to_give_way(self, booking: Booking, worth: Mapping[int, Worth]) -> Iterator[int]:
         """Enough to make up for the work that did not fit."""
         board, short = self._board, booking.short
         missing = sum(_area(board, index, Need(booking.left[index], 0.0)) for index in short)
@@ -120,17 +124,18 @@ def _area(board: Board, index: int, need: Need) -> float:
     return need.work_seconds * min(job.pods[step] / job.speeds[step] for step in steps)
 
 
-def _worth(board: Board, index: int, need: Need) -> tuple[int, float, int]:
-    """The least gives way first: the lowest priority, then the job that takes the most room."""
+def _worth(board: Board, index: int, need: Need) -> Worth:
+    """The least gives way first: the lowest priority, then a job that may be late anyway, then the largest."""
     job = board.jobs[index]
     share = max((amount / board.room[row] for row, amount in job.uses if board.room[row]), default=0.0)
-    return job.claim.priority, -_area(board, index, need) * share, -index
+    size = _area(board, index, need) * share * (RUNNING_DISCOUNT if job.claim.replicas else 1.0)
+    return job.claim.priority, need.work_seconds >= job.claim.work_seconds - TOLERANCE_SECONDS, -size, -index
 
 
 def overloading(board: Board, needs: Needs) -> set[int]:
     """The fewest jobs to leave out so that the totals fit before each deadline (Moore and Hodgson's rule)."""
     loads = [0.0] * len(board.room)
-    heaps: list[list[tuple[tuple[int, float, int], int]]] = [[] for _ in loads]
+    heaps: list[list[tuple[Worth, int]]] = [[] for _ in loads]
     areas = {index: _area(board, index, need) for index, need in needs.items() if not _is_fixed(board, index)}
     out: set[int] = set()
     for index in sorted(areas, key=lambda index: needs[index].finish):
