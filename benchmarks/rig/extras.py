@@ -135,7 +135,7 @@ class Extras:
     def _lacs(self, *arguments: str) -> str:
         command = [sys.executable, "-m", "lacs", *arguments, f"--operator-namespace={OPERATOR_NAMESPACE}"]
         return subprocess.run(
-            command, env=self._cluster.environment(), check=True, stdout=subprocess.PIPE, text=True
+            command, env=self._cluster.environment(), check=True, capture_output=True, text=True
         ).stdout
 
 
