@@ -122,7 +122,7 @@ def test_lookahead_jobs_spread_over_the_clean_hours():
 
 def test_the_last_items_of_a_job_leave_room_for_the_next():
     claims = [claim("a", running=4, due=10, items=Items(11, 12), **NOW), claim("b", **NOW)]
-    assert sizes(allocate(HOURLY, {PODS: 4}, claims))["b"] == 3
+    assert sizes(allocate(HOURLY, {PODS: 4}, claims)) == {"a": 4, "b": 3}
 
 
 def test_jobs_of_items_run_one_after_another():

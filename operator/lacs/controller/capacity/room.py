@@ -41,6 +41,9 @@ class Member:
     per_replica: int = 1
     demand: dict[Resource, float] = field(default_factory=dict)
     """Of one replica."""
+    asked: int = 0
+    shrinks: list[int] = field(default_factory=list)
+    """The sizes that it has just given up. Its controller may still be creating pods for them."""
     asked_pods: int = 0
     pods: dict[str, Pod] = field(default_factory=dict)
     seen_shape: PodShape | None = None
@@ -126,6 +129,7 @@ class Room:
 
     def ask(self, member: Member, replicas: int) -> None:
         self._count(member, -1)
+        member.asked, replicas = replicas, max((replicas, *member.shrinks))
         member.asked_pods = (member.claim.pods(replicas) if member.claim else replicas) * member.per_replica
         self._count(member, 1)
 

@@ -29,6 +29,8 @@ from lacs.workloads.quota import pod_shape
 log = logging.getLogger(__name__)
 
 GATHER_WALL_SECONDS = 0.05
+SHRINK_WALL_SECONDS = 1.0
+"""How long a workload's controller may go on creating pods for the size that it had."""
 QUIET_WALL_SECONDS = 5.0
 """A new leader plans once every job has been reconciled, or no further one has been for this long."""
 LINGER_WALL_SECONDS = 60.0
@@ -114,8 +116,17 @@ class Sharing:
     def resized(self, ref: Ref, replicas: int) -> None:
         """The workload has taken this size, so any room above it is free once its pods have gone."""
         if (member := self._members.get(ref)) and member.claim:
+            if replicas < member.claim.replicas:
+                member.shrinks.append(member.claim.replicas)
+                asyncio.get_running_loop().call_later(SHRINK_WALL_SECONDS, self._end_shrink, member)
             self._room.ask(member, replicas)
             self._on_limit(ref.namespace, False)
+
+    def _end_shrink(self, member: Member) -> None:
+        if member.shrinks:
+            del member.shrinks[0]
+            self._room.ask(member, member.asked)
+            self._on_limit(member.ref.namespace, False)
 
     def forget(self, ref: Ref) -> None:
         self._unseen.discard(ref)
@@ -124,6 +135,7 @@ class Sharing:
             self._replan(member)
             member.claim = member.grant = member.basis = None
             member.waiting = member.deferred = False
+            member.shrinks.clear()
             self._room.ask(member, 0)
             self._growing.discard(member)
             self._leaving[member] = time.monotonic() + LINGER_WALL_SECONDS
@@ -234,6 +246,7 @@ class Sharing:
     def _remove(self, member: Member) -> None:
         self._replan(member)
         member.claim = None
+        member.shrinks.clear()
         self._room.leave(member)
         self._growing.discard(member)
         self._leaving.pop(member, None)

@@ -1,7 +1,6 @@
 """Lets carbon choose while every deadline can be kept with its margins, and hurries the jobs once it cannot."""
 
 from collections.abc import Callable, Iterable
-from itertools import chain
 from typing import NamedTuple
 
 from lacs.engine.capacity.board import Board, Need
@@ -10,6 +9,10 @@ from lacs.engine.capacity.packing import Booking, Steps, pack_late
 from lacs.engine.capacity.search import Promises, Search, competing, overloading
 from lacs.engine.deadline import TOLERANCE_SECONDS
 
+# The share of the margins to keep, and whether the most urgent jobs must be those that run. They probably run already,
+# so that is worth some of the margins.
+_TRIES = ((1.0, True), (0.5, True), (1.0, False), (0.2, True), (0.5, False), (0.0, True), (0.0, False))
+_FEW_TRIES = ((1.0, True), (1.0, False), (0.0, True), (0.0, False))
 PAUSE_DRAINS = 3
 """A pause is worth it if it lasts this many times as long as the pods take to leave."""
 
@@ -40,12 +43,11 @@ def keep_deadlines(board: Board, wishes: Steps, promises: Promises, give_up: Cal
         return Outlook(booking, set(), set())
     hurried = competing(board, pressed, timed)
     search, in_turn = Search(board, promises, give_up), _in_turn(board, hurried)
-    # Letting the most urgent jobs run, as they probably do already, is worth half of the margins.
-    for cautions in ((1.0, 0.5) if search.thorough else (1.0,), (0.0,)):
-        levels = [needs for caution in cautions if not overloading(board, needs := _needs(board, timed, caution))]
-        tries = chain((pack_late(board, needs, in_turn) for needs in levels), map(search.best, levels))
-        if found := next((each for each in tries if not each.short), None):
-            return Outlook(found, hurried, set())
+    for caution, keeps_turn in _TRIES if search.thorough else _FEW_TRIES:
+        if not overloading(board, needs := _needs(board, timed, caution)):
+            found = pack_late(board, needs, in_turn) if keeps_turn else search.best(needs)
+            if not found.short:
+                return Outlook(found, hurried, set())
     bare = _needs(board, timed, 0.0)
     booking = search.exact(bare) or search.most_that_fit(bare)
     giving_way = set(timed) - booking.needs.keys()

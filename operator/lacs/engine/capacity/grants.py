@@ -35,6 +35,8 @@ def grants_for(
             overcommitted.add(limit)
         if not claim.rigid and claim.pods(replicas) == claim.pods(claim.wanted):
             replicas = claim.wanted if claim.wanted <= claim.replicas or claim.pinned else replicas
+        if claim.replicas > replicas and claim.pods(claim.replicas) == claim.pods(replicas):
+            replicas = claim.replicas  # It has too few items left for a resize to change anything.
         for_carbon = index in plans and replicas <= plans[index][0]
         reason, message = _why(replicas, claim.pods(claim.wanted), limit, turn, for_carbon)
         grants[claim.name] = Grant(replicas, reason, message, plan, start_by, risk)
