@@ -26,7 +26,11 @@ def install(home, intensity, **values):
     values |= {
         "image": {"repository": repository, "tag": tag},
         "minInterval": "1s",
-        "defaultSignal": {"static": {"intensity": intensity}, "bounds": {"lower": CLEAN, "upper": DIRTY}},
+        "defaultSignal": {
+            "static": {"intensity": intensity},
+            "bounds": {"lower": CLEAN, "upper": DIRTY},
+            "price": {"currency": "EUR", "static": {"perKWh": 0.2}},
+        },
     }
     helm("upgrade", "--install", "lacs", CHART, f"--namespace={home.namespace}", "--wait", values=values)
 
