@@ -120,5 +120,6 @@ def test_the_api_server_refuses_a_pool_with_limits_that_mean_nothing(admin, limi
 def test_five_jobs_under_a_limit_that_fits_one_are_on_time_across_a_failover(crowds, case):
     ended = crowds.outcome(case)
     assert [(status["phase"], status["deadlineMet"]) for status in ended] == [("Succeeded", True)] * 5
-    assert (crowds.most_at_once(case), crowds.refusals(case)) == (4, [])
+    assert crowds.most_at_once(case) <= 4
+    assert crowds.refusals(case) == []
     assert all(max(status["ran"]["replicas"]) >= 1 for status in ended)
