@@ -55,34 +55,69 @@ def _deadline(_context: click.Context, _parameter: click.Parameter, text: str) -
 @click.command()
 @click.argument("more_files", metavar="[FILE]...", type=_FILE, nargs=-1)
 @click.option("-n", "--namespace", metavar="NAME", help="Read this namespace's CronJobs. The default is the context's.")
-@click.option("-A", "--all-namespaces", is_flag=True, help="Read every namespace's.")
+@click.option("-A", "--all-namespaces", is_flag=True, help="Read the CronJobs of every namespace.")
 @click.option("-l", "--selector", metavar="LABELS", help="Only CronJobs with these labels, as in team=ml.")
 @click.option(
-    "-f", "--filename", "files", metavar="PATH", type=_FILE, multiple=True, help="Manifests: a file, a folder or -."
+    "-f",
+    "--filename",
+    "files",
+    metavar="PATH",
+    type=_FILE,
+    multiple=True,
+    help="Manifests: a file, a folder, or - for standard input.",
 )
-@click.option("--history", metavar="FILE", type=_FILE, help="CSV of name,submitted,duration_seconds, or from sacct.")
+@click.option(
+    "--history",
+    metavar="FILE",
+    type=_FILE,
+    help="Past runs: a CSV of name,submitted,duration_seconds, or the output of Slurm's sacct.",
+)
 @click.option(
     "--deadline",
     metavar="TIME",
     default="12h",
     show_default=True,
     callback=_deadline,
-    help="For jobs that have no label yet: a duration, or a time of day.",
+    help="The deadline to assume for jobs with no label: a duration, or a time of day such as 08:00.",
 )
-@click.option("--length", metavar="DURATION", callback=run_length, help="For jobs with no finished run. Default: 1h.")
 @click.option(
-    "--trace", "traces", metavar="FILE", type=_FILE, multiple=True, help="CSV; repeatable. Default: California."
+    "--length",
+    metavar="DURATION",
+    callback=run_length,
+    help="The run time to assume for jobs with no finished run. Default: 1h, or less for a frequent schedule.",
+)
+@click.option(
+    "--trace",
+    "traces",
+    metavar="FILE",
+    type=_FILE,
+    multiple=True,
+    help="Carbon intensity as CSV. Repeatable. Default: --grid california.",
 )
 @grid_option
-@click.option("--signal", metavar="NAME", help="Fetch the history of a CarbonSignal: the cluster's, or in a file.")
 @click.option(
-    "--days", type=click.IntRange(FEWEST_DAYS + 1, MAX_DAYS), default=60, show_default=True, help="Of --signal."
+    "--signal",
+    metavar="NAME",
+    help="Use a CarbonSignal's history as the grid. Give its name in the cluster, or a file.",
+)
+@click.option(
+    "--days",
+    type=click.IntRange(FEWEST_DAYS + 1, MAX_DAYS),
+    default=60,
+    show_default=True,
+    help="Days of history to fetch for --signal.",
 )
 @click.option("--operator-namespace", metavar="NAME", help="Where the signal's Secret is. Default: the context's.")
 @capacity_option
 @click.option("--top", metavar="N", type=click.IntRange(1), default=25, show_default=True, help="Jobs to show.")
 @click.option("-o", "--output", type=click.Choice(["text", "json"]), default="text", help="json lists every run.")
-@click.option("--plot", metavar="FILE", type=_FILE, callback=plot_path, help="Draw the savings, and the hours of work.")
+@click.option(
+    "--plot",
+    metavar="FILE",
+    type=_FILE,
+    callback=plot_path,
+    help="Save a chart of the savings, and of when the jobs run.",
+)
 @click.option("--context", metavar="NAME", help="The kubeconfig context to use.")
 @click.option("--kubeconfig", metavar="FILE", help="The default is $KUBECONFIG, then ~/.kube/config.")
 @trace_options

@@ -24,7 +24,7 @@ from lacs.sandbox.grid import choose_start, solar_days
     "--pods",
     type=click.File("w", lazy=True),
     metavar="FILE",
-    help="Write the lifetimes of the CarbonScaledJob's pods there as CSV, from the node's own record.",
+    help="Write when each of the CarbonScaledJob's pods ran to this CSV, as the simulated node saw it.",
 )
 @click.pass_obj
 def command(

@@ -20,9 +20,9 @@ _LABELS = {"deadline": DEADLINE_LABEL, "maxDelay": MAX_DELAY_LABEL}
 @click.option("--by", metavar="DURATION", type=parse_duration, required=True, help="How much longer, such as 6h.")
 @with_cluster(many=False)
 async def command(scope: Scope, name: str, by: float) -> None:
-    """Give a job more time: move its deadline, and its maxDelay if it has one.
+    """Give a job more time.
 
-    Later runs of its schedule are not affected.
+    This moves its deadline, and its maxDelay if it has one. Later runs of its schedule are not affected.
     """
     job = Job.of((await find_run(scope, name)).scaled_job(), Timeline())
     if is_finished(job.manifest):

@@ -49,7 +49,12 @@ def _share(_context: click.Context, _parameter: click.Parameter, share: float | 
 @click.command()
 @click.argument("manifests", metavar="JOB.yaml...", type=_FILE, nargs=-1, required=True)
 @click.option(
-    "--trace", "traces", metavar="FILE", type=_FILE, multiple=True, help="CSV; repeatable. Default: California."
+    "--trace",
+    "traces",
+    metavar="FILE",
+    type=_FILE,
+    multiple=True,
+    help="Carbon intensity as CSV. Repeatable. Default: --grid california.",
 )
 @grid_option
 @click.option(
@@ -61,24 +66,43 @@ def _share(_context: click.Context, _parameter: click.Parameter, share: float | 
     help=f"{', '.join(Policy)}; repeatable. Default: all.",
 )
 @click.option(
-    "--runs", metavar="FILE", type=_FILE, help="CSV of start,length_hours,prediction_hours,job. Default: drawn."
+    "--runs",
+    metavar="FILE",
+    type=_FILE,
+    help="Your own runs, as a CSV of start,length_hours,prediction_hours,job. Default: random runs.",
 )
-@click.option("--daily-at", metavar="HH:MM", type=click.DateTime(["%H:%M"]), help="Draw a run a day, in spec.timeZone.")
-@click.option("--every", metavar="DURATION", callback=_spacing, help="Draw a run this often.")
-@click.option("--length", metavar="DURATION", callback=run_length, help="For a job that gives none. Default: 1h.")
+@click.option(
+    "--daily-at",
+    metavar="HH:MM",
+    type=click.DateTime(["%H:%M"]),
+    help="Start a run at this time each day, in spec.timeZone.",
+)
+@click.option("--every", metavar="DURATION", callback=_spacing, help="Start a run this often.")
+@click.option(
+    "--length",
+    metavar="DURATION",
+    callback=run_length,
+    help="The run time to assume where a manifest gives none. Default: 1h.",
+)
 @click.option(
     "--prediction-error",
     metavar="SHARE",
     type=float,
     callback=_share,
-    help="How far a drawn prediction may be from the length. Default: 0.3, or as a schedule learns it.",
+    help="How far a random run's prediction may be off. Default: 0.3, or 30%. A schedule learns its own.",
 )
-@click.option("--own-prediction", is_flag=True, help="Give every drawn run the manifest's prediction, or none.")
+@click.option("--own-prediction", is_flag=True, help="Use the manifest's prediction, if any, instead of random ones.")
 @click.option("--progress", "reports_progress", is_flag=True, help="Model a job that reports its progress.")
 @capacity_option
-@click.option("--seed", metavar="N", type=click.IntRange(0), default=0, help="For the drawn runs.")
+@click.option("--seed", metavar="N", type=click.IntRange(0), default=0, help="The seed for random runs.")
 @click.option("-o", "--output", type=click.Choice(["text", "json"]), default="text", help="json lists every run.")
-@click.option("--plot", metavar="FILE", type=_FILE, callback=plot_path, help="Draw one run, and the spread of all.")
+@click.option(
+    "--plot",
+    metavar="FILE",
+    type=_FILE,
+    callback=plot_path,
+    help="Save a chart of one run, and of the spread over all runs.",
+)
 @trace_options
 @price_options
 def command(
@@ -100,7 +124,7 @@ def command(
     options: TraceOptions,
     pricing: Pricing,
 ) -> None:
-    """Show what jobs would have saved on a recorded grid, under each policy.
+    """Show what jobs would save on a recorded grid, by policy.
 
     It takes files or folders of CarbonScaledJobs, CarbonScaledCronJobs, and labelled Jobs and CronJobs.
     """

@@ -46,7 +46,13 @@ from lacs.simulator.study.tables import every_result, summary
     "--out", type=Path, default="lacs-study", show_default=True, metavar="DIR", help="Where tables and figures go."
 )
 @click.option("--figures/--no-figures", default=True, help="Draw a PNG for each experiment (needs the plot extra).")
-@click.option("--seed", type=click.IntRange(min=0), default=0, show_default=True, help="For lengths and errors.")
+@click.option(
+    "--seed",
+    type=click.IntRange(min=0),
+    default=0,
+    show_default=True,
+    help="The seed for random job lengths and errors.",
+)
 @trace_options
 def command(
     traces: tuple[Path, ...],
@@ -60,7 +66,7 @@ def command(
 ) -> None:
     """Run the LACS paper's experiments on a trace.
 
-    Prints each experiment's ratios to the hindsight optimum, and writes them in full as NAME.csv and NAME.png.
+    Prints each experiment's emissions over the least possible with hindsight, and writes NAME.csv and NAME.png.
     """
     if figures:
         require_extra("plot")
