@@ -18,11 +18,14 @@ from lacs.model.times import DAY, Instant
 
 @click.command("plan")
 @click.option("--pool", metavar="NAME", help="Only the jobs in this CarbonPool, in every namespace.")
-@click.option("--hours", metavar="N", type=click.IntRange(1, 168), default=24, show_default=True, help="How far ahead.")
+@click.option("--hours", metavar="N", type=click.IntRange(1, 168), default=24, show_default=True, help="Hours to show.")
 @click.option("--top", metavar="N", type=click.IntRange(1), default=40, show_default=True, help="Jobs to list.")
 @with_cluster(many=True)
 async def command(scope: Scope, pool: str | None, hours: int, top: int) -> None:
-    """Chart the coming day: the intensity, each quota and pool, and who runs when."""
+    """Chart which jobs run when in the coming day.
+
+    It also shows the carbon intensity, and the use of each ResourceQuota and CarbonPool.
+    """
     only, where = None, str(scope)
     if pool is not None:
         flags = click.get_current_context().params

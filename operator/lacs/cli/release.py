@@ -28,9 +28,9 @@ from lacs.workloads.held import LABELLED_KINDS, is_held
 )
 @with_cluster(many=True)
 async def command(scope: Scope, name: str | None, everything: bool, remove_webhook: str | None) -> None:
-    """Stop steering for good, and lose no work.
+    """Hand workloads back for good, without losing their work.
 
-    A target gets its original size back, a held run starts, and a Job made from a template carries on at full size. If
+    A targetRef gets its original size back, a waiting run starts, and a Job from jobTemplate runs on at full size. If
     NAME is a CarbonScaledCronJob, it is suspended and its runs are released. This works while the operator is down.
     """
     if (name is not None) == (everything or bool(scope.labels)):

@@ -59,7 +59,7 @@ def _url(text: str) -> str:
 @click.option(
     "--webhook-configuration",
     metavar="NAME",
-    help="Register nothing, but keep the certificates of this MutatingWebhookConfiguration. The chart sets it.",
+    help="Use this existing MutatingWebhookConfiguration, and only update its caBundle. The chart sets it.",
 )
 @click.option(
     "--namespace",
@@ -76,15 +76,15 @@ def _url(text: str) -> str:
     type=_namespace,
     help="Where Secrets, ConfigMaps and the Lease are. The default is the pod's or the context's.",
 )
-@click.option("--leader-elect", is_flag=True, help="Steer only while holding the Lease, so that a standby can run.")
-@click.option("--dry-run", is_flag=True, help="Treat every job as a dry run.")
+@click.option("--leader-elect", is_flag=True, help="Act only while holding the Lease, so that a standby can run.")
+@click.option("--dry-run", is_flag=True, help="Let jobs run as usual, and only estimate the savings.")
 @click.option(
     "--min-interval",
     metavar="DURATION",
     type=parse_duration,
     default="1s",
     show_default=True,
-    help="A job with a shorter interval gets this one.",
+    help="The least time between a job's decisions. A shorter spec.interval is raised to this.",
 )
 @click.option(
     "--power-prometheus-url",

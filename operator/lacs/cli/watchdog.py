@@ -39,8 +39,8 @@ def command(
 ) -> None:
     """Start the waiting jobs that can wait no longer, and exit.
 
-    It needs no operator and no signal. The chart runs it every 5 minutes. While no operator holds the Lease, it
-    starts all that must start before its next run. While one does, it starts only what is a whole period overdue.
+    It needs no operator and no signal. The chart runs it every 5 minutes. With no leading operator, it starts
+    every job that cannot wait for its next run. With one, it starts only jobs that are a whole --period overdue.
     """
 
     async def run() -> None:
