@@ -17,7 +17,7 @@ install: $(VENV)/.dev
 
 # The cluster tests mostly wait, so more workers than cores still pays.
 test: $(VENV)/.dev
-	$(BIN)/pytest -n 3 --dist loadfile $(ARGS)
+	$(BIN)/pytest -n 4 --dist loadfile --no-loadscope-reorder $(ARGS)
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .

@@ -19,6 +19,7 @@ from tests.support.waiting import wait_for
 pytest_plugins = ["tests.support.cli", "tests.support.postgres"]
 
 TRACES = Path(__file__).resolve().parents[2] / "shared/traces"
+OWN_CLUSTER = ("test_demo.py", "test_guides.py", "test_upgrade.py")
 LOG_LINES_SHOWN = 80
 _namespace_numbers = itertools.count(1)
 _live_operators = []
@@ -26,6 +27,12 @@ _live_operators = []
 
 def pytest_addoption(parser):
     parser.addoption("--fail-on-skip", action="store_true", help="count a skipped test as a failure")
+
+
+def pytest_collection_modifyitems(items):
+    """Cluster tests go first. They mostly wait, and their deadlines suffer beside tests that keep a core busy."""
+    on_a_cluster = {item.path for item in items if "cluster" in item.fixturenames or item.path.name in OWN_CLUSTER}
+    items.sort(key=lambda item: (item.path not in on_a_cluster, item.path.name not in OWN_CLUSTER))
 
 
 def _fail_if_skipped(config, report):

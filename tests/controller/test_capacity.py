@@ -14,17 +14,17 @@ NOW = {"policy": "RunNow", "cmin": "8h", "cmax": "8h"}
 
 @pytest.fixture(scope="module")
 def crowds(cluster, admin, shared_namespace):
-    """Smaller than those of benchmarks/quota.py, which take minutes. The leader hands over once they are under way."""
+    """The work of benchmarks/quota.py in a third of the pods. The leader hands over once they are under way."""
     admin.create(static_signal(SIGNAL, DIRTY))
     flags = f"--operator-namespace={shared_namespace}", "--leader-elect"
     leader, standby = (Operator(cluster, *flags, timeline=cluster.node.timeline, webhook=on) for on in (True, False))
-    crowds = Crowds(admin, shared_namespace, items=4, item_seconds=3, cmax_seconds=16, deadline_seconds=60)
+    crowds = Crowds(admin, shared_namespace, items=4, item_seconds=15)
     try:
         leader.start()
         standby.start()
         for case in CASES:
             getattr(crowds, case)()
-        wait_for(lambda: any(pod["status"]["phase"] == "Running" for pod in crowds.jobs["pool"][0][0].list("Pod")))
+        wait_for(lambda: cluster.node.running(crowds.jobs["pods"][0][0].namespace), "the first pod", timeout=120)
         assert leader.stop() == 0
         crowds.operator = standby
         yield crowds

@@ -43,7 +43,8 @@ def test_a_kind_of_fixed_size_is_paused_resumed_and_seen_to_finish(jobs, workloa
     wait_for(lambda: field(jobs, kind, *flag) is True)
     jobs.wait(reason="CarbonHigh")
     jobs.set_signal(CLEAN)
-    wait_for(lambda: field(jobs, kind, *flag) is False)
+    # Argo's own client resumes a Workflow by removing the field.
+    wait_for(lambda: field(jobs, kind, *flag) is (None if kind == "Workflow" else False))
     jobs.wait(desiredReplicas=2)
     jobs.kube.patch(kind, "work", {"status": success}, "" if kind == "Workflow" else "status")
     jobs.wait(phase="Succeeded")

@@ -69,7 +69,7 @@ def test_a_schedule_tries_its_template_when_it_is_applied(jobs):
     schedule(jobs, "misspelt", misspelt)
     schedule(jobs, "x" * 52, template(completions=100, completionMode="Indexed"))
     assert "restartPolicy" in condition("misspelt", "Ready", "InvalidTemplate")["message"]
-    assert "63" in condition("x" * 52, "Ready", "InvalidTemplate")["message"]
+    assert "DNS label" in condition("x" * 52, "Ready", "InvalidTemplate")["message"]
     fixed = {"jobTemplate": {"spec": {"template": {"spec": {"restartPolicy": "Never"}}}}}
     jobs.kube.patch(SCHEDULE, "misspelt", {"spec": {"template": {"spec": fixed}}})
     condition("misspelt", "Ready", "Scheduled")

@@ -25,7 +25,7 @@ def test_a_target_that_is_missing_deleted_and_recreated_is_steered_each_time(job
         jobs.wait_size(0)
         jobs.kube.delete("Job", "work")
         jobs.wait_condition("Ready", False, "TargetDeleted")
-    wait_for(lambda: not jobs.kube.get(KIND, "work")["metadata"].get("finalizers"))
+    wait_for(lambda: "lacs.dev/restore-size" not in jobs.kube.get(KIND, "work")["metadata"].get("finalizers", ()))
     jobs.delete()
 
 

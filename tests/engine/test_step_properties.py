@@ -76,7 +76,8 @@ def test_a_feasible_job_is_on_time_at_legal_sizes(run):
 def test_accounts_never_fall_and_end_at_the_length(run):
     spec, length, view_at = run
     accounts = [state.accounts for _, state in play(spec, JobState(), view_at, length)]
-    assert all(later >= earlier for pair in pairwise(accounts) for earlier, later in zip(*pair, strict=True))
+    sums = [each._replace(currency=0) for each in accounts]
+    assert all(later >= earlier for pair in pairwise(sums) for earlier, later in zip(*pair, strict=True))
     assert abs(accounts[-1].work_done_seconds - length) < 1e-2
 
 

@@ -54,4 +54,8 @@ def print_list(title: str, items: Sequence[str]) -> None:
     if items:
         click.echo(f"\n{title}")
     for item in items:
-        click.echo(textwrap.fill(item, width, initial_indent="- ", subsequent_indent="  ", break_on_hyphens=False))
+        click.echo(
+            textwrap.fill(
+                item, width, initial_indent="- ", subsequent_indent="  ", break_on_hyphens=False, break_long_words=False
+            )
+        )

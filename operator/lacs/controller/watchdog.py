@@ -10,6 +10,7 @@ from lacs.controller.jobs.ownership import Leave
 from lacs.controller.jobs.snapshot import Job
 from lacs.controller.jobs.status import latest_start
 from lacs.controller.ledger.record import record_if_allowed
+from lacs.controller.ledger.runs import run_of
 from lacs.controller.patches import send_patch, set_metadata
 from lacs.controller.restore import read_target, restore_size
 from lacs.controller.runtime.election import LEASE, LEASE_NAME
@@ -109,7 +110,8 @@ async def check_job(kube: Kube, manifest: Manifest, now: Round) -> str | None:
         await restore_size(kube, manifest, Leave.DELETED)
         refusal = await record_if_allowed(kube, manifest)
         await set_metadata(kube, manifest, (), {})
-        return "was deleted, and is freed from its finalizer" + (f"; {refusal.message}" if refusal else "")
+        lost = f"; {refusal.message} Its record: {run_of(manifest, now.timeline).model_dump_json()}" if refusal else ""
+        return f"was deleted, and is freed from its finalizer{lost}"
     job = Job.of(manifest, now.timeline)
     if not now.needs_full_size(job) or not await run_at_full_size(kube, job):
         return None
