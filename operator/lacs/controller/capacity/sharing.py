@@ -29,6 +29,8 @@ from lacs.workloads.quota import pod_shape
 log = logging.getLogger(__name__)
 
 GATHER_WALL_SECONDS = 0.05
+MANY_JOBS = 50
+LONGEST_REST_WALL_SECONDS = 20.0
 SHRINK_WALL_SECONDS = 1.0
 """How long a workload's controller may go on creating pods for the size that it had."""
 QUIET_WALL_SECONDS = 5.0
@@ -162,8 +164,10 @@ class Sharing:
                 log.exception("Cannot plan the jobs under quotas and pools, and will try again.")
                 self._plans = {}
             self._reports.changed.set()
-            # Planning takes at most half of the time, however fast things change.
-            await asyncio.sleep(max(time.monotonic() - started, GATHER_WALL_SECONDS))
+            # However fast things change, planning takes at most half of the time, and less for many jobs.
+            spent = time.monotonic() - started
+            rest = min(4 * spent, LONGEST_REST_WALL_SECONDS) if len(self._members) > MANY_JOBS else 0.0
+            await asyncio.sleep(max(rest, spent, GATHER_WALL_SECONDS))
             until = min((each.allocation.until for each in self._plans.values()), default=math.inf)
             seconds = (until - self._context.clock.now()) / self._context.clock.timeline.speed
             with suppress(TimeoutError):
