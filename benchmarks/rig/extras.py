@@ -33,6 +33,8 @@ class Extras:
         selector = {"matchLabels": {"kubernetes.io/metadata.name": "pooled"}}
         pool = {"limits": {"pods": str(LIMIT_PODS)}, "namespaceSelector": selector}
         self._kube.create({"apiVersion": API_VERSION, "kind": "CarbonPool", "metadata": {"name": "pool"}, "spec": pool})
+        self.never_seen: set[str] = set()
+        """Jobs that were deleted before any operator had seen them, so that lacs had no run to record."""
         self._count = 0
         self._watched: dict[str, float] = {}
         """The deadlines that only the watchdog can keep."""
@@ -122,6 +124,7 @@ class Extras:
         recorded = Counter({row["series"]: row["runs"] for row in rows})
         jobs = [job for job in self._kube.list("Job") if not job["metadata"]["name"].startswith(("bait", "probe"))]
         expected = Counter(series_of(job) for job in jobs)
+        expected.subtract(self.never_seen)
         replaced = self._single.list("Event", fields="reason=SuccessfulDelete,involvedObject.kind=CronJob")
         expected["replace"] += sum(each.get("count", 1) for each in replaced)
         for series, runs in expected.items():

@@ -5,6 +5,7 @@ import time
 import pytest
 
 from lacs.controller.pods.log import PodLog
+from lacs.controller.pods.watch import Follower, _Shard
 from lacs.controller.runtime.clock import Clock
 from lacs.model.clock import Timeline
 from lacs.model.times import format_time
@@ -28,3 +29,15 @@ def test_a_pod_that_came_and_went_unseen_is_counted_from_its_status(container, r
     spans = log.usage(clock.steady(), 0.0, 0.0).spans
     assert sum((span.end - span.start) * span.running for span in spans) == pytest.approx(60)
     assert sum((span.end - span.start) * span.ready for span in spans) == pytest.approx(ready_seconds)
+
+
+@pytest.mark.parametrize(
+    ("outage_seconds", "running", "waits"), [(60, True, True), (5, True, False), (60, False, False)]
+)
+def test_after_a_long_outage_running_pods_are_counted_once_their_kubelet_has_reported(outage_seconds, running, waits):
+    shard, log = _Shard("", "job-name"), PodLog(Clock(Timeline()), 0.0, 0.0, 1)
+    pod = {"metadata": {"uid": "1", "name": "a", "creationTimestamp": format_time(time.time() - 100)}}
+    log.observe(pod_facts(pod | {"status": {"phase": "Running" if running else "Pending"}}), deleted=False)
+    shard.note_state(True, time.monotonic() - outage_seconds)
+    shard.note_state(False, time.monotonic())
+    assert Follower(None, {}, None, log, shard).may_be_stale is waits

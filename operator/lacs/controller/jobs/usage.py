@@ -68,7 +68,7 @@ class UsageTracker:
         log, error = tracked.follower.log, tracked.follower.error
         if error and not is_retried(error):
             return _from_ready_count(job, tracked, since, workload, ReasonMessage(error.reason, error.message))
-        if not tracked.follower.listed:
+        if not tracked.follower.listed or tracked.follower.may_be_stale:
             raise NotYet
         if tracked.log is not log:
             log.drop_until(since)

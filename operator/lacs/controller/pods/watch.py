@@ -3,6 +3,7 @@
 import asyncio
 import re
 import sys
+import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
@@ -19,6 +20,10 @@ from lacs.workloads.selectors import belongs_to
 VALUES_PER_WATCH = 100
 GATHER_SECONDS = 0.1
 """A watch starts again for each new value, so it waits this long for more."""
+
+LONG_OUTAGE_SECONDS = 30.0
+KUBELET_RETRY_SECONDS = 10.0
+"""After an outage of the API server, a pod that ended during it looks alive until its kubelet next reports."""
 
 _WORD = "[A-Za-z0-9]([-A-Za-z0-9_.]{0,61}[A-Za-z0-9])?"
 _KEY = re.compile(f"([a-z0-9]([-a-z0-9.]{{0,251}}[a-z0-9])?/)?{_WORD}")
@@ -43,6 +48,11 @@ class Follower:
     def error(self) -> LacsError | None:
         return self.shard.informer.error if self.shard.informer else None
 
+    @property
+    def may_be_stale(self) -> bool:
+        """Counting its pods now could charge one that has ended for a whole outage, and sums never fall."""
+        return time.monotonic() < self.shard.stale_until and bool(self.log.running())
+
 
 @dataclass(eq=False, slots=True)
 class _Shard:
@@ -53,6 +63,15 @@ class _Shard:
     informer: Informer | None = None
     task: asyncio.Task[None] | None = None
     gathering: bool = False
+    failing_since: float | None = None
+    stale_until: float = 0.0
+
+    def note_state(self, failing: bool, now: float) -> None:
+        since, self.failing_since = self.failing_since, None
+        if failing:
+            self.failing_since = now if since is None else since
+        elif since is not None and now - since > LONG_OUTAGE_SECONDS:
+            self.stale_until = now + KUBELET_RETRY_SECONDS
 
 
 class PodWatch:
@@ -105,13 +124,14 @@ class PodWatch:
             self._on_pod,
             labels=f"{shard.key} in ({','.join(shard.followers)})",
             trim=lambda pod: _trim(shard, pod),
-            on_state=lambda: self._on_listed(informer, covered),
+            on_state=lambda: self._on_listed(shard, informer, covered),
         )
         if shard.informer:
             informer.objects, informer.error = shard.informer.objects, shard.informer.error
         shard.informer, shard.task = informer, self._context.watches.start(informer)
 
-    def _on_listed(self, informer: Informer, covered: list[Follower]) -> None:
+    def _on_listed(self, shard: _Shard, informer: Informer, covered: list[Follower]) -> None:
+        shard.note_state(informer.error is not None, time.monotonic())
         for follower in covered:
             if informer.error or not follower.listed:
                 self._on_state(follower.job)
