@@ -15,7 +15,7 @@ class CronJobs:
         self.watch = InformerGroup(kube, CRON_JOB, namespaces, self._on_event, _trim)
         self.on_change: Callable[[str], None] = lambda uid: None
         """Called with the uid of one that has gained, changed or lost its labels."""
-        self._labelled: dict[str, str] = {}
+        self._labelled: dict[str, bytes] = {}
 
     def labelled(self, uid: str) -> Manifest | None:
         """With only our labels and annotations, and the fields that say when it runs."""

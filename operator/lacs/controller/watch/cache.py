@@ -12,7 +12,7 @@ from lacs.model.manifest import SCALED_CRON_JOB, SCALED_JOB, Manifest, Ref, dig,
 
 
 class _Entry(NamedTuple):
-    packed: str
+    packed: bytes
     intent: int
     """A hash of what a user can change. Our own status writes leave it alone, so they queue no reconcile."""
     standing: int

@@ -29,7 +29,7 @@ class _Watch:
 class _Interest:
     jobs: set[Ref] = field(default_factory=set)
     digest: int | None = None
-    final: str | None = None
+    final: bytes | None = None
     """The packed last state of an object of this name that was deleted."""
     least_version: str | None = None
     """Of our last write through a subresource, whose answer is not the object."""
