@@ -5,8 +5,8 @@ from pathlib import Path
 
 import pytest
 import yaml
-from lacs.api.crds import definitions
 
+from lacs.api.crds import definitions
 from lacs.cli.run import command as run_command
 from lacs.sandbox.programs import program
 from tests.support.chart import CHART, ROOT, alerts, helm, panels
