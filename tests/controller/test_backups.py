@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.support.backups import back_up_and_lose, restore
+from tests.support.backups import back_up_and_lose, restore, restore_status
 from tests.support.jobs import CLEAN, KIND
 from tests.support.manifests import batch_job
 from tests.support.waiting import stays, wait_for
@@ -33,6 +33,19 @@ def test_a_waiting_job_gets_its_own_job_back_and_keeps_its_deadline(jobs, start_
     jobs.wait(readyReplicas=4, deadlineTime=deadline)
     [owner] = jobs.kube.get("Job", "work")["metadata"]["ownerReferences"]
     assert owner["uid"] == jobs.kube.get(KIND, "work")["metadata"]["uid"]
+
+
+def test_a_status_that_is_restored_over_the_operator_s_own_is_corrected(jobs, start_operator):
+    operator = start_operator()
+    jobs.steer(stateful_set("work", 3))
+    jobs.wait(phase="Waiting")
+    operator.kill()
+    job, _ = back_up_and_lose(jobs.kube, (KIND, "work"), ("StatefulSet", "work"))
+    operator.start()
+    restore(jobs.kube, job, with_status=False)
+    jobs.wait(reason="TargetNotFound")
+    restore_status(jobs.kube, job)
+    jobs.wait(reason="TargetNotFound")
 
 
 @pytest.mark.parametrize(("with_status", "job_first"), [(False, False), (True, True)])

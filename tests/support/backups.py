@@ -23,4 +23,8 @@ def restore(kube, copy, with_status):
         spec = spec | {"selector": None, "template": spec["template"] | {"metadata": pod_metadata}}
     kube.create({"apiVersion": copy["apiVersion"], "kind": copy["kind"], "metadata": kept, "spec": spec})
     if with_status and copy["kind"] == KIND:
-        kube.patch(KIND, kept["name"], [{"op": "add", "path": "/status", "value": copy["status"]}], "status")
+        restore_status(kube, copy)
+
+
+def restore_status(kube, copy):
+    kube.patch(KIND, copy["metadata"]["name"], [{"op": "add", "path": "/status", "value": copy["status"]}], "status")

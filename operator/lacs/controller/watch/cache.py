@@ -5,6 +5,7 @@ from collections.abc import Callable, Hashable, Iterator
 from typing import NamedTuple
 
 from lacs.api.cron_job import CRON_JOB_LABEL
+from lacs.api.run_record import has_restored_status
 from lacs.kube.packing import pack, unpack
 from lacs.kube.versions import Versions
 from lacs.metrics.jobs import JobSample
@@ -74,7 +75,8 @@ class Cache:
                 self._index[key].add(ref)
             if ref.kind == SCALED_JOB:
                 self.on_target_change(target_of(manifest))
-        if not old or old.intent != entry.intent or "status" not in manifest or self.versions.went_back.is_set():
+        status_is_ours = "status" in manifest and not has_restored_status(manifest)
+        if not old or old.intent != entry.intent or not status_is_ours or self.versions.went_back.is_set():
             self._on_change(ref)
         if not old or (old.intent, old.standing) != (entry.intent, entry.standing):
             self._tell_others(ref, entry)
