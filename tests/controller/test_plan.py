@@ -259,3 +259,9 @@ def test_work_that_a_pause_would_lose_counts_towards_the_deadline(ages, replicas
     story.job["spec"]["interval"] = "15m"
     story.at(pods=ran(0, 0, len(ages), ages))
     assert story.status["desiredReplicas"] == replicas
+
+
+def test_the_normal_end_of_a_work_queue_is_no_warning():
+    story = Story(batch_job("work", 2), policy="RunNow").at(0).set_status({"succeeded": 1, "active": 1}).at(1)
+    assert "QueueDraining" in [each["reason"] for each in story.status["conditions"]]
+    assert "QueueDraining" not in story.actions

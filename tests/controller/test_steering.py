@@ -65,9 +65,12 @@ def test_a_waiting_job_writes_nothing_from_one_interval_to_the_next(jobs):
 
 def test_a_finished_job_is_reported_once_and_deleted_after_its_time_to_live(jobs, operator):
     secret = {"containers": [{"name": "a", "image": "a", "env": [{"name": "KEY", "value": "hunter2"}]}]}
-    job = template({"work": "0.2s"}, completions=2, ttlSecondsAfterFinished=0)
+    job = template({"work": "1h"}, completions=2, ttlSecondsAfterFinished=0)
     job["spec"]["template"]["spec"] |= secret
     jobs.apply(policy="RunNow", jobTemplate=job)
+    # A pod that starts and ends unseen within one second has no length, as its timestamps are whole seconds.
+    jobs.wait(readyReplicas=2)
+    jobs.finish_pods()
     status = jobs.wait(phase="Succeeded", deadlineMet=True, progress=1, powerSource="Estimated")
     assert (jobs.condition("Complete")["status"], jobs.condition("Failed")["status"]) == ("True", "False")
     assert status["workDoneSeconds"] > 0
@@ -147,8 +150,7 @@ def test_a_job_with_no_retries_survives_20_pauses_and_completes_every_index(jobs
     jobs.edit(override={"replicas": 4})
 
     def finish_pods():
-        for name in pod_names(jobs.kube):
-            jobs.kube.patch("Pod", name, pod_template(work="0.1s") | {"spec": {}})
+        jobs.finish_pods()
         return jobs.status()["phase"] == "Succeeded"
 
     wait_for(finish_pods)

@@ -62,8 +62,7 @@ def test_an_upgrade_restarts_nothing_loses_nothing_and_counts_nothing_twice(rele
         assert not kube.create(batch_job("unlabelled"))["spec"]["suspend"]
         assert (jobs.status("finished"), node.lifetimes("default", "waiting")) == (finished, [])
 
-        (pod,) = kube.list("Pod", "job-name=running")
-        kube.patch("Pod", pod["metadata"]["name"], {"metadata": {"annotations": {"sandbox.lacs.dev/work": "1s"}}})
+        jobs.finish_pods("running")
         jobs.delete("service")
         assert jobs.size("service", "Deployment") == 2
         jobs.set_signal(CLEAN)
@@ -81,4 +80,4 @@ def test_an_upgrade_restarts_nothing_loses_nothing_and_counts_nothing_twice(rele
         assert {name: row["runs"] for name, row in rows.items()} == dict.fromkeys(rows, 1)
         for name, status in (("finished", finished), ("running", ended[0])):
             assert rows[name]["emissionsGrams"] == pytest.approx(status["emissionsGrams"], rel=1e-3)
-        assert " warning " not in new.logs()
+        assert [line for line in new.logs().splitlines() if " warning " in line] == []

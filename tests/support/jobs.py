@@ -1,6 +1,6 @@
 """Shorthand for driving CarbonScaledJobs in one namespace, as a user would."""
 
-from tests.support.manifests import scaled_job, static_signal
+from tests.support.manifests import pod_template, scaled_job, static_signal
 from tests.support.waiting import wait_for
 
 KIND = "CarbonScaledJob"
@@ -57,6 +57,11 @@ class Jobs:
 
     def wait_size(self, replicas, name="work", kind="Job"):
         wait_for(lambda: self.size(name, kind) == replicas, f"{kind} {name} to have size {replicas}")
+
+    def finish_pods(self, name="work"):
+        """The Job's present pods succeed now."""
+        for pod in self.kube.list("Pod", f"job-name={name}"):
+            self.kube.patch("Pod", pod["metadata"]["name"], {"metadata": pod_template(work="0.1s")["metadata"]})
 
     def events(self, reason, name="work"):
         about_it = (event for event in self.kube.events(name) if event["involvedObject"]["kind"] == KIND)

@@ -7,12 +7,15 @@ from lacs.api.base import Condition
 from lacs.controller.events import Event
 from lacs.model.reasons import ReasonMessage
 from lacs.model.times import Instant, format_time
+from lacs.workloads.job import QUEUE_DRAINING
 
 Verdicts: TypeAlias = dict[str, tuple[bool, ReasonMessage]]
 """For each type of condition: whether it holds, and why."""
 
 MESSAGE_LIMIT = 2000
 _GOOD_WHEN_TRUE = ("Ready", "SignalAvailable", "ProgressValid")
+_ROUTINE = (QUEUE_DRAINING,)
+"""Every work queue ends this way."""
 
 
 def set_conditions(old: Sequence[Condition], new: Verdicts, generation: int, now: Instant) -> list[Condition]:
@@ -38,4 +41,5 @@ def new_warnings(old: Sequence[Condition], new: Sequence[Condition]) -> Iterator
         {each.reason: each.message for each in conditions if (each.status == "True") != (each.type in _GOOD_WHEN_TRUE)}
         for conditions in (old, new)
     )
-    return (Event(reason, message, warning=True) for reason, message in after.items() if reason not in before)
+    news = (reason for reason in after if reason not in before and reason not in _ROUTINE)
+    return (Event(reason, after[reason], warning=True) for reason in news)
