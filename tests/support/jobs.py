@@ -61,7 +61,8 @@ class Jobs:
     def finish_pods(self, name="work"):
         """The Job's present pods succeed now."""
         for pod in self.kube.list("Pod", f"job-name={name}"):
-            self.kube.patch("Pod", pod["metadata"]["name"], {"metadata": pod_template(work="0.1s")["metadata"]})
+            if "deletionTimestamp" not in pod["metadata"]:
+                self.kube.patch("Pod", pod["metadata"]["name"], {"metadata": pod_template(work="0.1s")["metadata"]})
 
     def events(self, reason, name="work"):
         about_it = (event for event in self.kube.events(name) if event["involvedObject"]["kind"] == KIND)

@@ -12,7 +12,8 @@ import click
 from lacs.api.durations import is_duration, parse_duration
 from lacs.api.labels import DEADLINE_LABEL
 from lacs.cli.capacity_option import capacity_option
-from lacs.cli.grid_options import choose_trace, grid_option
+from lacs.cli.grid_options import choose_trace, grid_option, trace_file_option
+from lacs.cli.kubeconfig_options import context_option, kubeconfig_option
 from lacs.cli.price_options import Pricing, price_options
 from lacs.cli.progress import progress
 from lacs.cli.simulate_shared import plot_path, print_list, refuse_clashing_flags, run_length, writing_plot
@@ -86,14 +87,7 @@ def _deadline(_context: click.Context, _parameter: click.Parameter, text: str) -
     callback=run_length,
     help="The run time to assume for jobs with no finished run. Default: 1h, or less for a frequent schedule.",
 )
-@click.option(
-    "--trace",
-    "traces",
-    metavar="FILE",
-    type=_FILE,
-    multiple=True,
-    help="Carbon intensity as CSV. Repeatable. Default: --grid california.",
-)
+@trace_file_option
 @grid_option
 @click.option(
     "--signal",
@@ -118,8 +112,8 @@ def _deadline(_context: click.Context, _parameter: click.Parameter, text: str) -
     callback=plot_path,
     help="Save a chart of the savings, and of when the jobs run.",
 )
-@click.option("--context", metavar="NAME", help="The kubeconfig context to use.")
-@click.option("--kubeconfig", metavar="FILE", help="The default is $KUBECONFIG, then ~/.kube/config.")
+@context_option
+@kubeconfig_option
 @trace_options
 @price_options
 def command(

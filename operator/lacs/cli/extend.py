@@ -5,7 +5,7 @@ import click
 from lacs.api.durations import is_duration, parse_duration, write_duration
 from lacs.api.labels import DEADLINE_LABEL, MAX_DELAY_LABEL
 from lacs.cli.kubectl import Scope, with_cluster
-from lacs.cli.runs import NAME_HELP, find_run, is_finished
+from lacs.cli.runs import NAME_HELP, find_run
 from lacs.cli.terminal import printable
 from lacs.controller.jobs.snapshot import Job
 from lacs.model.clock import Timeline
@@ -25,7 +25,7 @@ async def command(scope: Scope, name: str, by: float) -> None:
     This moves its deadline, and its maxDelay if it has one. Later runs of its schedule are not affected.
     """
     job = Job.of((await find_run(scope, name)).scaled_job(), Timeline())
-    if is_finished(job.manifest):
+    if job.status.finished:
         raise LacsError("Finished", f"{job.ownership.ref} has already finished, so it has no deadline to move.")
     written, changes = job.manifest["spec"], {}
     if deadline := written.get("deadline"):
@@ -34,8 +34,6 @@ async def command(scope: Scope, name: str, by: float) -> None:
         changes["maxDelay"] = write_duration(parse_duration(delay) + by)
     if job.ownership.is_labelled:
         # The labels are what the job's spec is made from, also after a restore from a backup.
-        if deadline:
-            changes["deadline"] = write_duration(job.spec.deadline + by - job.spec.created)
         await scope.kube.patch(
             job.ownership.ref, {"metadata": {"labels": {_LABELS[key]: changes[key] for key in changes}}}
         )
@@ -61,6 +59,8 @@ def _say(job: Job, changes: dict[str, str], by: float) -> None:
 
 
 def _later(job: Job, deadline: str, by: float) -> str:
+    if job.ownership.is_labelled:
+        return write_duration(job.spec.deadline + by - job.spec.created)  # A label cannot hold a time.
     if is_duration(deadline):
         return write_duration(parse_duration(deadline) + by)
     return format_time(job.spec.deadline + by)

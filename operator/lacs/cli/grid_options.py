@@ -1,4 +1,4 @@
-"""`--grid`, and the choice between it and `--trace`."""
+"""`--grid`, `--trace`, and the choice between them."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -19,6 +19,14 @@ def _grid(_context: click.Context, _parameter: click.Parameter, name: str | None
     return grid
 
 
+trace_file_option = click.option(
+    "--trace",
+    "traces",
+    metavar="FILE",
+    type=click.Path(path_type=Path),
+    multiple=True,
+    help="Carbon intensity as CSV. Repeatable. Default: --grid california.",
+)
 grid_option = click.option("--grid", metavar="NAME", callback=_grid, help=f"A grid that comes with lacs: {_NAMES}.")
 
 

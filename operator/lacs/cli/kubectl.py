@@ -9,6 +9,7 @@ from typing import Any
 
 import click
 
+from lacs.cli.kubeconfig_options import context_option, kubeconfig_option
 from lacs.kube.client import Kube
 from lacs.kube.errors import ApiError
 from lacs.model.errors import LacsError
@@ -68,8 +69,8 @@ def cluster_flags(*, many: bool) -> Callable[[Callable[..., None]], Callable[...
     """Adds kubectl's flags to a command, for it to pass to `connect`. `many` adds -A and -l."""
     options = [
         click.option("-n", "--namespace", metavar="NAME", help="The default is the context's."),
-        click.option("--context", metavar="NAME", help="The kubeconfig context to use."),
-        click.option("--kubeconfig", metavar="FILE", help="The default is $KUBECONFIG, then ~/.kube/config."),
+        context_option,
+        kubeconfig_option,
     ]
     if many:
         options[1:1] = [

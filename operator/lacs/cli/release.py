@@ -9,7 +9,7 @@ from lacs.cli.kubectl import Scope, with_cluster
 from lacs.cli.runs import find_run
 from lacs.cli.terminal import printable
 from lacs.controller.release import release_job
-from lacs.controller.watchdog import every, start_held
+from lacs.controller.start import start_held
 from lacs.controller.webhook.configuration import CONFIGURATION
 from lacs.kube.client import Kube
 from lacs.kube.errors import ApiError, UnknownKind
@@ -79,7 +79,7 @@ async def _held_runs(scope: Scope) -> list[Manifest]:
     runs = []
     for kind in LABELLED_KINDS:
         try:
-            runs += [run async for run in every(scope.kube, kind, scope.namespace, scope.labels) if is_held(run)]
+            runs += [run async for run in scope.kube.each(kind, scope.namespace, scope.labels) if is_held(run)]
         except ApiError as error:
             if error.status != 403:  # A user need not have rights over every kind.
                 raise

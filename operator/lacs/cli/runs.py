@@ -13,7 +13,7 @@ from lacs.model.manifest import (
     SCALED_JOB,
     Manifest,
     Ref,
-    dig,
+    is_finished,
     is_owned_by,
     target_of,
 )
@@ -55,10 +55,6 @@ async def find_run(scope: Scope, name: str) -> Run:
         return Run(job, found)
     jobs = [job for job in await scope.kube.list(SCALED_JOB, ref.namespace) if target_of(job) == Ref.of(found)]
     return Run(_current(ref, jobs, [job for job in jobs if not is_finished(job)]) if jobs else None, found)
-
-
-def is_finished(job: Manifest) -> bool:
-    return dig(job, "status", "phase") in ("Succeeded", "Failed")
 
 
 def _current(schedule: Ref, runs: list[Manifest], unfinished: list[Manifest]) -> Manifest:

@@ -8,6 +8,7 @@ from collections import Counter
 import click
 import yaml
 
+from lacs.cli.kubeconfig_options import context_option, kubeconfig_option
 from lacs.kube.client import Kube
 from lacs.model.errors import LacsError
 from lacs.model.manifest import SIGNAL, Kind, dig
@@ -24,8 +25,8 @@ def command() -> None:
 
 @command.command()
 @click.option("--region", metavar="NAME", help="A region of AWS, Google Cloud or Azure. Default: that of the nodes.")
-@click.option("--context", metavar="NAME", help="The kubeconfig context to use.")
-@click.option("--kubeconfig", metavar="FILE", help="The default is $KUBECONFIG, then ~/.kube/config.")
+@context_option
+@kubeconfig_option
 def suggest(region: str | None, context: str | None, kubeconfig: str | None) -> None:
     """Print a CarbonSignal for the cluster's grid that needs no key, with its terms.
 

@@ -10,7 +10,7 @@ import click
 
 from lacs.api.durations import is_duration, parse_duration
 from lacs.cli.capacity_option import capacity_option
-from lacs.cli.grid_options import choose_trace, grid_option
+from lacs.cli.grid_options import choose_trace, grid_option, trace_file_option
 from lacs.cli.price_options import Pricing, price_options
 from lacs.cli.progress import progress
 from lacs.cli.simulate_results import JobResult, print_json, print_text, write_plots
@@ -48,14 +48,7 @@ def _share(_context: click.Context, _parameter: click.Parameter, share: float | 
 
 @click.command()
 @click.argument("manifests", metavar="JOB.yaml...", type=_FILE, nargs=-1, required=True)
-@click.option(
-    "--trace",
-    "traces",
-    metavar="FILE",
-    type=_FILE,
-    multiple=True,
-    help="Carbon intensity as CSV. Repeatable. Default: --grid california.",
-)
+@trace_file_option
 @grid_option
 @click.option(
     "--policy",

@@ -4,11 +4,11 @@ import click
 
 from lacs.api.job import RUN_NOW
 from lacs.cli.kubectl import Scope, with_cluster
-from lacs.cli.runs import NAME_HELP, find_run, is_finished
+from lacs.cli.runs import NAME_HELP, find_run
 from lacs.cli.terminal import printable
 from lacs.controller.jobs.snapshot import Job
 from lacs.controller.restore import read_target
-from lacs.controller.watchdog import run_at_full_size, start_held
+from lacs.controller.start import run_at_full_size, start_held
 from lacs.kube.errors import ApiError
 from lacs.model.clock import Timeline
 from lacs.model.errors import LacsError
@@ -31,7 +31,7 @@ async def command(scope: Scope, name: str) -> None:
         click.echo(printable(f"{Ref.of(run.workload)}: started"))
         return
     job = Job.of(run.scaled_job(), Timeline())
-    if is_finished(job.manifest):
+    if job.status.finished:
         raise LacsError("Finished", f"{job.ownership.ref} has already finished, so there is nothing to start.")
     if job.status.reason == "Suspended":
         raise LacsError("Suspended", f"Someone else has suspended {job.ownership.ref}. Set its spec.suspend to false.")

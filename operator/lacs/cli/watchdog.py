@@ -6,8 +6,9 @@ import time
 import click
 
 from lacs.api.durations import parse_duration
+from lacs.cli.kubeconfig_options import context_option, kubeconfig_option
 from lacs.cli.terminal import printable
-from lacs.controller.watchdog import Round, check_job, check_run, every, operator_runs
+from lacs.controller.watchdog import Round, check_job, check_run, operator_runs
 from lacs.kube.client import Kube
 from lacs.model.clock import Timeline
 from lacs.model.errors import LacsError
@@ -26,8 +27,8 @@ from lacs.workloads.held import LABELLED_KINDS
 @click.option(
     "--period", metavar="DURATION", type=parse_duration, default="5m", show_default=True, help="How often this is run."
 )
-@click.option("--context", metavar="NAME", help="The kubeconfig context to use.")
-@click.option("--kubeconfig", metavar="FILE", help="The default is $KUBECONFIG, then ~/.kube/config.")
+@context_option
+@kubeconfig_option
 @click.option("--timeline", type=Timeline.decode, hidden=True)
 def command(
     namespaces: tuple[str, ...],
@@ -71,7 +72,7 @@ async def _check(kube: Kube, kind: Kind, namespace: str, now: Round) -> int:
     """Goes on past a failure, and returns how many there were."""
     failures, check = 0, check_job if kind == SCALED_JOB else check_run
     try:
-        async for manifest in every(kube, kind, namespace):
+        async for manifest in kube.each(kind, namespace):
             ref = Ref.of(manifest)
             try:
                 outcome = await check(kube, manifest, now)

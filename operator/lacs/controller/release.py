@@ -9,6 +9,7 @@ from lacs.controller.jobs.status import NOT_STEERING
 from lacs.controller.ledger.record import awaits_record, mark_recorded, record_if_allowed
 from lacs.controller.patches import set_metadata
 from lacs.controller.restore import TRIES, read_target, restore_size
+from lacs.controller.start import unstarted_job
 from lacs.controller.status import replace_status
 from lacs.kube.client import Kube
 from lacs.kube.errors import ApiError
@@ -23,7 +24,6 @@ from lacs.model.manifest import (
     target_of,
 )
 from lacs.model.reasons import Reason, ReasonMessage
-from lacs.workloads.contract import Target
 
 _RELEASED = ReasonMessage(Reason.RELEASED, "It was released, so its workload runs on unsteered. It can be deleted.")
 
@@ -82,11 +82,8 @@ async def _record(kube: Kube, job: Manifest) -> tuple[Manifest, str]:
 
 async def _start_unstarted(kube: Kube, job: Manifest) -> str:
     """A Job that was applied while the operator was down would otherwise never run."""
-    ownership = ownership_of(job)
-    if not (manifest := ownership.to_create()) or await read_target(kube, job):
+    if not (manifest := unstarted_job(job)) or await read_target(kube, job):
         return ""
-    if not job["spec"].get("dryRun"):
-        manifest["spec"]["parallelism"] = ownership.full_size(JobStatus(), Target(manifest))
     del manifest["metadata"]["ownerReferences"]
     try:
         await kube.create(manifest)

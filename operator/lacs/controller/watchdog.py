@@ -1,9 +1,7 @@
 """Starts what must start, from what is written in the cluster. It needs no operator and no signal."""
 
-from collections.abc import AsyncIterator
 from typing import NamedTuple
 
-from lacs.api.job_status import JobStatus
 from lacs.api.labels import time_in
 from lacs.controller.events import Event, Events
 from lacs.controller.jobs.ownership import Leave
@@ -11,18 +9,17 @@ from lacs.controller.jobs.snapshot import Job
 from lacs.controller.jobs.status import latest_start
 from lacs.controller.ledger.record import record_if_allowed
 from lacs.controller.ledger.runs import run_of
-from lacs.controller.patches import send_patch, set_metadata
+from lacs.controller.patches import set_metadata
 from lacs.controller.restore import read_target, restore_size
 from lacs.controller.runtime.election import LEASE, LEASE_NAME
+from lacs.controller.start import run_at_full_size, start_held
 from lacs.engine.deadline import must_start_by
 from lacs.kube.client import Kube
-from lacs.kube.errors import UnknownKind
 from lacs.model.clock import Timeline
 from lacs.model.job import DEFAULT_MARGIN_SHARE, JobSpec
-from lacs.model.manifest import GROUP, Kind, Manifest, Ref, dig, is_released
+from lacs.model.manifest import GROUP, Manifest, Ref, dig, is_released
 from lacs.model.times import Instant, parse_time
 from lacs.workloads import held
-from lacs.workloads.contract import Target
 
 _STARTED = Event("StartedByWatchdog", "lacs watchdog started it: its time had come, and no operator had.", warning=True)
 
@@ -79,28 +76,12 @@ async def operator_runs(kube: Kube, namespace: str, wall_now: Instant) -> bool:
     return bool(wall_now < parse_time(lease["renewTime"]) + lease.get("leaseDurationSeconds", 0))
 
 
-async def every(kube: Kube, kind: Kind, namespace: str, labels: str = "") -> AsyncIterator[Manifest]:
-    """A page at a time, and none if the kind is not installed."""
-    try:
-        async for page in kube.pages(kind, namespace, labels):
-            for manifest in page["items"]:
-                yield manifest
-    except UnknownKind:
-        return
-
-
 async def check_run(kube: Kube, run: Manifest, now: Round) -> str | None:
     """Says what was done, if anything."""
     if not held.is_held(run) or not now.is_due(time_in(run, held.START_BY_ANNOTATION)):
         return None
     await start_held(kube, run)
     await Events(kube).emit_on_run(run, _STARTED)
-    return "started"
-
-
-async def start_held(kube: Kube, run: Manifest) -> str:
-    if patch := held.start(run):
-        await send_patch(kube, Target(run), patch, unchanged=False)
     return "started"
 
 
@@ -118,22 +99,3 @@ async def check_job(kube: Kube, manifest: Manifest, now: Round) -> str | None:
     run = await read_target(kube, manifest) if job.ownership.is_labelled else None
     await (Events(kube).emit_on_run(run.manifest, _STARTED) if run else Events(kube).emit(manifest, *_STARTED))
     return f"{job.ownership.ref} now runs at full size"
-
-
-async def run_at_full_size(kube: Kube, job: Job) -> bool:
-    """Says whether there was anything to write. What a person has suspended stays so."""
-    ownership, record, target = job.ownership, job.status.target, await read_target(kube, job.manifest)
-    if target is None:
-        if manifest := ownership.to_create():
-            if not job.dry_run:
-                manifest["spec"]["parallelism"] = ownership.full_size(JobStatus(), Target(manifest))
-            await kube.create(manifest)
-        return manifest is not None
-    if record is None or record.uid != target.manifest["metadata"]["uid"] or ownership.adapter.refusal(target):
-        return False
-    workload, size = ownership.adapter.read(target), ownership.full_size(job.status, target)
-    if workload.ending or workload.suspended or workload.replicas >= size:
-        return False
-    if patch := ownership.adapter.resize(target, size):
-        await send_patch(kube, target, patch, unchanged=False)
-    return patch is not None

@@ -5,7 +5,7 @@ import json
 import ssl
 import time
 from collections.abc import AsyncIterator, Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any, NamedTuple
 from urllib.parse import quote, urlencode
 
@@ -77,6 +77,13 @@ class Kube:
 
     async def list(self, kind: Kind, namespace: str = "", labels: str = "", fields: str = "") -> list[Manifest]:
         return [item async for page in self.pages(kind, namespace, labels, fields) for item in page["items"]]
+
+    async def each(self, kind: Kind, namespace: str = "", labels: str = "") -> AsyncIterator[Manifest]:
+        """A page at a time, and none if the kind is not installed."""
+        with suppress(UnknownKind):
+            async for page in self.pages(kind, namespace, labels):
+                for manifest in page["items"]:
+                    yield manifest
 
     async def pages(
         self, kind: Kind, namespace: str = "", labels: str = "", fields: str = ""

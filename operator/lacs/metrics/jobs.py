@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from lacs.metrics import names
-from lacs.model.manifest import Manifest, dig, is_released
+from lacs.model.manifest import Manifest, dig, is_finished, is_released
 from lacs.model.times import Instant, parse_time
 
 _CONDITIONS = ("Ready", "SignalAvailable", "DeadlineAtRisk", "ScalingLimited", "Contested")
@@ -35,7 +35,7 @@ class JobSample(NamedTuple):
         metadata, spec, status = manifest["metadata"], manifest.get("spec") or {}, manifest.get("status") or {}
         phase = status.get("phase", "Pending")
         true = {each["type"] for each in status.get("conditions", ()) if each["status"] == "True"}
-        live = bool(status) and phase not in ("Succeeded", "Failed") and not is_released(manifest)
+        live = bool(status) and not is_finished(manifest) and not is_released(manifest)
         info = spec.get("policy", "DLACS"), dig(spec, "signalRef", "name") or "default", phase, str(dry_run).lower()
         currency = status.get("currency")
         return cls(

@@ -62,6 +62,10 @@ def dig(manifest: Any, *path: str) -> Any:
     return manifest
 
 
+def is_finished(job: Manifest) -> bool:
+    return dig(job, "status", "phase") in ("Succeeded", "Failed")
+
+
 def is_released(job: Manifest) -> bool:
     """Taking the annotation off again does not undo a release."""
     annotations = dig(job, "metadata", "annotations") or ()

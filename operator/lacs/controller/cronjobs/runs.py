@@ -17,6 +17,7 @@ from lacs.model.manifest import (
     Ref,
     dig,
     inherited_labels,
+    is_finished,
     is_owned_by,
     is_released,
     owner_reference,
@@ -55,7 +56,7 @@ def runs_of(cron: Manifest, jobs: Iterable[Manifest]) -> list[Run]:
         if not owned or is_released(job) or prefix != cron["metadata"]["name"] or not re.fullmatch(r"\d{1,9}", minutes):
             continue
         scheduled, finished = int(minutes) * MINUTE, None
-        if status.get("phase") in ("Succeeded", "Failed"):
+        if is_finished(job):
             finished = parse_time(status["completionTime"]) if "completionTime" in status else scheduled
         succeeded, work_seconds = status.get("phase") == "Succeeded", status.get("lengthSeconds", 0.0)
         leaving = "deletionTimestamp" in metadata

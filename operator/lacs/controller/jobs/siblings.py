@@ -2,7 +2,7 @@
 
 from lacs.controller.jobs.ownership import ownership_of
 from lacs.controller.jobs.snapshot import Snapshot
-from lacs.model.manifest import Manifest, Ref, dig, has_finalizer, is_released
+from lacs.model.manifest import Manifest, Ref, dig, has_finalizer, is_finished, is_released
 from lacs.model.reasons import ReasonMessage
 
 
@@ -24,7 +24,7 @@ def inherited_original(snapshot: Snapshot) -> int | None:
     """An earlier run leaves a Deployment at `minReplicas`, which is not the size that its owner gave it."""
     assert snapshot.target and snapshot.workload
     uid = snapshot.target.manifest["metadata"]["uid"]
-    earlier = [other for other in snapshot.siblings if _is_finished(other) and _can_restore(other, uid)]
+    earlier = [other for other in snapshot.siblings if is_finished(other) and _can_restore(other, uid)]
     last = dig(max(earlier, key=_rank, default=None), "status")
     return int(last["originalReplicas"]) if dig(last, "state", "replicas") == snapshot.workload.replicas else None
 
@@ -35,7 +35,7 @@ def has_successor(snapshot: Snapshot) -> bool:
     uid = dig(job, "status", "target", "uid")
     staying = (other for other in snapshot.siblings if "deletionTimestamp" not in other["metadata"])
     others = (other for other in staying if _can_restore(other, uid))
-    return _is_finished(job) and any(not _is_finished(other) or _rank(other) > _rank(job) for other in others)
+    return is_finished(job) and any(not is_finished(other) or _rank(other) > _rank(job) for other in others)
 
 
 def _rank(job: Manifest) -> tuple[bool, str, bool, str]:
@@ -43,21 +43,17 @@ def _rank(job: Manifest) -> tuple[bool, str, bool, str]:
     return not ownership_of(job).steered_from_creation, metadata["creationTimestamp"], not _holds(job), metadata["name"]
 
 
-def _is_finished(job: Manifest) -> bool:
-    return dig(job, "status", "phase") in ("Succeeded", "Failed")
-
-
 def _wants(job: Manifest) -> bool:
     if ownership_of(job).steered_from_creation and not dig(job, "status", "target"):
         return False
     leaving = is_released(job) or "deletionTimestamp" in job["metadata"]
-    return not (leaving or _is_finished(job) or job["spec"].get("dryRun"))
+    return not (leaving or is_finished(job) or job["spec"].get("dryRun"))
 
 
 def _holds(job: Manifest) -> bool:
     applies = dig(job, "status", "target", "appliedReplicas") is not None
     has_begun = ownership_of(job).has_original or dig(job, "status", "target") is not None
-    return has_finalizer(job) and has_begun and (applies or not _is_finished(job))
+    return has_finalizer(job) and has_begun and (applies or not is_finished(job))
 
 
 def _can_restore(job: Manifest, uid: str) -> bool:

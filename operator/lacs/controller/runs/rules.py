@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from lacs.api.labelled_run import LABELLED_RUN_ANNOTATION
-from lacs.model.manifest import Manifest, annotation, controlling_owner, cron_job_of, dig, is_released
+from lacs.model.manifest import Manifest, annotation, controlling_owner, cron_job_of, is_finished, is_released
 
 _INSTANTIATE_ANNOTATION = "cronjob.kubernetes.io/instantiate"
 
@@ -24,5 +24,4 @@ def is_generated(job: Manifest) -> bool:
 
 def has_hand_written(jobs: Iterable[Manifest]) -> bool:
     """Among the CarbonScaledJobs that name a workload. One that has finished will never steer it."""
-    unfinished = (job for job in jobs if dig(job, "status", "phase") not in ("Succeeded", "Failed"))
-    return any(not is_generated(job) and not is_released(job) for job in unfinished)
+    return any(not (is_generated(job) or is_released(job) or is_finished(job)) for job in jobs)
