@@ -27,7 +27,7 @@ from benchmarks.rig.stage import (
 from lacs.sandbox.cluster import Cluster
 from tests.support.client import Client
 from tests.support.jobs import CLEAN, DIRTY
-from tests.support.labelled import cron_job, run_of, set_clean_later, with_labels
+from tests.support.labelled import cron_job, is_held, run_of, set_clean_later, with_labels
 from tests.support.manifests import scaled_job, static_signal
 
 SCRAPE_SECONDS = 30
@@ -91,7 +91,8 @@ def create_jobs(kube: Client, jobs: int, plain: bool) -> None:
     }
     for number, home in enumerate(homes):
         if number in schedules:
-            home.create(run_of(schedules[number]))
+            if not is_held(run := home.create(run_of(schedules[number]))):
+                raise click.ClickException(f"The webhook timed out on {run['metadata']['name']}. Use an idle machine.")
         else:
             sizes = {"cmin": "50h", "cmax": "100h", "maxReplicas": 1}
             home.create(scaled_job(f"job-{number}", deadline="30d", interval="7d", **sizes))
