@@ -4,6 +4,7 @@ import asyncio
 import subprocess
 import sys
 import threading
+import time
 from types import SimpleNamespace
 
 import pytest
@@ -11,6 +12,7 @@ import pytest
 from lacs.controller.capacity import planner
 from lacs.controller.capacity.foresight import Foresight
 from lacs.controller.capacity.room import Member
+from lacs.controller.capacity.sharing import wait_for_short_queue
 from lacs.controller.runtime.clock import Clock
 from lacs.engine.capacity.claims import Claim, Resource
 from lacs.metrics.export import Metrics
@@ -85,3 +87,10 @@ def test_the_next_run_of_a_schedule_is_foreseen_before_it_has_ever_run():
 def test_the_operator_loads_no_solver_until_a_limit_needs_it():
     code = "import sys, lacs.controller.runtime.process; sys.exit('scipy.optimize' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
+
+
+@pytest.mark.parametrize(("patience_seconds", "unread"), [(HOUR, [0]), (0, [51, 50, 0])])
+def test_planning_waits_for_a_long_queue_until_it_gives_up(patience_seconds, unread):
+    depths = iter([5000, 51, 50, 0])
+    asyncio.run(wait_for_short_queue(lambda: next(depths), time.monotonic() + patience_seconds))
+    assert list(depths) == unread

@@ -54,8 +54,9 @@ class RunRecord(ApiModel):
         return self.model_copy(update={"result": status.model_dump(mode="json", include=_RESULT, exclude_none=True)})
 
 
-def is_restored(job: Manifest) -> bool:
-    return RunRecord.of(job).id != job["metadata"]["uid"] or has_restored_status(job)
+def is_restored(job: Manifest, record: RunRecord | None = None) -> bool:
+    """Pass its record if that has been read already."""
+    return (record or RunRecord.of(job)).id != job["metadata"]["uid"] or has_restored_status(job)
 
 
 def has_restored_status(job: Manifest) -> bool:

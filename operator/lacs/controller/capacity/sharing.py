@@ -47,6 +47,13 @@ class _Planned(NamedTuple):
     allocation: Allocation
 
 
+async def wait_for_short_queue(queue_depth: Callable[[], int], give_up: float) -> None:
+    """A grant joins the end of the queue, so planning while that is long would start no job sooner."""
+    await asyncio.sleep(GATHER_WALL_SECONDS)
+    while queue_depth() > MANY_JOBS and time.monotonic() < give_up:
+        await asyncio.sleep(GATHER_WALL_SECONDS)
+
+
 class Sharing:
     def __init__(self, context: Context, enqueue: Callable[[Ref], None]) -> None:
         self._context, self._enqueue = context, enqueue
@@ -142,14 +149,14 @@ class Sharing:
             self._growing.discard(member)
             self._leaving[member] = time.monotonic() + LINGER_WALL_SECONDS
 
-    async def run(self) -> None:
+    async def run(self, queue_depth: Callable[[], int]) -> None:
         self._limits.start()
         self._unseen = set(self._context.cache.versions.uids(SCALED_JOB))
         async with asyncio.TaskGroup() as tasks:
-            tasks.create_task(self._await_all_claims_then_plan())
+            tasks.create_task(self._await_all_claims_then_plan(queue_depth))
             tasks.create_task(self._reports.run())
 
-    async def _await_all_claims_then_plan(self) -> None:
+    async def _await_all_claims_then_plan(self, queue_depth: Callable[[], int]) -> None:
         count, since = len(self._unseen), time.monotonic()
         while self._unseen and time.monotonic() < since + QUIET_WALL_SECONDS:
             await asyncio.sleep(GATHER_WALL_SECONDS)
@@ -173,7 +180,7 @@ class Sharing:
             with suppress(TimeoutError):
                 async with asyncio.timeout(min(seconds, LINGER_WALL_SECONDS)):
                     await self._wake.wait()
-            await asyncio.sleep(GATHER_WALL_SECONDS)
+            await wait_for_short_queue(queue_depth, started + spent + LONGEST_REST_WALL_SECONDS)
 
     async def _plan_what_changed(self) -> None:
         for member in [each for each, until in self._leaving.items() if not each.pods or until < time.monotonic()]:

@@ -46,11 +46,12 @@ class Observer:
         clock, options = self._context.clock, self._context.options
         lengths = self._histories.lengths_for(manifest)
         job = Job.of(manifest, clock.timeline, options.dry_run, options.min_interval_seconds, lengths)
+        restored = is_restored(manifest, job.run)
         snapshot = Snapshot(
             job,
             clock.now(),
             tuple(self._context.cache.siblings(manifest)),
-            restored_at=clock.parse(manifest["metadata"]["creationTimestamp"]) if is_restored(manifest) else None,
+            restored_at=clock.parse(manifest["metadata"]["creationTimestamp"]) if restored else None,
             monotonic_seconds=time.monotonic(),
             clock_speed=clock.timeline.speed,
             job_count=len(self._context.cache),

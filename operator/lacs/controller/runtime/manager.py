@@ -63,7 +63,7 @@ class Manager:
             async with asyncio.TaskGroup() as tasks:
                 tasks.create_task(self._run_watch.watch_other_kinds())
                 tasks.create_task(self._ledger.run())
-                tasks.create_task(self._jobs.sharing.run())
+                tasks.create_task(self._jobs.sharing.run(self._queue.depth))
                 if self._power:
                     tasks.create_task(self._power.run())
                 await self._queue.run(self._reconcile)

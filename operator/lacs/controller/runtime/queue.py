@@ -42,7 +42,7 @@ class WorkQueue:
         self._heap: list[tuple[float, Ref]] = []
         self._work = asyncio.Semaphore(0)
         self._earlier = asyncio.Event()
-        metrics.queue_depth.set_function(lambda: len(self._due))
+        metrics.queue_depth.set_function(self.depth)
         metrics.queue_oldest.set_function(lambda: _age(self._due))
 
     def add(self, ref: Ref, delay_seconds: float = 0.0) -> None:
@@ -54,6 +54,9 @@ class WorkQueue:
         elif ref not in self._due:
             self._due[ref] = time.monotonic()
             self._work.release()
+
+    def depth(self) -> int:
+        return len(self._due)
 
     def stalled(self) -> bool:
         return _age(self._active) > STALLED_SECONDS
