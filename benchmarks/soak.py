@@ -3,8 +3,10 @@
 Half of them are labelled Jobs, and a fifth of all are under a ResourceQuota.
 """
 
+import re
 import sys
 import time
+from collections import defaultdict
 from typing import NamedTuple
 
 import click
@@ -62,6 +64,14 @@ def measure(operator: Probed) -> Level:
     return Level(operator.memory_mib(), operator.tasks(), series, psutil.Process(operator.pid).num_fds())
 
 
+def lines_of_unfinished(logs: str) -> list[str]:
+    lines = defaultdict(list)
+    for line in logs.splitlines():
+        if named := re.search(r"\bjob-\d+", line):
+            lines[named[0]].append(line)
+    return [line for each in lines.values() if not any(": Succeeded: " in line for line in each) for line in each]
+
+
 @click.command(help=__doc__)
 @click.option("--jobs", type=click.IntRange(ROUNDS), default=3000, show_default=True)
 def main(jobs: int) -> None:
@@ -82,6 +92,7 @@ def main(jobs: int) -> None:
             counts = "".join(f"{count:9}" for count in level[1:])
             print(f"{done:8}{time.monotonic() - began:9.0f}{level.memory_mib:9.1f}{counts}", flush=True)
         counted = operator.metric("lacs_jobs_finished_total", result="succeeded")
+        logs = operator.logs()
     failures = [
         f"{field} grew from {warm:g} to {last:g}"
         for field, warm, last, allowed in zip(
@@ -91,6 +102,7 @@ def main(jobs: int) -> None:
     ]
     if counted != each * ROUNDS:
         failures.append(f"lacs_jobs_finished_total counts {counted} successes, not {each * ROUNDS}")
+        failures += lines_of_unfinished(logs)
     print("FAILED" if failures else "Level", *failures, sep="\n  ")
     sys.exit(bool(failures))
 
