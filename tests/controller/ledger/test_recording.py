@@ -7,8 +7,10 @@ import pytest
 from lacs.model.manifest import RECORD_FINALIZER
 from lacs.model.times import parse_time
 from tests.support.jobs import KIND
+from tests.support.labelled import with_labels
 from tests.support.ledger import stored_rows, stored_sum
 from tests.support.manifests import batch_job, static_signal
+from tests.support.operators import Operator
 from tests.support.postgres import PASSWORD
 from tests.support.waiting import stays, wait_for
 
@@ -131,3 +133,19 @@ def test_a_run_that_the_ledger_refuses_outlives_its_time_to_live_and_says_why(jo
     jobs.edit(deadline="23h")
     wait_for(lambda: kube.get(KIND, "work") is None, "it to be recorded and go")
     assert stored_sum(admin.within(home), "runs") == 1
+
+
+@pytest.mark.parametrize("deleted_by", ["its time to live", "a user"])
+def test_a_run_that_is_deleted_before_the_watch_shows_its_end_has_succeeded(
+    deleted_by, jobs, kube, start_operator, monkeypatch
+):
+    monkeypatch.setattr(Operator, "module", "tests.support.late_job_watch")
+    operator = start_operator()
+    if deleted_by == "a user":
+        start(jobs, "work", "3s")
+        wait_for(lambda: kube.condition("Job", "work", "Complete"))
+        kube.delete(KIND, "work")
+    else:
+        kube.create(with_labels(batch_job("work", pod={"work": "3s"}, ttlSecondsAfterFinished=0), deadline="1h"))
+    wait_for(lambda: stored_sum(kube, "runs"))
+    assert operator.metric("lacs_jobs_finished_total", result="succeeded") == 1

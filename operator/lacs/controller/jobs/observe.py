@@ -105,7 +105,8 @@ class Observer:
         uid = job.status.target.uid if job.status.target else None
         # Another job may have restored its size a moment ago, and a wrong original size would be kept for good.
         fresh = ownership.has_original and job.status.original_replicas is None and not job.dry_run
-        target = await self.targets.find(job.ref, ownership.ref, group, uid, fresh=fresh)
+        # A deletion records the run for good, and may be heard of before the end of the workload that caused it.
+        target = await self.targets.find(job.ref, ownership.ref, group, uid, fresh=fresh or job.deleting)
         if target and uid in (None, target.manifest["metadata"]["uid"]):
             return target
         final = self.targets.final_state(ownership.ref)
