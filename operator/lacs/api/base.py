@@ -45,6 +45,7 @@ class ApiModel(BaseModel):
         use_attribute_docstrings=True,
         allow_inf_nan=False,
         frozen=True,
+        cache_strings="keys",
         json_schema_extra=_add_rules,
     )
 

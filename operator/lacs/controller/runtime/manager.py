@@ -13,6 +13,7 @@ from lacs.controller.runs.histories import Histories
 from lacs.controller.runs.reconciler import RunReconciler
 from lacs.controller.runs.watch import RunWatch
 from lacs.controller.runtime.clock import Clock
+from lacs.controller.runtime.memory import trim_memory_forever
 from lacs.controller.runtime.queue import WorkQueue
 from lacs.controller.signals import Signals
 from lacs.controller.watch.cache import Cache
@@ -64,6 +65,7 @@ class Manager:
                 tasks.create_task(self._run_watch.watch_other_kinds())
                 tasks.create_task(self._ledger.run())
                 tasks.create_task(self._jobs.sharing.run(self._queue.depth))
+                tasks.create_task(trim_memory_forever())
                 if self._power:
                     tasks.create_task(self._power.run())
                 await self._queue.run(self._reconcile)
