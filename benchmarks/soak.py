@@ -13,6 +13,7 @@ import click
 import psutil
 
 from benchmarks.rig.stage import Probed, new_namespace, operator_kubeconfig, stage, wait_until
+from lacs.controller.runtime.memory import TRIM_SECONDS
 from tests.support.client import Client
 from tests.support.labelled import wait_until_served, with_labels
 from tests.support.manifests import batch_job, scaled_job, static_signal
@@ -61,6 +62,7 @@ def run_round(kube: Client, numbers: range) -> None:
 def measure(operator: Probed) -> Level:
     operator.wait_until_quiet()
     series = len(operator.metrics())
+    time.sleep(TRIM_SECONDS)  # Until then, its size includes memory that it has freed.
     return Level(operator.memory_mib(), operator.tasks(), series, psutil.Process(operator.pid).num_fds())
 
 
