@@ -140,6 +140,8 @@ def command(
     set_up_logging(log_level, log_format)
     # The modules live as long as the process, so the collector need never look at them again.
     gc.freeze()
+    # By default it runs so often that the objects of every request under way survive it, and are looked at again.
+    gc.set_threshold(10_000)
     unique = tuple(dict.fromkeys(namespaces))
     options = Options(
         operator_namespace or "",
