@@ -24,7 +24,8 @@ WRITE_CONNECT_SECONDS = 4.0
 STARTING_SECONDS = 30.0
 """An API server that has just come back forbids everything until it has loaded the RBAC rules."""
 WATCH_SECONDS = 300
-PAGE_SIZE = 500
+PAGE_SIZE = 100
+"""Several lists run at once at start-up, and their pages set the peak of memory."""
 
 
 class Resource(NamedTuple):

@@ -21,7 +21,6 @@ from lacs.model.manifest import API_VERSION, SCALED_CRON_JOB, SCALED_JOB, SIGNAL
 
 KINDS = (SIGNAL, SCALED_JOB, SCALED_CRON_JOB)
 _CHANGES = {None: Change.LISTED, "DELETED": Change.DELETED}
-_BACKLOG = 500
 
 
 class _EndlessBackoff:
@@ -45,7 +44,7 @@ class _NoDiffs(kopf.DiffBaseStorage):
 async def kopf_watch(namespaces: Sequence[str], on_event: Callable[[Change, Manifest], None]) -> None:
     """Calls `on_event` on the running loop, until kopf stops or this is cancelled."""
     loop = asyncio.get_running_loop()
-    backlog, stop = threading.Semaphore(_BACKLOG), threading.Event()
+    backlog, stop = threading.Semaphore(PAGE_SIZE), threading.Event()
     ended: Future[None] = Future()
     registry = kopf.OperatorRegistry()
 
