@@ -194,14 +194,17 @@ def command(
     if output == "json":
         click.echo(json.dumps(report.as_json(assessment, notes, context, carbon_alone), allow_nan=False))
     else:
+        times = [run.arrival.submitted for run in assessment.runs]
+        # The runs of a schedule are a sample, and stand for the whole period.
+        start, end = (min(times), max(times) + 1) if history else replay_period(trace)
+        days_covered = f"{format_time(start)[:10]} to {format_time(end - 1)[:10]}"
+        click.echo(f"{counted(len(assessment.series), 'job')} on {trace.zone or 'the trace'}, {days_covered}\n")
         _print_table(assessment, trace, carbon_alone, top)
         _print_advice(assessment, notes, top, context)
 
 
 def _print_table(assessment: Assessment, trace: Trace, carbon_alone: Assessment | None, top: int) -> None:
-    times, totals = [run.arrival.submitted for run in assessment.runs], assessment.totals
-    days = f"{format_time(min(times))[:10]} to {format_time(max(times))[:10]}"
-    click.echo(f"{counted(len(assessment.series), 'job')} on {trace.zone or 'the trace'}, {days}\n")
+    totals = assessment.totals
     click.echo("\n".join(table(list(report.rows(assessment, top)), numeric=range(3, 11))))
     best = totals.at_once.grams and 1 - totals.optimum.grams / totals.at_once.grams
     click.echo(f"\nlacs would save {totals.saving:z.1%}. The best starts, with full hindsight, save {best:z.1%}.")
