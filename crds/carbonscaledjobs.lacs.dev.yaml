@@ -573,7 +573,7 @@ spec:
                 - BetweenItems
                 - Anytime
                 type: string
-                description: The value in force. Auto here means that a pod is removed only while it is early in its item.
+                description: The value in force. Auto here means that a pod is removed only if little work is lost with it.
               lengthSource:
                 description: 'Where `cmax` came from: Declared, ActiveDeadlineSeconds, Learned (a bet on earlier runs) or
                   Unknown.'

@@ -79,7 +79,7 @@ tests:
         exp_alerts: &no-leader
           - exp_labels: {severity: critical}
             exp_annotations:
-              summary: No lacs operator leads, so waiting jobs will not start.
+              summary: No lacs operator leads, so only the watchdog can start waiting jobs.
               description: >-
                 Check the operator's pods and their logs, and that Prometheus scrapes them. If a deadline cannot
                 wait, `lacs release --all -A` lets every workload run.

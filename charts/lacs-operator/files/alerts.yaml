@@ -53,7 +53,7 @@ groups:
         labels:
           severity: critical
         annotations:
-          summary: No lacs operator leads, so waiting jobs will not start.
+          summary: No lacs operator leads, so only the watchdog can start waiting jobs.
           description: >-
             Check the operator's pods and their logs, and that Prometheus scrapes them. If a deadline cannot wait,
             `lacs release --all -A` lets every workload run.

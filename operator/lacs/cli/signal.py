@@ -23,7 +23,7 @@ def command() -> None:
     """Find the carbon signal for a cluster."""
 
 
-@command.command()
+@command.command(short_help="Print a free CarbonSignal for the cluster's grid.")
 @click.option("--region", metavar="NAME", help="A region of AWS, Google Cloud or Azure. Default: that of the nodes.")
 @context_option
 @kubeconfig_option

@@ -10,7 +10,7 @@ from lacs.model.manifest import SIGNAL
 MAX_DAYS = 1830
 
 
-@click.command("fetch")
+@click.command("fetch", short_help="Print a CarbonSignal's history as CSV.")
 @click.argument("signal_file", metavar="SIGNAL.yaml", type=click.Path(path_type=Path))
 @click.option("--days", type=click.IntRange(1, MAX_DAYS), default=14, show_default=True, help="How far back to go.")
 @click.option("--operator-namespace", help="Where the signal's Secret is.  [default: the context's namespace]")

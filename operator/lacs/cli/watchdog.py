@@ -41,7 +41,7 @@ def command(
     """Start the waiting jobs that can wait no longer, and exit.
 
     It needs no operator and no signal. The chart runs it every 5 minutes. With no leading operator, it starts
-    every job that cannot wait for its next run. With one, it starts only jobs that are a whole --period overdue.
+    every job that cannot wait one more --period. With one, it starts only jobs that are a whole --period overdue.
     """
 
     async def run() -> None:

@@ -7,7 +7,7 @@ from lacs.model.workload import WorkloadState
 
 
 def interruptible(spec: JobSpec, state: JobState, workload: WorkloadState) -> Interruptible:
-    """`Auto` is left for a Job of several items, which loses a pod only while that pod is early in its item."""
+    """`Auto` is left for a Job of several items, which loses a pod only if little work is lost with it."""
     if not spec.has_deadline or not spec.length_known:
         return Interruptible.NEVER  # Nothing would say when a pause must end.
     if spec.interruptible is not Interruptible.AUTO:
