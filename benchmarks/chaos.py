@@ -85,8 +85,9 @@ def run(seed: int, count: int, outage_seconds: int, without: str | None, logs: P
         def rest() -> None:
             for trial in trials:
                 if trial.delete_at is not None and trial.delete_at < time.time():
+                    seen = kube.status("CarbonScaledJob", trial.name)
                     deleted = kube.delete("CarbonScaledJob", trial.name)
-                    if deleted and "deletionTimestamp" not in deleted["metadata"]:
+                    if deleted and not seen and "deletionTimestamp" not in deleted["metadata"]:
                         extras.never_seen.add(trial.name)
             faults.rest()
 

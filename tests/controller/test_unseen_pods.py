@@ -1,12 +1,14 @@
 """A pod that ends during a failover is counted from its status."""
 
 import time
+from types import SimpleNamespace
 
 import pytest
 
 from lacs.controller.pods.log import PodLog
-from lacs.controller.pods.watch import Follower, _Shard
+from lacs.controller.pods.watch import Follower, PodWatch, _Shard
 from lacs.controller.runtime.clock import Clock
+from lacs.kube.informer import Change
 from lacs.model.clock import Timeline
 from lacs.model.times import format_time
 from lacs.workloads.pod_facts import pod_facts
@@ -41,3 +43,23 @@ def test_after_a_long_outage_running_pods_are_counted_once_their_kubelet_has_rep
     shard.note_state(True, time.monotonic() - outage_seconds)
     shard.note_state(False, time.monotonic())
     assert Follower(None, {}, None, log, shard).may_be_stale is waits
+
+
+@pytest.mark.parametrize(("replicas", "run_seconds"), [(3, 3 * 200), (2, 2 * 200 + 20), (0, 200 + 2 * 20)])
+def test_pods_that_vanish_in_an_outage_did_no_work_in_it_and_ran_only_if_wanted(replicas, run_seconds):
+    """Three pods had run for 20 s when the watch broke. After 180 s more, two are gone."""
+    clock, long_ago = Clock(Timeline()), format_time(time.time() - 1000)
+    now, shard = clock.steady(), _Shard("", "job-name")
+    log = PodLog(clock, now - 200, 0.0, 1)
+    status = {"phase": "Running", "conditions": [{"type": "Ready", "status": "True"}]}
+    pods = [{"metadata": {"uid": uid, "name": uid, "creationTimestamp": long_ago}, "status": status} for uid in "abc"]
+    watch, followers = PodWatch(SimpleNamespace(clock=clock), None, None), [Follower(None, {}, None, log, shard)]
+    for pod in pods:
+        watch._on_pod(shard, Change.LISTED, {"facts": pod_facts(pod), "followers": followers})
+    shard.note_state(True, now - 180)
+    for pod in pods[1:]:
+        watch._on_pod(shard, Change.VANISHED, {"facts": pod_facts(pod), "followers": followers})
+    log.end_vanished(replicas)
+    spans = log.usage(now, 0.0, 0.0).spans
+    assert sum((span.end - span.start) * span.running for span in spans) == pytest.approx(run_seconds)
+    assert sum((span.end - span.start) * span.ready for span in spans) == pytest.approx(200 + 2 * 20)

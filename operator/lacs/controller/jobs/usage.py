@@ -73,6 +73,7 @@ class UsageTracker:
         if tracked.log is not log:
             log.drop_until(since)
             tracked.log = log
+        log.end_vanished(job.status.desired_replicas or 0)
         # A pod that was stuck before its job began says nothing of how long a start takes.
         usage = log.usage(tracked.steady, tracked.now - tracked.steady, job.spec.created)
         usage = _allow_for_lost_pods(job, tracked, usage, log.running_at_start() / pods.per_replica, workload)

@@ -30,6 +30,8 @@ class _Life:
     given_up: float | None = None
     """When we learned that it will not succeed."""
     deleted: bool = False
+    last_seen: float | None = None
+    """Set if it vanished while the watch was broken, until `end_vanished` has dated its end."""
 
     @property
     def stays(self) -> bool:
@@ -87,6 +89,27 @@ class PodLog:
             life.ended = max((moment(pod.ended), *life.readiness[-1:]))
         self.changed = max(self.changed, life.created, life.ended or life.created)
         return not known or before != (life.started, life.readiness, life.ended, life.given_up)
+
+    def observe_vanished(self, pod: PodFacts, last_seen: float) -> bool:
+        """Nothing shows when it was deleted, so it is credited with no work after `last_seen`."""
+        life = self._lives.get(pod.uid)
+        was_running, was_ready = bool(life and life.ended is None), bool(life and life.ready)
+        changed = self.observe(pod, deleted=True)
+        if life and was_ready:
+            life.readiness = (*life.readiness[:-1], max(last_seen, life.readiness[-2]))
+        if life and was_running and life.started is not None:
+            life.last_seen = max((last_seen, *life.readiness[-1:]))
+        return changed
+
+    def end_vanished(self, replicas: int) -> None:
+        """Those that the workload's size still asked for draw power until they were missed, and the rest do not."""
+        vanished = [(life, life.last_seen) for life in self._lives.values() if life.last_seen is not None]
+        if not vanished:
+            return
+        broke = min(last_seen for _, last_seen in vanished)
+        survivors = sum(life.stays and life.created <= broke for life in self._lives.values())
+        for place, (life, last_seen) in enumerate(vanished, survivors):
+            life.ended, life.last_seen = life.ended if place < replicas * self._per_replica else last_seen, None
 
     def usage(self, until: float, offset: float, not_before: float) -> Usage:
         """From `since` to `until`. `offset` turns a steady time into an instant; no start-up began `not_before`."""

@@ -6,6 +6,7 @@ import sys
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import partial
 
 from lacs.controller.context import Context
 from lacs.controller.pods.log import PodLog
@@ -121,7 +122,7 @@ class PodWatch:
             self._context.kube,
             POD,
             shard.scope,
-            self._on_pod,
+            partial(self._on_pod, shard),
             labels=f"{shard.key} in ({','.join(shard.followers)})",
             trim=lambda pod: _trim(shard, pod),
             on_state=lambda: self._on_listed(shard, informer, covered),
@@ -137,9 +138,14 @@ class PodWatch:
                 self._on_state(follower.job)
             follower.listed = informer.error is None
 
-    def _on_pod(self, change: Change, pod: Manifest) -> None:
+    def _on_pod(self, shard: _Shard, change: Change, pod: Manifest) -> None:
         for follower in pod["followers"]:
-            if follower.log.observe(pod["facts"], change in (Change.DELETED, Change.VANISHED)) and follower.listed:
+            if change is Change.VANISHED and shard.failing_since is not None:
+                last_seen = shard.failing_since * self._context.clock.timeline.speed
+                changed = follower.log.observe_vanished(pod["facts"], last_seen)
+            else:
+                changed = follower.log.observe(pod["facts"], change in (Change.DELETED, Change.VANISHED))
+            if changed and follower.listed:
                 self._on_change(follower.job)
 
 
