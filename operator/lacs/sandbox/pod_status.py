@@ -15,8 +15,8 @@ def running(pod: Manifest, started_at: str, *, ready: bool) -> Manifest:
     return _status(pod, "Running", {"running": {"startedAt": started_at}}, ready) | {"startTime": started_at}
 
 
-def ended(pod: Manifest, exit_code: int, message: str = "") -> Manifest:
-    terminated = {"exitCode": exit_code, "reason": "Error" if exit_code else "Completed", "finishedAt": wall_stamp()}
+def ended(pod: Manifest, exit_code: int, ended_at: str, message: str = "") -> Manifest:
+    terminated = {"exitCode": exit_code, "reason": "Error" if exit_code else "Completed", "finishedAt": ended_at}
     if started_at := dig(pod, "status", "startTime"):
         terminated["startedAt"] = started_at
     state = {"terminated": terminated | {"message": message}}

@@ -71,6 +71,7 @@ class Pod:
         self._crew = crew
         self._timeline = timeline
         self._gone = False
+        self._announce: asyncio.Task[None] | None = None
 
     def update(self, manifest: Manifest) -> None:
         self._manifest = manifest
@@ -114,7 +115,11 @@ class Pod:
             await self._wait(lambda: self._gone, lambda: stop_by)
         exit_code = self._script.exit_code if finished else _KILLED if self._gone else _TERMINATED
         life.exit_code, life.ended = exit_code, self._now()
-        await self._api.set_status(self._manifest, pod_status.ended(self._manifest, exit_code, self._script.problem))
+        ended_at = pod_status.wall_stamp()
+        if self._announce:
+            await self._announce
+        status = pod_status.ended(self._manifest, exit_code, ended_at, self._script.problem)
+        await self._api.set_status(self._manifest, status)
 
     async def _work(self, life: Lifetime) -> bool:
         """Whether it came to the end of its work before it was deleted."""
@@ -127,7 +132,7 @@ class Pod:
         life.ready = ready = self._now()
         self._crew.add_workers(1, ready)
         # The work goes on, and can end, while the API server is down.
-        announce = asyncio.create_task(
+        self._announce = asyncio.create_task(
             self._api.set_status(self._manifest, pod_status.running(self._manifest, started_at, ready=True))
         )
         await self._wait(
@@ -137,7 +142,6 @@ class Pod:
         finished = not self._is_deleted()
         life.stopped = self._now()
         self._crew.add_workers(-1, life.stopped)
-        await announce
         return finished
 
     async def _wait(self, condition: Callable[[], bool], until: Callable[[], Instant] = lambda: math.inf) -> None:
