@@ -91,7 +91,7 @@ def test_pods_work_on_through_an_api_server_restart_and_a_compaction(cluster, ku
     wait_for(lambda: node.running(namespace), "the pod to start")
 
     cluster.stop_api_server()
-    wait_for(lambda: node.lifetimes(namespace)[0].stopped, "the work to end")
+    wait_for(lambda: node.lifetimes(namespace)[0].ended, "the pod to end")
     cluster.compact()
     cluster.start_api_server()
 
