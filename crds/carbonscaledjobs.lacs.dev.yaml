@@ -649,11 +649,22 @@ spec:
                 - Declared
                 - Estimated
                 - Measured
+                - Usage
                 type: string
-                description: 'Where the draw of a replica came from: Declared, Estimated or Measured.'
+                description: 'Where the draw of a replica came from: Measured, Declared, Usage (from its CPU time) or Estimated.'
               powerWatts:
                 type: number
                 description: The draw of one replica, before `pue`.
+              idleWatts:
+                type: number
+                description: The part of `powerWatts` that the node draws without the replica too. Absent until it first runs.
+              pue:
+                type: number
+                description: 'The PUE in `energyKWh`: the mean, if it changed. Absent where `estimatedPowerKWh` is.'
+              estimatedPowerKWh:
+                type: number
+                description: The part of `energyKWh` whose power lacs estimated, as Estimated or Usage. Absent while `energyKWh`
+                  is 0, and for a run that began before 0.3.0.
               emissionsGrams:
                 type: number
                 description: That energy, at the intensity of each period of the signal.
@@ -667,6 +678,10 @@ spec:
               savedGrams:
                 type: number
                 description: The baseline less the emissions. A loss is negative.
+              savedGramsNodesOn:
+                type: number
+                description: The saving if the nodes stay on whatever lacs does, so that only power above idle moves. Absent
+                  where `savedGrams` or `estimatedPowerKWh` is.
               currency:
                 maxLength: 64
                 type: string
@@ -683,6 +698,9 @@ spec:
               estimatedSavedGrams:
                 type: number
                 description: 'In a dry run: what steering would have saved so far.'
+              estimatedSavedGramsNodesOn:
+                type: number
+                description: 'In a dry run: the same, if the nodes stay on.'
               decisions:
                 items:
                   description: A size that holds from a time until the next entry.
@@ -931,6 +949,23 @@ spec:
                       pricedJoules:
                         description: The energy that the cost covers.
                         type: number
+                      power:
+                        description: What the energy rests on. Absent while there is no energy, and for a run that began before
+                          0.3.0.
+                        properties:
+                          joulesBeforePue:
+                            description: The energy of the pods alone.
+                            type: number
+                          estimatedJoules:
+                            description: The energy whose power was neither measured nor declared.
+                            type: number
+                          aboveIdleGrams:
+                            description: The emissions of the power above idle.
+                            type: number
+                          baselineAboveIdleGrams:
+                            description: The same for the baseline.
+                            type: number
+                        type: object
                     type: object
                   progress:
                     description: What the workload has reported.
@@ -1149,6 +1184,23 @@ spec:
                       pricedJoules:
                         description: The energy that the cost covers.
                         type: number
+                      power:
+                        description: What the energy rests on. Absent while there is no energy, and for a run that began before
+                          0.3.0.
+                        properties:
+                          joulesBeforePue:
+                            description: The energy of the pods alone.
+                            type: number
+                          estimatedJoules:
+                            description: The energy whose power was neither measured nor declared.
+                            type: number
+                          aboveIdleGrams:
+                            description: The emissions of the power above idle.
+                            type: number
+                          baselineAboveIdleGrams:
+                            description: The same for the baseline.
+                            type: number
+                        type: object
                     type: object
                   progress:
                     description: What the workload has reported.

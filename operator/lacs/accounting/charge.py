@@ -4,7 +4,7 @@ from lacs.accounting.intensity import integrate
 from lacs.accounting.price import integrate_price
 from lacs.model.job import JobSpec
 from lacs.model.observation import Observation, Span
-from lacs.model.state import Accounts
+from lacs.model.state import Accounts, PowerSums
 from lacs.model.times import Instant
 
 JOULES_PER_KWH = 3.6e6
@@ -48,7 +48,14 @@ def charge(
         exposure = sum(each.running * integrate(seen.signal, each.start, each.end)[0] for each in baseline)
         baseline_grams = watts * exposure / JOULES_PER_KWH
     accounts = _with_costs(accounts, seen, watts, baseline)
+    power = accounts.power and PowerSums(
+        accounts.power.joules_before_pue + joules / spec.pue,
+        accounts.power.estimated_joules + joules * seen.power_estimated,
+        accounts.power.above_idle_grams + grams * (1 - seen.idle_share),
+        accounts.power.baseline_above_idle_grams + baseline_grams * (1 - seen.idle_share),
+    )
     return accounts._replace(
+        power=power,
         work_spent_seconds=spent,
         work_lost_seconds=lost,
         energy_joules=accounts.energy_joules + joules,

@@ -9,14 +9,29 @@ from lacs.model.plan import PLAN_LIMIT, Planned
 from lacs.model.reasons import Reason
 from lacs.model.signal import Bounds
 from lacs.model.state import (
+    NO_POWER,
     SUSPENSION_TIMES_KEPT,
     Accounts,
     IntensityBounds,
     IntervalDecision,
     JobState,
     Pace,
+    PowerSums,
     Progress,
 )
+
+
+class StoredPower(ApiModel):
+    """What the energy rests on."""
+
+    joules_before_pue: float = 0.0
+    """The energy of the pods alone."""
+    estimated_joules: float = 0.0
+    """The energy whose power was neither measured nor declared."""
+    above_idle_grams: float = 0.0
+    """The emissions of the power above idle."""
+    baseline_above_idle_grams: float = 0.0
+    """The same for the baseline."""
 
 
 class StoredAccounts(ApiModel):
@@ -48,6 +63,17 @@ class StoredAccounts(ApiModel):
     """The baseline's cost."""
     priced_joules: float = 0.0
     """The energy that the cost covers."""
+    power: StoredPower | None = None
+    """What the energy rests on. Absent while there is no energy, and for a run that began before 0.3.0."""
+
+    @classmethod
+    def of(cls, accounts: Accounts) -> Self:
+        power = StoredPower(**accounts.power._asdict()) if accounts.power and accounts.energy_joules else None
+        return cls(**accounts._asdict() | {"suspension_times": list(accounts.suspension_times) or None, "power": power})
+
+    def restore(self) -> Accounts:
+        power = PowerSums(**vars(self.power)) if self.power else None if self.energy_joules else NO_POWER
+        return Accounts(**vars(self))._replace(suspension_times=tuple(self.suspension_times or ()), power=power)
 
 
 class StoredProgress(ApiModel):
@@ -166,9 +192,7 @@ class StoredState(ApiModel):
             replicas=state.replicas,
             resized_at=state.resized_at,
             full_replicas=state.full_replicas,
-            accounts=StoredAccounts(
-                **state.accounts._asdict() | {"suspension_times": list(state.accounts.suspension_times) or None}
-            ),
+            accounts=StoredAccounts.of(state.accounts),
             progress=StoredProgress(**state.progress._asdict()),
             pace=StoredPace(**state.pace._asdict()),
             prices=_store_bounds(state.expected),
@@ -184,9 +208,7 @@ class StoredState(ApiModel):
             replicas=self.replicas,
             resized_at=self.resized_at,
             full_replicas=self.full_replicas,
-            accounts=Accounts(**vars(self.accounts))._replace(
-                suspension_times=tuple(self.accounts.suspension_times or ())
-            ),
+            accounts=self.accounts.restore(),
             progress=Progress(**vars(self.progress)),
             pace=Pace(**vars(self.pace)),
             expected=_restore_bounds(self.prices),

@@ -18,7 +18,8 @@ HOURS_SHOWN = 16
 LIMITS_SHOWN = 32
 
 Phase = Literal["Pending", "Waiting", "Running", "Succeeded", "Failed"]
-PowerSource = Literal["Declared", "Estimated", "Measured"]
+PowerSource = Literal["Declared", "Estimated", "Measured", "Usage"]
+ESTIMATED_SOURCES = ("Estimated", "Usage")
 
 
 class JobBounds(ApiModel):
@@ -167,9 +168,16 @@ class JobStatus(ApiModel):
     energy_kwh: float | None = Field(None, alias="energyKWh")
     """Energy of every replica that ran, ready or not, times `pue`."""
     power_source: PowerSource | None = None
-    """Where the draw of a replica came from: Declared, Estimated or Measured."""
+    """Where the draw of a replica came from: Measured, Declared, Usage (from its CPU time) or Estimated."""
     power_watts: float | None = None
     """The draw of one replica, before `pue`."""
+    idle_watts: float | None = None
+    """The part of `powerWatts` that the node draws without the replica too. Absent until it first runs."""
+    pue: float | None = None
+    """The PUE in `energyKWh`: the mean, if it changed. Absent where `estimatedPowerKWh` is."""
+    estimated_power_kwh: float | None = Field(None, alias="estimatedPowerKWh")
+    """The part of `energyKWh` whose power lacs estimated, as Estimated or Usage. Absent while `energyKWh` is 0, and
+    for a run that began before 0.3.0."""
     emissions_grams: float | None = None
     """That energy, at the intensity of each period of the signal."""
     estimated_emissions_grams: float | None = None
@@ -178,6 +186,9 @@ class JobStatus(ApiModel):
     """Emissions of the same work, started at creation at full size."""
     saved_grams: float | None = None
     """The baseline less the emissions. A loss is negative."""
+    saved_grams_nodes_on: float | None = None
+    """The saving if the nodes stay on whatever lacs does, so that only power above idle moves. Absent where
+    `savedGrams` or `estimatedPowerKWh` is."""
     currency: Word | None = None
     """The currency of the costs: that of the signal's price when the job first ran."""
     cost: float | None = None
@@ -188,6 +199,8 @@ class JobStatus(ApiModel):
     """The energy that `cost` leaves out, because the signal had no price, or one in another currency."""
     estimated_saved_grams: float | None = None
     """In a dry run: what steering would have saved so far."""
+    estimated_saved_grams_nodes_on: float | None = None
+    """In a dry run: the same, if the nodes stay on."""
     decisions: Annotated[list[SizeAt], Field(max_length=DECISIONS_KEPT)] | None = None
     """The latest changes of size, oldest first. In a dry run, those that steering would have made."""
     plan: Annotated[list[SizeAt], Field(max_length=PLAN_LIMIT)] | None = None

@@ -112,7 +112,8 @@ class ReplayedRun:
             if self.spec.progress is ProgressSource.ANNOTATION and self._length_seconds:
                 fraction = min(self.state.done_seconds / self._length_seconds, 1.0)
                 workload = replace(workload, progress_annotation=repr(fraction))
-        return Observation(self.at, self._view_at(self.at), workload, usage, self.spec.power_watts or 0.0, grant=grant)
+        watts, idle_share = self.spec.power_watts or 0.0, self.spec.idle_share
+        return Observation(self.at, self._view_at(self.at), workload, usage, watts, grant=grant, idle_share=idle_share)
 
 
 @lru_cache(maxsize=256)

@@ -100,6 +100,8 @@ class JobSpec:
     scaling: Scaling = Scaling()
     restart_overhead_seconds: float = 120.0
     power_watts: float | None = None
+    idle_share: float = 0.0
+    """For a simulation, which has no pods: the part of `power_watts` that an idle node draws too."""
     pue: float = 1.0
     policy: Policy = Policy.DLACS
     prediction_trust: float = 0.5

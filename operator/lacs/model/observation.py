@@ -51,3 +51,7 @@ class Observation(NamedTuple):
     """The sizes since the last step were ours. No saving is claimed for time in which they were not."""
     grant: Grant | None = None
     """None for a job under no limit."""
+    idle_share: float = 0.0
+    """The part of `power_watts` that the node draws without the replica too."""
+    power_estimated: bool = False
+    """`power_watts` was neither measured nor declared."""

@@ -10,6 +10,19 @@ from lacs.model.times import Instant
 SUSPENSION_TIMES_KEPT = 32
 
 
+class PowerSums(NamedTuple):
+    """What the energy rests on, and what would be saved on nodes that stay on."""
+
+    joules_before_pue: float = 0.0
+    estimated_joules: float = 0.0
+    """The part of the energy, with PUE, whose power was neither measured nor declared."""
+    above_idle_grams: float = 0.0
+    baseline_above_idle_grams: float = 0.0
+
+
+NO_POWER = PowerSums()
+
+
 class Accounts(NamedTuple):
     """Sums that only rise, until a failure takes its saving out of the baseline. A negative price lowers the costs."""
 
@@ -32,6 +45,8 @@ class Accounts(NamedTuple):
     baseline_cost: float = 0.0
     priced_joules: float = 0.0
     """The part of the energy that `cost` covers: none of it is from a time with no price, or another currency."""
+    power: PowerSums | None = NO_POWER
+    """None for a run that used energy under a release that did not keep these sums."""
 
     @property
     def work_done_seconds(self) -> float:
@@ -41,9 +56,18 @@ class Accounts(NamedTuple):
     def saved_grams(self) -> float:
         return self.baseline_grams - self.emissions_grams
 
+    @property
+    def saved_grams_nodes_on(self) -> float | None:
+        """The saving if the nodes stay on whatever we do, so that only power above idle moves."""
+        return self.power and self.power.baseline_above_idle_grams - self.power.above_idle_grams
+
     def without_saving(self) -> "Accounts":
         """For a run that did not succeed. A loss stays."""
+        power = self.power
+        if power and power.baseline_above_idle_grams > power.above_idle_grams:
+            power = power._replace(baseline_above_idle_grams=power.above_idle_grams)
         return self._replace(
+            power=power,
             baseline_grams=min(self.baseline_grams, self.emissions_grams),
             baseline_cost=min(self.baseline_cost, self.cost),
         )

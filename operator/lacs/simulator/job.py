@@ -118,6 +118,7 @@ class SimulatedJob:
             deadline=spec.ends_by if self.allowed_seconds is None else start + self.allowed_seconds,
             max_replicas=most or spec.max_replicas,
             power_watts=self.source.power_watts,
+            idle_share=self.source.draw.idle_share,
             dry_run=False,
         )
 

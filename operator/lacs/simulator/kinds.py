@@ -8,7 +8,7 @@ from pathlib import Path
 from statistics import median
 from typing import Self
 
-from lacs.accounting.power import estimate_watts
+from lacs.accounting.power import Draw
 from lacs.api import labels
 from lacs.api.cron_job import CronJobSpec
 from lacs.api.cron_times import next_run, schedule_of
@@ -33,7 +33,7 @@ from lacs.workloads.field_types import check_types
 from lacs.workloads.fields import count, section
 from lacs.workloads.held import pods_at_once
 from lacs.workloads.job_template import job_from_template, template_replicas
-from lacs.workloads.power import powered_requests
+from lacs.workloads.power import pod_draw
 from lacs.workloads.registry import adapter_for
 
 MOST_JOBS = 200
@@ -92,9 +92,13 @@ class JobSource:
         return section(self.job, "spec", "template", "spec")
 
     @cached_property
+    def draw(self) -> Draw:
+        """Of one replica, busy and idle, before PUE."""
+        return pod_draw(self.pod, self.settings.power_watts)
+
+    @property
     def power_watts(self) -> float:
-        """Of one replica, before PUE."""
-        return self.settings.power_watts or estimate_watts(powered_requests(self.pod))
+        return self.draw.watts
 
     @cached_property
     def workload(self) -> WorkloadState:

@@ -2,7 +2,7 @@
 
 import re
 
-from lacs.accounting.power import Requests
+from lacs.accounting.power import Draw, Requests, estimate_draw
 from lacs.model.manifest import Manifest
 from lacs.workloads.fields import entries
 from lacs.workloads.requests import pod_requests
@@ -11,6 +11,11 @@ _WHOLE_CARD = re.compile(r".*/gpu|google\.com/tpu|habana\.ai/gaudi|aws\.amazon\.
 _MIG = re.compile(r"nvidia\.com/mig-([1-7])g\.(?!.*shared).*")
 """`nvidia.com/mig-2g.10gb` is two of a card's seven slices."""
 _NO_ACCELERATOR = re.compile(r"^[^/]*$|^rdma/|^vpc\.amazonaws\.com/|sriov|/(fuse|kvm|tun)$")
+
+
+def pod_draw(spec: Manifest, declared_watts: float | None = None) -> Draw:
+    """What a pod with this spec draws when busy, and the idle part of that, before PUE."""
+    return estimate_draw(powered_requests(spec), declared_watts)
 
 
 def powered_requests(spec: Manifest) -> Requests:

@@ -8,7 +8,7 @@ from dataclasses import replace
 from itertools import islice
 from typing import NamedTuple
 
-from lacs.controller.jobs.snapshot import Memo, Snapshot
+from lacs.controller.jobs.snapshot import Memo, Power, Snapshot
 from lacs.engine.deadline import TOLERANCE_SECONDS
 from lacs.engine.interruption import interruptible
 from lacs.engine.replay import Slot, as_simulated, play
@@ -36,7 +36,7 @@ def is_behind(job: Job) -> bool:
     return shadow is not None and job.state.done_seconds - shadow.restore().done_seconds > TOLERANCE_SECONDS
 
 
-def advance(snapshot: Snapshot, memo: Memo, real: JobState, watts: float, first: JobState | None = None) -> Estimate:
+def advance(snapshot: Snapshot, memo: Memo, real: JobState, power: Power, first: JobState | None = None) -> Estimate:
     """`first` is the state to begin from, if status holds no simulation yet."""
     job, workload, signal, now = snapshot.job, snapshot.workload, snapshot.signal, snapshot.now
     spec, stored = job.spec, job.status.shadow
@@ -61,7 +61,8 @@ def advance(snapshot: Snapshot, memo: Memo, real: JobState, watts: float, first:
         # The time to simulate has passed, so an edit of the signal that we have only just seen came at its end.
         return replace(signal.as_of(at), revision=memo.signal_revision or signal.revision)
 
-    steered = replace(spec, progress=ProgressSource.AUTO, power_watts=watts or spec.power_watts)
+    watts = power.watts or spec.power_watts
+    steered = replace(spec, progress=ProgressSource.AUTO, power_watts=watts, idle_share=power.idle_share)
     if workload:
         steered = as_simulated(steered, interruptible(spec, real, workload), workload)
     steps = list(islice(play(steered, shadow, view_at, real.done_seconds, now, workload_at), SLOTS_AT_ONCE))

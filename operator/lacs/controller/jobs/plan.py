@@ -18,7 +18,7 @@ from lacs.controller.jobs.actions import (
     WriteStatus,
 )
 from lacs.controller.jobs.sizing import Outcome, accounts_after_deletion, accounts_until_now, decide_size
-from lacs.controller.jobs.snapshot import TARGET_DELETED, TARGET_NOT_FOUND, Memo, Snapshot
+from lacs.controller.jobs.snapshot import TARGET_DELETED, TARGET_NOT_FOUND, Memo, Power, Snapshot
 from lacs.controller.jobs.status_writes import store, write
 from lacs.controller.jobs.wind_down import wind_down
 from lacs.engine.propose import reading_is_late
@@ -191,7 +191,7 @@ def _finished(snapshot: Snapshot, memo: Memo) -> Plan:
         return Plan((*refused, *resize, *write(job, status)), snapshot.now, memo)
     wake_at = None
     if dry_run.is_behind(job):
-        estimate = dry_run.advance(snapshot, memo, job.state, job.status.power_watts or 0.0)
+        estimate = dry_run.advance(snapshot, memo, job.state, Power.last_stored(job.status))
         status, wake_at = status.model_copy(update=statuses.estimate_fields(job, estimate, job.state)), estimate.wake
     actions, _ = store(snapshot, memo, status, at_once=True)
     if wake_at:

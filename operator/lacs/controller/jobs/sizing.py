@@ -6,7 +6,7 @@ from typing import NamedTuple
 from lacs.api.job_status import TargetRecord
 from lacs.controller.jobs import dry_run, siblings
 from lacs.controller.jobs.size_conflicts import find_conflict, generation_of, yield_size
-from lacs.controller.jobs.snapshot import TARGET_DELETED, Memo, Snapshot
+from lacs.controller.jobs.snapshot import TARGET_DELETED, Memo, Power, Snapshot
 from lacs.engine.accounts import adopt, checkpoints, update_accounts
 from lacs.engine.step import Decision, step
 from lacs.model.job import Interruptible, JobSpec, Policy
@@ -40,9 +40,9 @@ def accounts_until_now(snapshot: Snapshot, memo: Memo) -> JobState:
     job = snapshot.job
     if snapshot.pods is None or memo.spec is None or not job.state.full_replicas:
         return job.state
-    watts = job.status.power_watts or 0.0
     workload = WorkloadState(0, resumes=job.status.interruptible != Interruptible.NEVER)
-    seen = Observation(snapshot.now, snapshot.signal, workload, snapshot.pods.usage, watts, job.steered)
+    seen = Observation(snapshot.now, snapshot.signal, workload, snapshot.pods.usage, 0.0, job.steered)
+    seen = Power.last_stored(job.status).applied_to(seen)
     return job.state._replace(at=snapshot.now, accounts=update_accounts(memo.spec, job.state, seen)[0].accounts)
 
 
@@ -92,7 +92,7 @@ def _watch(snapshot: Snapshot, memo: Memo, record: TargetRecord) -> Outcome:
     if not decision.ending:
         decision = decision._replace(reason=Reason.DRY_RUN, message="This is a dry run, so it keeps its own size.")
     record = record.model_copy(update={"applied_replicas": None, "clash": None, "foreign_changes": 0})
-    estimate = dry_run.advance(snapshot, memo, state, snapshot.power.watts, _stored_state(snapshot))
+    estimate = dry_run.advance(snapshot, memo, state, snapshot.power, _stored_state(snapshot))
     return Outcome(decision, record, estimate=estimate)
 
 
@@ -118,10 +118,10 @@ def _step(snapshot: Snapshot, memo: Memo, spec: JobSpec) -> Decision:
         items = workload.items._replace(done=0) if steered and workload.items else workload.items
         state = adopt(spec, state, replace(workload, items=items))
     steered = steered and not memo.refusal and not job.dry_run
-    seen = Observation(snapshot.now, snapshot.signal, workload, snapshot.pods.usage, snapshot.power.watts, steered)
-    seen = seen._replace(grant=snapshot.grant)
+    seen = Observation(snapshot.now, snapshot.signal, workload, snapshot.pods.usage, 0.0, steered, snapshot.grant)
+    seen = snapshot.power.applied_to(seen)
     if memo.spec and memo.spec.revision != spec.revision and job.status.power_watts:
         # An edit applies from now on, so the time before it is charged under the spec as it was.
-        state, _ = update_accounts(memo.spec, state, seen._replace(power_watts=job.status.power_watts))
+        state, _ = update_accounts(memo.spec, state, Power.last_stored(job.status).applied_to(seen))
         seen = seen._replace(usage=seen.usage._replace(spans=(), cut_short_seconds=0.0, unscheduled=()))
     return step(spec, state, seen)

@@ -1,15 +1,15 @@
 """The inputs of a plan: the facts of one reconcile, and the little that is remembered from the last."""
 
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
-from lacs.api.job_status import PowerSource
+from lacs.api.job_status import ESTIMATED_SOURCES, JobStatus, PowerSource
 from lacs.api.namespace_settings import NO_SETTINGS, NamespaceSettings
 from lacs.lifecycle.job import Job
 from lacs.model.grant import Grant
 from lacs.model.job import JobSpec
 from lacs.model.manifest import Manifest
-from lacs.model.observation import Usage
+from lacs.model.observation import Observation, Usage
 from lacs.model.reasons import ReasonMessage
 from lacs.model.signal import SignalView
 from lacs.model.times import Instant
@@ -32,6 +32,16 @@ class Power(NamedTuple):
     source: PowerSource = "Estimated"
     unknown_devices: tuple[str, ...] = ()
     """What an estimate leaves out."""
+    idle_share: float = 0.0
+
+    @classmethod
+    def last_stored(cls, status: JobStatus) -> Self:
+        watts = status.power_watts or 0.0
+        return cls(watts, status.power_source or "Estimated", (), watts and (status.idle_watts or 0.0) / watts)
+
+    def applied_to(self, seen: Observation) -> Observation:
+        estimated = self.source in ESTIMATED_SOURCES
+        return seen._replace(power_watts=self.watts, idle_share=self.idle_share, power_estimated=estimated)
 
 
 @dataclass(frozen=True, slots=True)

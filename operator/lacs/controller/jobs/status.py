@@ -46,6 +46,7 @@ def steering(snapshot: Snapshot, outcome: Outcome, refusal: ReasonMessage | None
     ready, why = snapshot.pods.usage.ready if snapshot.pods else 0, ReasonMessage(decision.reason, decision.message)
     timed = job.spec.has_deadline or budget.deadline < job.spec.deadline
     shares = snapshot.grant.shares if snapshot.grant else ()
+    has_run = decision.replicas or record.running_replicas or state.accounts.energy_joules
     fields = _accounts(job, state) | {
         "phase": "Running" if decision.replicas else "Waiting",
         "desired_replicas": decision.replicas,
@@ -64,6 +65,7 @@ def steering(snapshot: Snapshot, outcome: Outcome, refusal: ReasonMessage | None
         "length_source": job.spec.length_source,
         "power_source": snapshot.power.source,
         "power_watts": _rounded(snapshot.power.watts),
+        "idle_watts": _rounded(snapshot.power.watts * snapshot.power.idle_share) if has_run else None,
         "target": record,
         "plan": None,
         "forecast_trust": interval.forecast_trust if interval else None,
@@ -79,7 +81,7 @@ def steering(snapshot: Snapshot, outcome: Outcome, refusal: ReasonMessage | None
     if outcome.estimate:
         fields |= estimate_fields(job, outcome.estimate, state)
     else:
-        fields |= {"shadow": None, "estimated_saved_grams": None}
+        fields |= {"shadow": None, "estimated_saved_grams": None, "estimated_saved_grams_nodes_on": None}
         if not decision.ending:
             made = _size_at(now, decision.replicas, interval and interval.g_per_kwh, decision.reason)
             fields["decisions"] = _changes(None if job.status.shadow else job.status.decisions, [made])
@@ -184,8 +186,10 @@ def estimate_fields(job: Job, estimate: Estimate, real: JobState) -> Fields:
     interval = estimate.state.interval_decision
     made = (_size_at(slot.start, slot.replicas, slot.g_per_kwh, slot.reason) for slot in estimate.slots)
     plan = interval.plan if interval and not job.status.finished else ()
+    steered, own = estimate.state.accounts.saved_grams_nodes_on, real.accounts.saved_grams_nodes_on
     return {
         "shadow": StoredState.of(estimate.state),
+        "estimated_saved_grams_nodes_on": None if steered is None or own is None else _rounded(steered - own, 6),
         "estimated_saved_grams": _rounded(estimate.state.accounts.saved_grams - real.accounts.saved_grams, 6),
         "decisions": _changes(job.status.decisions, made),
         "plan": [_size_at(*step) for step in plan] or None,
@@ -266,7 +270,11 @@ def _accounts(job: Job, state: JobState) -> Fields:
     accounts, progress = state.accounts, state.progress
     # A dry run shows what steering saved or lost before it was turned on, if that reaches a milligram.
     shows_saving = not job.dry_run or abs(accounts.saved_grams) >= 0.001
+    power, nodes_on = accounts.power if accounts.energy_joules else None, accounts.saved_grams_nodes_on or 0.0
     return _costs(accounts) | {
+        "pue": power and _rounded(accounts.energy_joules / (power.joules_before_pue or accounts.energy_joules), 6),
+        "estimated_power_kwh": power and _rounded(power.estimated_joules / JOULES_PER_KWH),
+        "saved_grams_nodes_on": _rounded(nodes_on, 6) if power and shows_saving else None,
         "state": StoredState.of(state),
         "work_done_seconds": _rounded(accounts.work_done_seconds),
         "work_lost_seconds": _rounded(accounts.work_lost_seconds) or None,

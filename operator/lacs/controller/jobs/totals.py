@@ -15,7 +15,16 @@ log = logging.getLogger(__name__)
 _LOGGED = (
     *("phase", "deadlineTime", "completionTime", "deadlineMet", "workDoneSeconds", "workLostSeconds", "energyKWh"),
     *("powerSource", "powerWatts", "emissionsGrams", "estimatedEmissionsGrams", "baselineEmissionsGrams", "bounds"),
-    *("savedGrams", "estimatedSavedGrams", "currency", "cost", "baselineCost"),
+    *(
+        "savedGrams",
+        "savedGramsNodesOn",
+        "estimatedSavedGrams",
+        "pue",
+        "estimatedPowerKWh",
+        "currency",
+        "cost",
+        "baselineCost",
+    ),
 )
 
 

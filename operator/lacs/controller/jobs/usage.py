@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from statistics import fmean
 
-from lacs.accounting.power import estimate_watts
+from lacs.accounting.power import estimate_draw
 from lacs.controller.context import Context
 from lacs.controller.jobs.snapshot import PodUsage, Power, Snapshot
 from lacs.controller.pods.log import PodLog
@@ -96,18 +96,19 @@ class UsageTracker:
         spec = pods.spec if pods and pods.spec else {}
         requests, unknown = powered_requests(spec), unknown_devices(spec)
         per_replica = pods.per_replica if pods else 1
+        draw = estimate_draw(requests)
         if self._power:
             tracked = self._tracked.get(job.ref)
             names = tracked.log.running() if tracked and tracked.log else []
             has_gpu = bool(requests.gpus or unknown)
             measured = (self._power.watts(job.ref.namespace, name, has_gpu=has_gpu) for name in names)
             if watts := [each for each in measured if each is not None]:
-                return Power(fmean(watts) * per_replica, "Measured")
+                return Power(fmean(watts) * per_replica, "Measured", (), min(draw.idle_watts / fmean(watts), 1.0))
             if not names and job.status.power_source == "Measured" and job.status.power_watts:
-                return Power(job.status.power_watts, "Measured")
+                return Power.last_stored(job.status)
         if job.spec.power_watts:
-            return Power(job.spec.power_watts, "Declared")
-        return Power(estimate_watts(requests) * per_replica, "Estimated", unknown)
+            return Power(job.spec.power_watts, "Declared", (), draw.idle_share)
+        return Power(draw.watts * per_replica, "Estimated", unknown, draw.idle_share)
 
     def status_sent(self, ref: Ref) -> None:
         if (tracked := self._tracked.get(ref)) and len(tracked.sent) < _SENT_KEPT:

@@ -4,7 +4,6 @@ import math
 import time
 from dataclasses import replace
 
-from lacs.accounting.power import estimate_watts
 from lacs.api import labels
 from lacs.api.job import read_job
 from lacs.controller.context import Context
@@ -26,7 +25,7 @@ from lacs.model.times import Instant
 from lacs.workloads import held
 from lacs.workloads.contract import Target
 from lacs.workloads.fields import section
-from lacs.workloads.power import powered_requests
+from lacs.workloads.power import pod_draw
 from lacs.workloads.registry import adapter_for
 
 
@@ -116,4 +115,4 @@ class Chains:
 
 def _watts(run: Manifest, spec: JobSpec) -> float:
     pod = section(run, "spec", "template", "spec")
-    return (spec.power_watts or estimate_watts(powered_requests(pod))) * spec.pue * spec.max_replicas
+    return pod_draw(pod, spec.power_watts).watts * spec.pue * spec.max_replicas
