@@ -57,7 +57,7 @@ class Meter:
 
     def bill(self, starts: Floats | Instant, seconds: Floats | float, watts: Floats | float) -> Bill:
         """For one stretch of time at a steady power, or the sum of several."""
-        return Bill(*(float(each.sum()) for each in self._bills(np.atleast_1d(starts), seconds, watts)))
+        return Bill(*(float(each.sum()) for each in self.bills(np.atleast_1d(starts), seconds, watts)))
 
     def choices(self, run: StartChoice) -> tuple[Floats, Bills]:
         """The starts among which the best must be, and the bill of each."""
@@ -68,13 +68,13 @@ class Meter:
             for lead in (0.0, seconds):
                 parts.append(edges[slice(*edges.searchsorted((first + lead, latest + lead)))] - lead)
         starts = np.concatenate(parts)
-        return starts, self._bills(starts, seconds, watts)
+        return starts, self.bills(starts, seconds, watts)
 
     def least(self, run: StartChoice) -> Bill:
         """The least of each figure over all starts, with hindsight."""
         return Bill(*(float(each.min()) for each in self.choices(run)[1]))
 
-    def _bills(self, starts: Floats, seconds: Floats | float, watts: Floats | float) -> Bills:
+    def bills(self, starts: Floats, seconds: Floats | float, watts: Floats | float) -> Bills:
         kwh_per_second = watts / JOULES_PER_KWH
         grams = self._carbon.over(starts, seconds) * kwh_per_second
         cost = self._price.over(starts, seconds) * kwh_per_second if self._price else np.zeros(len(starts))

@@ -1,19 +1,24 @@
 """Replays every series under its deadline, and some of its runs again under one twice as long."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 import numpy as np
 
+from lacs.engine.capacity.peaks import TimedRun, peaks
 from lacs.model.job import JobSpec
+from lacs.model.reasons import Reason
+from lacs.model.series import Floats
 from lacs.model.times import Instant
 from lacs.providers.traces import Trace
 from lacs.simulator.assess.dates import fit
 from lacs.simulator.assess.results import Assessment, RunResult, SeriesResult
 from lacs.simulator.assess.series import Arrival, JobSeries
 from lacs.simulator.assess.starts import Advance, HeldRun, Lengths, Start, choose_starts
+from lacs.simulator.assess.weeks import in_typical_weeks, is_frequent
 from lacs.simulator.fleet.limit import check_count, demand_of
-from lacs.simulator.fleet.sharing import NO_LIMIT, Limit
+from lacs.simulator.fleet.sharing import NO_LIMIT, Limit, amounts
 from lacs.simulator.meter import Bill, Meter, StartChoice
 from lacs.simulator.summary import ROUNDING_SECONDS
 
@@ -34,25 +39,37 @@ def assess(
     limit: Limit = NO_LIMIT,
     longer: bool = True,
 ) -> Assessment:
-    """The baseline, too, is under `limit`. `longer` is for a replay under none."""
+    """The baseline, too, is under `limit`. `longer` is for a replay under none.
+
+    Under a limit the schedules may come sampled: the result has all their runs `in_typical_weeks`. A series that is
+    frequent or has an obstacle is then background load.
+    """
     if limit:
-        check_count(steps(series, longer=False))
-    groups = [_held_runs(each) for each in series]
+        given, series = steps(series, longer=False), in_typical_weeks(series, trace)
+        advance = _scaled(advance, given, steps(series, longer=False))
+    is_background = [bool(limit) and not each.link and bool(each.obstacle or is_frequent(each)) for each in series]
+    groups = [_held_runs(each) for each, stays in zip(series, is_background, strict=True) if not stays]
+    unmoved = [each for each, stays in zip(series, is_background, strict=True) if stays]
     held = [run for group in groups for run in group]
-    submitted = [run.arrival.submitted for run in held]
-    until = max(latest_start(_doubled(run.asked), 0.0) + run.arrival.seconds for run in held)
-    trace = fit(trace, submitted, until)
-    starts = choose_starts(held, trace.view_at, advance, limit)
-    demands = [demand_of(run.series.source.pod, limit, run.series.source.pods) for run in held]
-    at_once = _first_come_first_served([run.arrival for run in held], demands, limit)
-    times = list(zip(held, starts, at_once, strict=True))
-    meter = Meter(
-        trace, min(submitted), max(until, *(max(start.at, at) + run.arrival.seconds for run, start, at in times))
-    )
-    results = {run: _result(run, start, at, meter) for run, start, at in times}
     if limit:
+        check_count(len(held))
+    arrivals = [arrival for each in series for arrival in each.arrivals]
+    submitted = [arrival.submitted for arrival in arrivals]
+    until = max(arrival.submitted + arrival.seconds for arrival in arrivals)
+    until = max((until, *(latest_start(_doubled(run.asked), 0.0) + run.arrival.seconds for run in held)))
+    trace = fit(trace, submitted, until)
+    background, wanted = _as_submitted(unmoved, limit), _as_submitted([group[0].series for group in groups], limit)
+    starts = choose_starts(held, trace.view_at, advance, limit, background)
+    today = _first_come_first_served(wanted, background, limit)
+    starts = [start._replace(today=at) for start, at in zip(starts, today, strict=True)]
+    times = list(zip(held, starts, strict=True))
+    until = max((until, *(max(start.at, start.today) + run.arrival.seconds for run, start in times)))
+    meter = Meter(trace, min(submitted), until)
+    results = {run: _result(run, start, meter) for run, start in times}
+    if limit and held:
         from lacs.simulator.fleet.optimum import least_grams  # It needs SciPy's solver.
 
+        demands = [{key.name: amount for key, amount in run.demand.items()} for run in wanted]
         for place, grams in least_grams(list(map(_choice, held)), demands, limit, meter):
             result = results[held[place]]
             results[held[place]] = result._replace(optimum=result.optimum._replace(grams=grams))
@@ -61,8 +78,62 @@ def assess(
         SeriesResult(group[0].series, [results[run] for run in group], more)
         for group, more in zip(groups, extra, strict=True)
     ]
+    by_series += (_unmoved(each, meter) for each in unmoved)
+    advance(len(background))
     by_series.sort(key=lambda each: (each.totals.bill.aim - each.totals.at_once.aim, -each.totals.at_once.grams))
-    return Assessment(by_series, sorted(results.values(), key=lambda run: run.arrival.order), trace)
+    runs = sorted((run for each in by_series for run in each.runs), key=lambda run: run.arrival.order)
+    return Assessment(by_series, runs, trace)
+
+
+def todays_peak(series: Sequence[JobSeries], trace: Trace, resources: Sequence[str]) -> Limit:
+    """The most that the runs of a replay under a limit take at once without lacs. It leaves out what none requests."""
+    every = dict.fromkeys(resources, 1.0)
+    most = _peak(_as_submitted(in_typical_weeks(series, trace), every), every)
+    return {name: round(amount, 6) for name, amount in zip(every, most.tolist(), strict=True) if amount > 1e-6}
+
+
+def _peak(runs: Iterable[TimedRun], limit: Limit) -> Floats:
+    most: Floats = peaks(runs, list(amounts(limit)), (0.0, math.inf))[0]
+    return most
+
+
+def _as_submitted(series: Iterable[JobSeries], limit: Limit) -> list[TimedRun]:
+    return [
+        TimedRun(demand, bool(run.weight), run.submitted, run.submitted + run.seconds)
+        for each in series
+        for demand in (amounts(demand_of(each.source.pod, limit, each.source.pods)),)
+        for run in each.arrivals
+    ]
+
+
+def _scaled(advance: Advance, given: int, replayed: int) -> Advance:
+    done = 0
+
+    def scaled(runs: int) -> None:
+        nonlocal done
+        advance((done + runs) * given // replayed - done * given // replayed)
+        done += runs
+
+    return scaled
+
+
+def _unmoved(series: JobSeries, meter: Meter) -> SeriesResult:
+    """Its runs share the spec of the first."""
+    first = series.arrivals[0]
+    spec = HeldRun(series, first, series.spec_for(first), Lengths(series)).spec_at(first.submitted)
+    runs = []
+    for run, bill in zip(
+        series.arrivals, _bills([run.submitted for run in series.arrivals], series.arrivals, meter), strict=True
+    ):
+        on_time = is_on_time(spec, first.submitted + run.seconds)
+        start = Start(run.submitted, Reason.RUN_NOW, spec, run.submitted)
+        runs.append(RunResult(series, run, start, bill, bill, bill, on_time, not on_time))
+    return SeriesResult(series, runs, None)
+
+
+def _bills(starts: Sequence[Instant], runs: Sequence[Arrival], meter: Meter) -> list[Bill]:
+    seconds, watts = np.array([run.seconds for run in runs]), np.array([run.watts for run in runs])
+    return list(map(Bill, *(each.tolist() for each in meter.bills(np.array(starts), seconds, watts))))
 
 
 def _held_runs(series: JobSeries) -> list[HeldRun]:
@@ -79,20 +150,25 @@ def is_on_time(spec: JobSpec, end: Instant) -> bool:
     return end <= (spec.ends_by if spec.declared_length_only else spec.deadline) + ROUNDING_SECONDS
 
 
-def _first_come_first_served(arrivals: list[Arrival], demands: list[Limit], limit: Limit) -> list[Instant]:
-    """The starts without lacs, where room passes on the moment that it is free."""
-    hard, starts = np.array(list(limit.values())) * (1 + 1e-9), [arrival.submitted for arrival in arrivals]
+def _first_come_first_served(runs: list[TimedRun], background: list[TimedRun], limit: Limit) -> list[Instant]:
+    """The starts without lacs, where room passes on the moment that it is free. The background waits for none."""
+    every, keys = runs + background, list(amounts(limit))
+    hard, starts = np.array(list(limit.values())) * (1 + 1e-9), [run.start for run in every]
+    if np.all(_peak(every, limit) <= hard):
+        return starts[: len(runs)]
     running: list[tuple[Instant, list[float]]] = []
     now = 0.0
-    for place in sorted(range(len(arrivals)), key=starts.__getitem__):
-        if any(needs := list(demands[place].values())):
-            now = max(now, starts[place])
+    for place in sorted(range(len(every)), key=starts.__getitem__):
+        demand, _, submitted, end = every[place]
+        if any(needs := [demand.get(key, 0.0) for key in keys]):
+            now = max(now, submitted)
             running = sorted(each for each in running if each[0] > now)
-            while np.any(np.sum([needs, *(held for _, held in running)], axis=0) > hard):
-                now = running.pop(0)[0]
-            starts[place] = now
-            running.append((now + arrivals[place].seconds, needs))
-    return starts
+            if place < len(runs):
+                while np.any(np.sum([needs, *(held for _, held in running)], axis=0) > hard):
+                    now = running.pop(0)[0]
+                starts[place] = now
+            running.append((starts[place] + end - submitted, needs))
+    return starts[: len(runs)]
 
 
 def _choice(run: HeldRun) -> StartChoice:
@@ -101,17 +177,17 @@ def _choice(run: HeldRun) -> StartChoice:
     return StartChoice(arrival.submitted, max(latest, arrival.submitted), arrival.seconds, arrival.watts)
 
 
-def _result(run: HeldRun, start: Start, at_once: Instant, meter: Meter) -> RunResult:
+def _result(run: HeldRun, start: Start, meter: Meter) -> RunResult:
     arrival, spec = run.arrival, run.asked
     return RunResult(
         run.series,
         arrival,
         start,
         meter.bill(start.at, arrival.seconds, arrival.watts),
-        meter.bill(at_once, arrival.seconds, arrival.watts),
+        meter.bill(start.today, arrival.seconds, arrival.watts),
         meter.least(_choice(run)),
         met_deadline=is_on_time(spec, start.at + arrival.seconds),
-        late_anyway=not is_on_time(spec, at_once + arrival.seconds),
+        late_anyway=not is_on_time(spec, start.today + arrival.seconds),
     )
 
 

@@ -6,6 +6,7 @@ from dataclasses import replace
 from operator import attrgetter
 from typing import NamedTuple, TypeAlias
 
+from lacs.engine.capacity.peaks import TimedRun
 from lacs.engine.lengths import with_defaults
 from lacs.engine.long_runs import recent_seconds, remembered
 from lacs.engine.replay import ViewAt
@@ -26,6 +27,8 @@ class Start(NamedTuple):
     reason: Reason
     spec: JobSpec
     """With the `cmax` that was known then, but to save memory without the lengths that it came from."""
+    today: Instant = 0.0
+    """Its start without lacs. Either way it ends `arrival.seconds` later."""
 
 
 class Lengths:
@@ -75,7 +78,13 @@ class HeldRun:
 
 
 def choose_starts(
-    runs: Sequence[HeldRun], view_at: ViewAt, advance: Advance, limit: Limit = NO_LIMIT, *, learn: bool = True
+    runs: Sequence[HeldRun],
+    view_at: ViewAt,
+    advance: Advance,
+    limit: Limit = NO_LIMIT,
+    background: Sequence[TimedRun] = (),
+    *,
+    learn: bool = True,
 ) -> list[Start]:
     """All runs move through time together, since one that ends teaches those of its series that still wait."""
     # Under no limit and in no chain nothing after its start matters, so it is given no work.
@@ -90,15 +99,15 @@ def choose_starts(
         )
         for run in runs
     ]
-    if limit:
+    if limit and runs:
         # Its length is known only at its own size, so it must fit whole.
         whole = (
             each._replace(spec=replace(each.spec, allowed_replicas=(0, run.series.source.pods)), name=run.series.title)
             for each, run in zip(fleet, runs, strict=True)
         )
-        check_runs(list(whole), limit)
+        check_runs(list(whole), limit, background)
     starts: dict[int, Start] = {}
-    for played in play_fleet(fleet, limit, view_at):
+    for played in play_fleet(fleet, limit, view_at, background):
         run, slot = runs[played.place], next(slot for slot in played.slots if slot.replicas)
         reason = Reason.RUN_NOW if run.series.obstacle else slot.reason
         starts[played.place] = Start(

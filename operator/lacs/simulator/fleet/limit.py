@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from lacs.engine.capacity.peaks import TimedRun
 from lacs.engine.sizes import sizes_of
 from lacs.model.errors import LacsError
 from lacs.model.manifest import Manifest
@@ -26,9 +27,10 @@ def check_count(runs: int) -> None:
         )
 
 
-def check_runs(runs: Sequence[FleetRun], limit: Limit) -> None:
+def check_runs(runs: Sequence[FleetRun], limit: Limit, background: Sequence[TimedRun] = ()) -> None:
+    others = {resource.name for run in background for resource in run.demand}
     for resource, amount in limit.items():
-        if not any(run.demand[resource] for run in runs):
+        if resource not in others and not any(run.demand[resource] for run in runs):
             raise LacsError(
                 "UnusedResource",
                 f"--capacity limits {resource}, which no job requests. Check its spelling, or limit pods instead: "

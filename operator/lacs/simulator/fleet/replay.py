@@ -5,18 +5,21 @@ from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from heapq import heappop, heappush
 
+from lacs.engine.capacity.peaks import TimedRun
 from lacs.engine.replay import ViewAt
 from lacs.model.times import Instant
 from lacs.simulator.fleet.order import OrderedRuns
 from lacs.simulator.fleet.sharing import FleetRun, Limit, Playing, SharedLimit
 
 
-def play_fleet(runs: Sequence[FleetRun], limit: Limit, view_at: ViewAt) -> Iterator[Playing]:
+def play_fleet(
+    runs: Sequence[FleetRun], limit: Limit, view_at: ViewAt, background: Sequence[TimedRun] = ()
+) -> Iterator[Playing]:
     """Gives each run before anything is decided after its end, so that its series can learn from it.
 
     A late run goes on until it is done.
     """
-    view_at, shared = lru_cache(4)(view_at), SharedLimit(limit)
+    view_at, shared = lru_cache(4)(view_at), SharedLimit(limit, background)
     order, ready = OrderedRuns(runs), [run.spec.created for run in runs]
     events: list[tuple[Instant, int, Playing | None]]
     events = sorted((at, place, None) for place, at in enumerate(ready) if place not in order.waits_for)

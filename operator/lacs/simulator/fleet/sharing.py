@@ -1,24 +1,30 @@
 """The runs of a replay, and the limit that they may share. Room freed within an interval is given out at the next."""
 
 import math
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple, TypeAlias
 
 from lacs.engine.capacity.allocate import Allocation, allocate
-from lacs.engine.capacity.claims import Claim, Resource
+from lacs.engine.capacity.claims import Amounts, Claim, Resource
 from lacs.engine.capacity.expected_runs import ExpectedRuns
+from lacs.engine.capacity.peaks import TimedRun
 from lacs.engine.capacity.problem import Timing
 from lacs.engine.deadline import TOLERANCE_SECONDS, interval_end
 from lacs.engine.replay import ReplayedRun, ViewAt
 from lacs.model.grant import Grant
 from lacs.model.job import JobSpec
 from lacs.model.times import Instant
+from lacs.simulator.fleet.background import Background
 
 Limit: TypeAlias = Mapping[str, float]
 """An amount of each resource."""
 NO_LIMIT: Limit = {}
 _LIMIT_NAME = "--capacity"
+
+
+def amounts(limit: Limit) -> dict[Resource, float]:
+    return {Resource(_LIMIT_NAME, name): amount for name, amount in limit.items() if amount}
 
 
 class Link(NamedTuple):
@@ -47,7 +53,7 @@ class Playing(ReplayedRun):
             replace(run.spec, override=None) if run.spec.override else run.spec, run.length_seconds, view_at
         )
         self.place, self._spec_at = place, run.spec_at
-        self.demand = {Resource(_LIMIT_NAME, name): amount for name, amount in run.demand.items() if amount}
+        self.demand = amounts(run.demand)
         self._grant: Grant | None = None
         self.is_followed = False
         """Another run waits for it, and so must hear of its end at once."""
@@ -82,8 +88,9 @@ class Playing(ReplayedRun):
 
 
 class SharedLimit:
-    def __init__(self, limit: Limit) -> None:
-        self._room = {Resource(_LIMIT_NAME, name): amount for name, amount in limit.items()}
+    def __init__(self, limit: Limit, background: Sequence[TimedRun]) -> None:
+        self._room = amounts(limit)
+        self._background = Background(background, list(self._room)) if background else None
         self.runs: list[Playing] = []
         self.next_decision = self._interval_ends = math.inf
         self._leaving: list[Claim] = []
@@ -113,20 +120,29 @@ class SharedLimit:
                     self._expected.note(str(run.place), run.claim, run.spec.created, run.spec.next_run)
         interval, claims = min(run.spec.interval_seconds for run in self.runs), [run.claim for run in self.runs]
         self._leaving = [claim for claim in self._leaving if claim.deadline > now + TOLERANCE_SECONDS]
-        foreseen, last = self._expected.expected(now, max(claim.deadline for claim in claims)), self._allocation
-        self._allocation = allocate(
-            Timing(now, interval), self._room, claims + self._leaving, foreseen, last.last_schedule
-        )
-        self._resize(now, claims)
-        self._interval_ends = interval_end(now, interval)
+        self._interval_ends, until = interval_end(now, interval), max(claim.deadline for claim in claims)
+        room, staying, foreseen = self._room, list(self._leaving), self._expected.expected(now, until)
+        if self._background:
+            # A run that can wait no longer starts beside the background. It might never find room otherwise.
+            due = [(claim.demand, claim.due) for claim in claims if claim.due and not claim.replicas]
+            most = [room[key] - max((each.get(key, 0.0) * size for each, size in due), default=0.0) for key in room]
+            throughout, hours = self._background.between(now, until, most)
+            room = {key: amount - throughout[key] for key, amount in room.items()}
+            if hours and hours[0].arrives <= now:
+                staying.append(_leaving(hours[0], 1, self._interval_ends))
+                hours[0] = hours[0]._replace(arrives=self._interval_ends)
+            foreseen += hours
+        last = self._allocation.last_schedule
+        self._allocation = allocate(Timing(now, interval), room, claims + staying, foreseen, last)
+        self._resize(now, room, claims, staying)
         self.next_decision = min(self._interval_ends, *(run.decided_until for run in self.runs))
         self.next_decision = min((self.next_decision, *(run.ends_at for run in self.runs if run.is_followed)))
 
-    def _resize(self, now: Instant, claims: list[Claim]) -> None:
+    def _resize(self, now: Instant, room: Amounts, claims: list[Claim], staying: list[Claim]) -> None:
         """Shrinks first, and grows into what is then free, as the operator does."""
-        free, grants, goals = dict(self._room), self._allocation.grants, {}
+        free, grants, goals = dict(room), self._allocation.grants, {}
         held = [(run.demand, run.state.replicas) for run in self.runs]
-        for demand, replicas in (*held, *((claim.demand, claim.kept) for claim in self._leaving)):
+        for demand, replicas in (*held, *((claim.demand, claim.kept) for claim in staying)):
             for resource, amount in demand.items():
                 free[resource] -= amount * replicas
         for run, claim in zip(self.runs, claims, strict=True):
