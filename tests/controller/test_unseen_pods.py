@@ -1,18 +1,30 @@
-"""A pod that ends during a failover is counted from its status."""
+"""How pods are counted that end or vanish while no operator watches."""
 
+import asyncio
 import time
+from contextlib import nullcontext, suppress
+from dataclasses import replace
 from types import SimpleNamespace
 
 import pytest
 
+from lacs.controller.context import Options
+from lacs.controller.jobs.snapshot import Snapshot
+from lacs.controller.jobs.usage import UsageTracker
+from lacs.controller.pods import watch
 from lacs.controller.pods.log import PodLog
-from lacs.controller.pods.watch import Follower, PodWatch, _Shard
+from lacs.controller.pods.watch import Follower, _Shard
 from lacs.controller.runtime.clock import Clock
-from lacs.kube.informer import Change
+from lacs.controller.runtime.queue import NotYet
+from lacs.kube.supervisor import Supervisor
+from lacs.lifecycle.job import Job
 from lacs.model.clock import Timeline
 from lacs.model.times import format_time
+from lacs.model.workload import Ending, WorkloadState
+from lacs.workloads import contract
 from lacs.workloads.pod_facts import pod_facts
 from lacs.workloads.selectors import can_select
+from tests.support.plans import Story
 
 
 @pytest.mark.parametrize(
@@ -46,24 +58,89 @@ def test_after_a_long_outage_running_pods_are_counted_once_their_kubelet_has_rep
     assert Follower(None, {}, None, log, shard).may_be_stale is waits
 
 
-@pytest.mark.parametrize(("replicas", "run_seconds"), [(3, 3 * 200), (2, 2 * 200 + 20), (0, 200 + 2 * 20)])
-def test_pods_that_vanish_in_an_outage_did_no_work_in_it_and_ran_only_if_wanted(replicas, run_seconds):
-    """Three pods had run for 20 s when the watch broke. After 180 s more, two are gone."""
-    clock, long_ago = Clock(Timeline()), format_time(time.time() - 1000)
-    now, shard = clock.steady(), _Shard("", "job-name")
-    log = PodLog(clock, now - 200, 0.0, 1)
-    status = {"phase": "Running", "conditions": [{"type": "Ready", "status": "True"}]}
-    pods = [{"metadata": {"uid": uid, "name": uid, "creationTimestamp": long_ago}, "status": status} for uid in "abc"]
-    watch, followers = PodWatch(SimpleNamespace(clock=clock), None, None), [Follower(None, {}, None, log, shard)]
-    for pod in pods:
-        watch._on_pod(Change.LISTED, {"facts": pod_facts(pod), "followers": followers})
-    shard.note_state(True, now - 180)
-    for pod in pods[1:]:
-        watch._on_pod(Change.VANISHED, {"facts": pod_facts(pod), "followers": followers})
-    log.end_vanished(replicas)
-    spans = log.usage(now, 0.0, 0.0).spans
-    assert sum((span.end - span.start) * span.running for span in spans) == pytest.approx(run_seconds)
-    assert sum((span.end - span.start) * span.ready for span in spans) == pytest.approx(200 + 2 * 20)
+class Pods:
+    """An API server that lists these pods, and has no change to tell of."""
+
+    def __init__(self, *pods):
+        self.pods = pods
+
+    async def pages(self, *_):
+        yield {"metadata": {"resourceVersion": "1"}, "items": self.pods}
+
+    async def watch(self, *_):
+        yield await asyncio.Future()
+
+
+def running_pod(name, seconds_ago):
+    stamp, template = format_time(time.time() - seconds_ago), {"uid": name, "name": name, "resourceVersion": "1"}
+    metadata = template | {"namespace": "team", "labels": {"app": "work"}, "creationTimestamp": stamp}
+    return {"metadata": metadata, "status": {"phase": "Running", "conditions": [{"type": "Ready", "status": "True"}]}}
+
+
+async def usage_after_outage(seconds, before, after, workload, asked, same_leader):
+    """The last status was written as the outage began, when each pod of `before` had run for 1,000 s."""
+    kube, watches, listed = Pods(*before if same_leader else after), Supervisor(), asyncio.Event()
+    context = SimpleNamespace(clock=Clock(Timeline()), kube=kube, options=Options(""), watches=watches)
+    tracker = UsageTracker(context, None, lambda _: None, lambda _: listed.set())
+    story = Story().at()
+    story.status["desiredReplicas"] = asked
+    story.status["target"] |= {"runningReplicas": len(before), "underWaySeconds": 1000 * len(before)}
+    job = Job.of(story.job, Timeline())
+    job = replace(job, state=job.state._replace(at=time.time() - seconds))
+
+    def read():
+        snapshot = Snapshot(job, time.time(), monotonic_seconds=time.monotonic())
+        return tracker.read(snapshot, contract.Pods({"app": "work"}), workload).usage
+
+    try:
+        with suppress(NotYet):
+            read()
+        await listed.wait()
+        if same_leader:
+            read()
+            [[shard]], kube.pods = tracker._watch._shards.values(), after
+            shard.note_state(True, time.monotonic() - seconds)
+            await shard.informer._list()
+        return read()
+    finally:
+        watches.close()
+
+
+VANISHED = {
+    "the size still asked for both": (3, 3, (), None, 2 * 600),
+    "the size asked for one": (2, 2, (), None, 600),
+    "the job had just been paused": (0, 0, (), None, 0),
+    "someone else paused it": (3, 0, (), None, 0),
+    "others took their places": (3, 3, (500, 200), None, 100 + 400),
+    "the workload ended": (3, 0, (), 450, 2 * 150),
+}
+
+
+@pytest.mark.parametrize("same_leader", [True, False], ids=["same leader", "new leader"])
+@pytest.mark.parametrize(("asked", "size", "new_ages", "ended_ago", "seconds"), VANISHED.values(), ids=VANISHED)
+def test_pods_that_vanish_in_an_outage_did_no_work_in_it_and_ran_while_there_was_room_for_them(
+    monkeypatch, asked, size, new_ages, ended_ago, seconds, same_leader
+):
+    """Two of three pods are gone after 600 s."""
+    monkeypatch.setattr(watch, "KUBELET_RETRY_SECONDS", 0)
+    monkeypatch.setattr(watch, "GATHER_SECONDS", 0)
+    before = [running_pod(name, 1600) for name in "abc"]
+    after = [before[0], *(running_pod(f"new-{age}", age) for age in new_ages)]
+    workload = WorkloadState(size, ending=ended_ago and Ending(True, time.time() - ended_ago, ""))
+    usage = asyncio.run(usage_after_outage(600, before, after, workload, asked, same_leader))
+    ready = sum((span.end - span.start) * span.ready for span in usage.spans)
+    running = sum((span.end - span.start) * span.running for span in usage.spans)
+    # Each timestamp is cut to the second.
+    assert (ready, running - ready) == pytest.approx((600 + sum(new_ages), seconds), abs=2)
+    assert usage.cut_short_seconds == pytest.approx(2 * 1000, abs=2)
+
+
+@pytest.mark.parametrize(("seconds", "running", "waits"), [(180, True, True), (45, True, False), (180, False, False)])
+def test_a_leader_that_starts_after_a_long_outage_also_waits_for_the_kubelets(seconds, running, waits):
+    pods = [running_pod("a", 1000)] * running
+    with pytest.raises(NotYet) if waits else nullcontext():
+        usage = asyncio.run(usage_after_outage(seconds, pods, pods, WorkloadState(1), 1, same_leader=False))
+        assert usage.ready == running
 
 
 def test_a_label_that_the_api_server_would_refuse_is_kept_out_of_the_shared_watch():

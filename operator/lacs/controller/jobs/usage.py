@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from statistics import fmean
 
 from lacs.accounting.power import estimate_draw
+from lacs.api.job_status import TargetRecord
 from lacs.controller.context import Context
 from lacs.controller.jobs.snapshot import PodUsage, Power, Snapshot
 from lacs.controller.pods.log import PodLog
@@ -14,7 +15,6 @@ from lacs.controller.runtime.queue import NotYet
 from lacs.kube.errors import is_retried
 from lacs.lifecycle.job import Job
 from lacs.model.manifest import Ref
-from lacs.model.observation import Span, Usage
 from lacs.model.reasons import ReasonMessage
 from lacs.model.times import Instant
 from lacs.model.workload import WorkloadState
@@ -38,8 +38,8 @@ class _Tracked:
     """The time of the last read, on both clocks."""
     log: PodLog | ReportedLog | None = None
     follower: Follower | None = None
-    gap_end: Instant | None = None
-    """The end of a time in which no operator watched the pods, until status holds that time."""
+    inherited: TargetRecord | None = None
+    """What status said of the pods when this process began to follow them, until it has listed them."""
     sent: dict[Instant, float] = field(default_factory=dict)
     """The steady time of each `state.at` that was sent to the API server, and may have been stored."""
 
@@ -65,7 +65,7 @@ class UsageTracker:
             return _from_ready_count(job, tracked, since, workload, None)
         if tracked.follower is None:
             if not isinstance(tracked.log, PodLog):
-                tracked.gap_end = None if tracked.log else snapshot.now
+                tracked.inherited = None if tracked.log or job.state.at is None else job.status.target
                 tracked.log = PodLog(self._clock, since, job.state.pace.startup_seconds or 0.0, pods.per_replica)
             tracked.follower = self._watch.follow(job.ref, pods, tracked.log)
         log, error = tracked.follower.log, tracked.follower.error
@@ -76,10 +76,9 @@ class UsageTracker:
         if tracked.log is not log:
             log.drop_until(since)
             tracked.log = log
-        log.end_vanished(job.status.desired_replicas or 0)
+        _end_vanished(job, tracked, log, workload)
         # A pod that was stuck before its job began says nothing of how long a start takes.
         usage = log.usage(tracked.steady, tracked.now - tracked.steady, job.spec.created)
-        usage = _allow_for_lost_pods(job, tracked, usage, log.running_at_start() / pods.per_replica, workload)
         if pods.owner:
             missing = self._missing_seconds(job, tracked, log, workload)
             usage = usage._replace(starting_seconds=max(usage.starting_seconds, missing))
@@ -125,7 +124,7 @@ class UsageTracker:
         tracked.now, tracked.steady = now, snapshot.monotonic_seconds * snapshot.clock_speed
         if tracked.log and at is not None and at != tracked.stored_at:
             tracked.log.drop_until(tracked.sent.get(at, tracked.steady - max(now - at, 0.0)))
-            tracked.gap_end, tracked.sent = None, {}
+            tracked.inherited, tracked.sent = None, {}
         tracked.stored_at = at
         return tracked
 
@@ -139,6 +138,16 @@ class UsageTracker:
         return max(min(tracked.now - resized_at, tracked.steady - log.changed) - lag, 0.0)
 
 
+def _end_vanished(job: Job, tracked: _Tracked, log: PodLog, workload: WorkloadState) -> None:
+    """For pods that were deleted while the watch was broken, or while no operator ran."""
+    if record := tracked.inherited:
+        log.expect(record.running_replicas, record.under_way_seconds, tracked.steady)
+        tracked.inherited = None
+    size, ending = job.status.desired_replicas or 0, workload.ending
+    ended_ago = tracked.now - ending.at if ending and ending.at is not None else 0.0
+    log.end_vanished(size if ending else min(size, workload.replicas), tracked.steady - ended_ago)
+
+
 def _from_ready_count(
     job: Job, tracked: _Tracked, since: float, workload: WorkloadState, problem: ReasonMessage | None
 ) -> PodUsage:
@@ -147,26 +156,3 @@ def _from_ready_count(
     tracked.log.observe(tracked.steady, workload.ready or 0)
     usage = tracked.log.usage(tracked.steady, tracked.now - tracked.steady, job.spec.created)
     return PodUsage(usage, usage.ready, problem)
-
-
-def _allow_for_lost_pods(job: Job, tracked: _Tracked, usage: Usage, found: float, workload: WorkloadState) -> Usage:
-    """For pods that were running at the last status, and were deleted while no operator watched.
-
-    Nothing shows when they went. They are charged for as long as the size asked for them, and credited with no work.
-    """
-    record, start, end = job.status.target, job.state.at, tracked.gap_end
-    if record is None or start is None or end is None or found >= record.running_replicas:
-        return usage
-    if workload.ending and workload.ending.at is not None:
-        end = min(end, workload.ending.at)
-    least = min(record.running_replicas, job.status.desired_replicas or 0)
-    spans: list[Span] = []
-    for span in (*usage.spans, Span(tracked.now, tracked.now, 0, 0)):
-        if least and start < min(span.start, end):
-            spans.append(Span(start, min(span.start, end), least, 0))
-        cut = min(max(end, span.start), span.end)
-        parts = span._replace(end=cut, running=max(span.running, least)), span._replace(start=cut)
-        spans += (part for part in parts if part.end > part.start)
-        start = span.end
-    lost = record.under_way_seconds * (1 - found / record.running_replicas)
-    return usage._replace(spans=tuple(spans), cut_short_seconds=usage.cut_short_seconds + lost)

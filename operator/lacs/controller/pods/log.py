@@ -4,9 +4,11 @@ Times are on `Clock.steady`.
 """
 
 import time
+from bisect import bisect
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import groupby
+from math import inf
 
 from lacs.controller.runtime.clock import Clock
 from lacs.model.observation import Span, Usage
@@ -33,7 +35,7 @@ class _Life:
     """When we learned that it will not succeed."""
     deleted: bool = False
     last_seen: float | None = None
-    """Set if it vanished while the watch was broken, until `end_vanished` has dated its end."""
+    """Set if it was deleted while nobody watched, until `end_vanished` has dated its end."""
 
     @property
     def stays(self) -> bool:
@@ -49,8 +51,10 @@ class PodLog:
         self.since = since
         """Status holds everything before this."""
         self._clock, self._usual_startup, self._per_replica = clock, usual_startup_seconds, per_replica
+        self._slack = _FRESH_SECONDS * clock.timeline.speed
+        """How far a time may be off, as timestamps are cut to the second."""
         self._lives: dict[str, _Life] = {}
-        self.changed = float("-inf")
+        self.changed = -inf
         """When a pod last came or went."""
         self._dropped: set[str] = set()
         """Finished pods that still exist, which the next list would otherwise bring back."""
@@ -103,19 +107,34 @@ class PodLog:
             life.readiness = (*life.readiness[:-1], max(last_seen, life.readiness[-2]))
         if life and was_running and life.started is not None:
             life.last_seen = max((last_seen, *life.readiness[-1:]))
+            if pod.removed is not None:
+                life.ended, life.last_seen = life.last_seen, None
         return changed
 
-    def end_vanished(self, replicas: int) -> None:
-        """Those that the workload's size still asked for draw power until they were missed, and the rest do not."""
+    def expect(self, replicas: float, under_way_seconds: float, now: float) -> None:
+        """Status says that these ran at `since`, and had worked that long in all. Those not listed have vanished."""
+        since, pods = self.since, round(replicas * self._per_replica)
+        found = sum(
+            life.started is not None and life.started - self._slack <= since < (life.ended or inf) + self._slack
+            for life in self._lives.values()
+        )
+        for number in range(found, pods):
+            began = since - under_way_seconds / pods
+            life = _Life("", began, False, began, began, began, (began, since), now, now, deleted=True, last_seen=since)
+            self._lives[f"vanished-{number}"] = life
+
+    def end_vanished(self, replicas: int, until: float) -> None:
+        """Each draws power while `replicas` had room for it: until another pod took its place, or at most `until`."""
         vanished = [(life, life.last_seen) for life in self._lives.values() if life.last_seen is not None]
         if not vanished:
             return
-        broke = min(last_seen for _, last_seen in vanished)
-        survivors = sum(life.stays and life.created <= broke for life in self._lives.values())
-        for place, (life, last_seen) in enumerate(vanished, survivors):
-            if place >= replicas * self._per_replica:
-                life.ended = last_seen
-            life.last_seen = None
+        others = [life for life in self._lives.values() if life.last_seen is None]
+        came = sorted(life.created for life in others)
+        went = sorted(life.ended - self._slack for life in others if life.ended is not None)
+        for place, (life, last_seen) in enumerate(vanished):
+            times, room = (last_seen, *came[bisect(came, last_seen) :]), replicas * self._per_replica - place
+            taken = next((at for at in times if bisect(came, at) - bisect(went, at) >= room), inf)
+            life.ended, life.last_seen = max(min(taken, life.ended or inf, until), last_seen), None
 
     def usage(self, until: float, offset: float, not_before: float) -> Usage:
         """From `since` to `until`. `offset` turns a steady time into an instant; no start-up began `not_before`."""
@@ -148,14 +167,6 @@ class PodLog:
 
     def existing(self) -> int:
         return sum(life.ended is None for life in self._lives.values())
-
-    def running_at_start(self) -> int:
-        """How many of these pods may have been running at `since`, given that their stamps are cut to the second."""
-        slack = _FRESH_SECONDS * self._clock.timeline.speed
-        return sum(
-            life.started is not None and life.started - slack <= self.since < (life.ended or float("inf")) + slack
-            for life in self._lives.values()
-        )
 
     def drop_until(self, until: float) -> None:
         self.since = until

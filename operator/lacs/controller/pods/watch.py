@@ -21,6 +21,8 @@ GATHER_SECONDS = 0.1
 """A watch starts again for each new value, so it waits this long for more."""
 
 LONG_OUTAGE_SECONDS = 30.0
+OLD_STATUS_SECONDS = 60.0
+"""Older than a failover leaves the status of a running job, so the API server may just have been down."""
 KUBELET_RETRY_SECONDS = 10.0
 """After an outage of the API server, a pod that ended during it looks alive until its kubelet next reports."""
 
@@ -33,6 +35,7 @@ class Follower:
     log: PodLog
     shard: "_Shard"
     listed: bool = False
+    stale_until: float = 0.0
 
     @property
     def error(self) -> LacsError | None:
@@ -41,7 +44,7 @@ class Follower:
     @property
     def may_be_stale(self) -> bool:
         """Counting its pods now could charge one that has ended for a whole outage, and sums never fall."""
-        return time.monotonic() < self.shard.stale_until and bool(self.log.running())
+        return time.monotonic() < max(self.stale_until, self.shard.stale_until) and bool(self.log.running())
 
 
 @dataclass(eq=False, slots=True)
@@ -69,6 +72,7 @@ class PodWatch:
         """`on_change(job)` follows a change in its pods; `on_state(job)` their first list, or a fault in the watch."""
         self._context, self._on_change, self._on_state = context, on_change, on_state
         self._shards: dict[tuple[str, str], list[_Shard]] = {}
+        self._first_followed = 0.0
 
     def follow(self, job: Ref, pods: Pods, log: PodLog) -> Follower:
         key, value = next(iter(pods.labels.items()))
@@ -78,6 +82,10 @@ class PodWatch:
         if shard is None:
             shards.append(shard := _Shard(scope, key))
         follower = Follower(job, pods.labels, pods.owner, log, shard)
+        clock = self._context.clock
+        if clock.steady() - log.since > OLD_STATUS_SECONDS * clock.timeline.speed:
+            self._first_followed = self._first_followed or time.monotonic()
+            follower.stale_until = self._first_followed + KUBELET_RETRY_SECONDS
         shard.followers.setdefault(value, []).append(follower)
         if not shard.gathering:
             shard.gathering = True
