@@ -143,6 +143,14 @@ def test_a_leader_that_starts_after_a_long_outage_also_waits_for_the_kubelets(se
         assert usage.ready == running
 
 
+def test_a_step_of_the_wall_clock_does_not_date_a_pod_back(monkeypatch):
+    clock, true_time = Clock(Timeline()), time.time
+    log, pod = PodLog(clock, clock.steady() - 200, 0.0, 1), pod_facts(running_pod("a", 0))
+    monkeypatch.setattr(time, "time", lambda: true_time() + 100)
+    log.observe(pod, deleted=False)
+    assert log.usage(clock.steady(), 0.0, 0.0).ready_ages_seconds == pytest.approx([0], abs=2)
+
+
 def test_a_label_that_the_api_server_would_refuse_is_kept_out_of_the_shared_watch():
     assert can_select({"batch.kubernetes.io/controller-uid": "a-1"})
     assert not any(map(can_select, ({}, {"a..b/app": "x"}, {"a-.b/app": "x"}, {"app": "x,y"}, {"app": ""})))

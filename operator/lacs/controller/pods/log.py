@@ -53,6 +53,8 @@ class PodLog:
         self._clock, self._usual_startup, self._per_replica = clock, usual_startup_seconds, per_replica
         self._slack = _FRESH_SECONDS * clock.timeline.speed
         """How far a time may be off, as timestamps are cut to the second."""
+        self._wall_ahead = time.time() - time.monotonic()
+        """A wall clock that is later stepped ahead must not make each new timestamp look old."""
         self._lives: dict[str, _Life] = {}
         self.changed = -inf
         """When a pod last came or went."""
@@ -65,7 +67,8 @@ class PodLog:
             if deleted:
                 self._dropped.remove(pod.uid)
             return False
-        now, wall, speed = self._clock.steady(), time.time(), self._clock.timeline.speed
+        now, speed = self._clock.steady(), self._clock.timeline.speed
+        wall = min(time.time(), time.monotonic() + self._wall_ahead)
 
         def moment(stamp: float | None) -> float:
             return now if stamp is None or wall - stamp < _FRESH_SECONDS else now - (wall - stamp - 0.5) * speed
