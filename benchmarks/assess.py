@@ -2,6 +2,9 @@
 
 Every run has a 24 h deadline. With --scale it times the whole command on the first trace instead: on the history, and
 on ten copies of it under other names.
+
+On the KTH log, the price of being late was tuned on the even-numbered series in New South Wales, Britain and
+California, and the factor on the longest run was tuned on the whole log.
 """
 
 import csv

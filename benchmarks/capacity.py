@@ -3,6 +3,9 @@
 fleet replays the runs as reference jobs on 32 pods. assess gives a history the smallest limit under which no run
 would wait, and a deadline of 24 h. speed times one plan for 100 and for 1,000 jobs, and for 5,000
 runs that are never interrupted.
+
+The optimum under a limit may split replicas and runs, so it is a lower bound. The figures for fleet in
+docs/performance.md are for 14 days of April 2023, with half of the runs arriving at midnight UTC.
 """
 
 import asyncio

@@ -1,4 +1,12 @@
-"""Every policy on the reference job and each grid, as the tables and the plot in docs/policies.md."""
+"""Every policy on the reference job and each grid, with a plot: `python -m benchmarks.policies TRACE... [--plot FILE]`
+
+Runs start every 41 hours, or 121 on a trace of several years. Lengths are uniform from cmin to cmax, predictions are
+within 30%, the seed is 0, and there is no provider's forecast.
+
+Not every grid is an independent test. Lookahead's settings were chosen on California 2021, Texas 2023 and Great Britain
+2020. How DLACS earns its trust was chosen on California 2022, Texas and Great Britain, and its rules for rounding and
+bounds on samples of the six grids in docs/performance.md and the four that ship.
+"""
 
 import time
 from datetime import UTC

@@ -1,4 +1,4 @@
-"""The further tables of docs/policies.md: other shapes of job, trust in the forecast, nights, and providers."""
+"""The further tables of `benchmarks.policies`: other shapes of job, trust in the forecast, nights, and providers."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace

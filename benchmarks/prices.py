@@ -1,4 +1,8 @@
-"""The carbon and the money that the reference job saves at each charge on carbon, as the table in docs/prices.md."""
+"""The carbon and the money that the reference job saves at each charge on carbon.
+
+Runs start every 41 hours. The prices are wholesale, without network charges or tax. They are replayed as day-ahead
+prices, so any that was set in real time is known too early.
+"""
 
 from pathlib import Path
 

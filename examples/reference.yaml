@@ -1,4 +1,4 @@
-# The job on which docs/policies.md compares the policies. It is for `lacs simulate`, which needs no workload.
+# The job on which docs/performance.md compares the policies. It is for `lacs simulate`, which needs no workload.
 apiVersion: lacs.dev/v1alpha1
 kind: CarbonScaledJob
 metadata:

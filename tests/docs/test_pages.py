@@ -6,6 +6,7 @@ import shlex
 
 import pytest
 
+from lacs.metrics import names
 from lacs.model.reasons import Reason
 from lacs.providers.source import Failure
 from tests.support.chart import ROOT, alerts, helm
@@ -73,10 +74,15 @@ def test_commands_that_cannot_be_run_name_what_exists(page):
 
 
 def test_every_reason_and_alert_is_explained():
-    text = (ROOT / "docs/troubleshooting.md").read_text() + (ROOT / "docs/monitoring.md").read_text()
+    text = (ROOT / "docs/reference/reasons.md").read_text() + (ROOT / "docs/monitoring.md").read_text()
     assert [word for word in (*Reason, *Failure, *alerts()) if f"`{word}`" not in text] == []
 
 
 def test_the_readme_shows_what_assess_prints(lacs):
     (shown,) = blocks(ROOT / "README.md", "text")
     assert shown in lacs("assess", "-f", ROOT / "examples/cronjobs").out
+
+
+def test_the_reference_lists_every_metric():
+    text = (ROOT / "docs/reference/metrics.md").read_text()
+    assert [metric.name for metric in names.ALL if f"`{metric.name}`" not in text] == []

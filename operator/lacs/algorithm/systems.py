@@ -59,7 +59,7 @@ def carbon_agnostic(job: Instance) -> Iterator[float]:
 def carbon_scaler(job: Instance) -> Iterator[float]:
     """Plans once: adds the replica with the least forecast carbon for its work until the prediction is covered.
 
-    A job that outlasts the plan runs on at one replica.
+    A job that outlasts the plan runs on at one replica. The paper does not say what happens to it.
     """
     forecast = job.forecast if len(job.forecast) else job.intensities
     replicas = [0] * len(forecast)

@@ -1,1 +1,1 @@
-"""Shares a limit among jobs. `allocate.py` is the way in, and docs/capacity.md gives the rules."""
+"""Shares a limit among jobs. `allocate.py` is the way in, and docs/architecture.md outlines it."""

@@ -36,7 +36,7 @@ class Setting:
     prediction_error: float = 0.2
     trust: float = 0.5
     resource_limit: float | None = None
-    """The paper's r, a share of 32 replicas."""
+    """The paper's r, which we read as a share of 32 replicas, each an eighth of a unit. It allows other readings."""
     forecast_error: float = 0.1
     bounds: BoundsFrom = BoundsFrom.FORECAST
 
