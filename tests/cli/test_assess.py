@@ -57,10 +57,11 @@ def test_a_folder_gives_a_table_and_commands_and_counts_what_it_skips(lacs, fold
     (jobs / "chart/cron.yaml").write_text("{{- if .Values.on }}\nkind: CronJob\n")
     result = lacs("assess", "-f", jobs, "--deadline=20:00", "--plot", tmp_path / "a.svg")
     text, lines = " ".join(result.out.split()), result.out.splitlines()
-    assert lines[0] == "1 job on California, 2021-07-15 to 2021-12-30"  # 169 days
-    assert lines[3].split()[:4] == ["etl", "1h*", "20.00", "169"]
+    assert lines[0].startswith("California is only an example")
+    assert lines[3] == "1 job on California, 2021-07-15 to 2021-12-30"  # 169 days
+    assert lines[6].split()[:4] == ["etl", "1h*", "20.00", "169"]
     assert lines[-1] == "  kubectl label cronjob etl lacs.dev/deadline=20.00"
-    for note in ("California", "That is the default", "1 length assumed", "Skipped 2 manifests", "counts once"):
+    for note in ("California", "--grid NAME", "1 length assumed", "Skipped 2 manifests", "counts once"):
         assert note in text
     assert f"Skipped 1 file that did not parse. {jobs}/chart/cron.yaml: line 1" in text
     assert "When the work runs" in (tmp_path / "a.svg").read_text()

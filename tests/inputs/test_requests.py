@@ -126,4 +126,4 @@ def test_an_unknown_device_is_named_unless_power_is_declared(lacs, tmp_path, com
     (tmp_path / "a.yaml").write_text(yaml.safe_dump(cron_job))
     result = lacs(command, *["-f"] * (command == "assess"), tmp_path / "a.yaml")
     assert result.out
-    assert ("nvidia.com/gpu.shared" in result.out + result.err) != declared
+    assert ("leaves out nvidia.com/gpu.shared" in result.out + result.err) != declared

@@ -9,7 +9,7 @@ from lacs.model.times import DAY
 from lacs.providers.grids import DEFAULT_GRID
 from lacs.simulator.assess import weeks
 from lacs.simulator.assess.dates import replay_period
-from lacs.simulator.assess.replay import assess, steps, todays_peak
+from lacs.simulator.assess.replay import assess, steps
 from lacs.simulator.assess.workloads import Assumptions, from_manifests
 from lacs.simulator.manifests import Loaded, Skipped
 from tests.support.labelled import cron_job
@@ -34,7 +34,6 @@ def most_at_once(assessment):
 
 def test_frequent_jobs_stay_and_take_their_room():
     series, done = series_of(*["0 8 * * *"] * 3, "*/15 * * * *", "*/15 * * * *"), []
-    assert todays_peak(series, TRACE, ["pods", "nvidia.com/gpu"]) == {"pods": 5}
     found = assess(series, TRACE, done.append, limit={"pods": 3}, longer=False)
     frequent = [run for run in found.runs if run.series.name > "job-2"]
     assert len(frequent) == 2 * 7 * 96

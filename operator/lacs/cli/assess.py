@@ -3,36 +3,47 @@
 import asyncio
 import json
 import re
-import shlex
+import time
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
 import click
+from click.core import ParameterSource
 
+from lacs.api.deadlines import is_zone
 from lacs.api.durations import is_duration, parse_duration
-from lacs.api.labels import DEADLINE_LABEL
+from lacs.api.not_during import FORM, split_periods
+from lacs.cli.assess_text import print_advice, print_figures
 from lacs.cli.capacity_option import capacity_option
 from lacs.cli.grid_options import choose_trace, grid_option, trace_file_option
 from lacs.cli.history_options import history_column_option
 from lacs.cli.kubeconfig_options import context_option, kubeconfig_option
 from lacs.cli.price_options import Pricing, price_options
 from lacs.cli.progress import progress
-from lacs.cli.simulate_shared import plot_path, print_list, refuse_clashing_flags, run_length, writing_plot
+from lacs.cli.simulate_shared import plot_path, refuse_clashing_flags, run_length, wrapped, writing_plot
 from lacs.cli.trace_fetch import MAX_DAYS
 from lacs.cli.trace_options import trace_options
+from lacs.engine.long_runs import KEPT
 from lacs.model.errors import LacsError
-from lacs.model.text import counted, printable, table
-from lacs.model.times import MINUTE, format_time
-from lacs.model.units import format_amount, format_mass
+from lacs.model.lengths import PastRuns
+from lacs.model.times import DAY, MINUTE
 from lacs.providers.grids import Grid
 from lacs.providers.traces import Trace, TraceOptions
 from lacs.simulator.assess import report
-from lacs.simulator.assess.advice import label_command, verdict
+from lacs.simulator.assess.advice import Advice, advise
+from lacs.simulator.assess.annotations import with_hours
 from lacs.simulator.assess.dates import FEWEST_DAYS, replay_period
+from lacs.simulator.assess.headline import Headline
 from lacs.simulator.assess.history import read_history
+from lacs.simulator.assess.own_grid import choose_grid
 from lacs.simulator.assess.replay import assess, steps
 from lacs.simulator.assess.results import Assessment
+from lacs.simulator.assess.room import Room, default_room
+from lacs.simulator.assess.series import JobSeries
+from lacs.simulator.assess.weeks import in_typical_weeks
 from lacs.simulator.assess.workloads import LONGEST_WAIT_SECONDS, Assumptions, from_manifests
+from lacs.simulator.fleet.sharing import Limit
 from lacs.simulator.manifests import Skipped, load_manifests
 
 _FILE = click.Path(path_type=Path)
@@ -40,6 +51,7 @@ _EXCLUSIVE = (
     ("namespace", "all_namespaces", "files", "history"),
     ("selector", "files", "history"),
     ("length", "history"),
+    ("prometheus", "history"),
     ("traces", "grid", "signal"),
 )
 
@@ -51,6 +63,12 @@ def _deadline(_context: click.Context, _parameter: click.Parameter, text: str) -
     if not is_duration(text) or not MINUTE <= parse_duration(text) <= LONGEST_WAIT_SECONDS:
         raise click.BadParameter("give a duration from 1m to 31d, such as 12h, or a time of day, such as 08:00.")
     return text
+
+
+def _not_during(_context: click.Context, _parameter: click.Parameter, texts: tuple[str, ...]) -> str | None:
+    if texts and not split_periods(";".join(texts)):
+        raise click.BadParameter(f"give {FORM}.")
+    return "; ".join(split_periods(";".join(texts)) or ()) or None
 
 
 @click.command()
@@ -74,6 +92,7 @@ def _deadline(_context: click.Context, _parameter: click.Parameter, text: str) -
     help="Past runs: a CSV of name,submitted,duration_seconds, the output of Slurm's sacct, or a Nextflow trace.",
 )
 @history_column_option
+@click.option("--prometheus", metavar="URL", help="Read the lengths of past runs from kube-state-metrics' Job series.")
 @click.option(
     "--deadline",
     metavar="TIME",
@@ -88,6 +107,14 @@ def _deadline(_context: click.Context, _parameter: click.Parameter, text: str) -
     callback=run_length,
     help="The run time to assume for jobs with no finished run. Default: 1h, or less for a frequent schedule.",
 )
+@click.option(
+    "--not-during",
+    metavar="HOURS",
+    multiple=True,
+    callback=_not_during,
+    help="Hours to keep every job out of, such as 'Mon-Fri 08:00-18:00'.",
+)
+@click.option("--no-chains", is_flag=True, help="Do not keep the order of CronJobs that follow each other today.")
 @trace_file_option
 @grid_option
 @click.option(
@@ -100,12 +127,18 @@ def _deadline(_context: click.Context, _parameter: click.Parameter, text: str) -
     type=click.IntRange(FEWEST_DAYS + 1, MAX_DAYS),
     default=60,
     show_default=True,
-    help="Days of history to fetch for --signal.",
+    help="Days of history to fetch for --signal and --prometheus.",
 )
 @click.option("--operator-namespace", metavar="NAME", help="Where the signal's Secret is. Default: the context's.")
 @capacity_option
 @click.option("--top", metavar="N", type=click.IntRange(1), default=25, show_default=True, help="Jobs to show.")
-@click.option("-o", "--output", type=click.Choice(["text", "json"]), default="text", help="json lists every run.")
+@click.option(
+    "-o",
+    "--output",
+    type=click.Choice(["text", "json", "html"]),
+    default="text",
+    help="json lists every run. html is one page.",
+)
 @click.option(
     "--plot",
     metavar="FILE",
@@ -125,8 +158,11 @@ def command(
     files: tuple[Path, ...],
     history: Path | None,
     history_columns: dict[str, str],
+    prometheus: str | None,
     deadline: str,
     length: float | None,
+    not_during: str | None,
+    no_chains: bool,
     traces: tuple[Path, ...],
     grid: Grid | None,
     signal: str | None,
@@ -150,86 +186,101 @@ def command(
             raise click.UsageError(f"Put -f, --history or --trace before {more_files[0]}.")
         # A shell pattern gives one flag several files.
         files, traces = (files + more_files, traces) if files else (files, traces + more_files)
+    skipped, nodes = Skipped(), None
+    if history or files:
+        loaded, notes = load_manifests(files, skipped), list[str]()
+    else:
+        from lacs.cli.assess_cluster import Cluster, list_workloads  # Files need no HTTP or Kubernetes client.
+
+        cluster = Cluster(kubeconfig, context)
+        loaded, nodes, notes = asyncio.run(list_workloads(cluster, namespace, all_namespaces, selector or ""))
+    guess = None
     if signal:
-        from lacs.cli.assess_cluster import Cluster, fetch_signal  # Files need no HTTP or Kubernetes client.
+        from lacs.cli.assess_cluster import Cluster, fetch_signal
 
         trace = asyncio.run(fetch_signal(Cluster(kubeconfig, context), signal, days, operator_namespace))
     else:
-        trace = choose_trace(traces, grid, options)
+        if not (traces or grid or options.zone):
+            guess = choose_grid([manifest for _, manifest in loaded], options.time_zone)
+        trace = choose_trace(traces, guess.grid if guess else grid, options)
     trace = pricing.applied_to(trace)
 
+    time_zone = options.time_zone and _iana_zone(options.time_zone, bool(not_during) or not is_duration(deadline))
     if history:
         series, notes = read_history(history, deadline, options, history_columns)
+        series = [with_hours(each, not_during, time_zone) for each in series]
     else:
-        skipped = Skipped()
-        if files:
-            loaded, notes = load_manifests(files, skipped), []
-        else:
-            from lacs.cli.assess_cluster import Cluster, list_workloads
-
-            cluster = Cluster(kubeconfig, context)
-            loaded, notes = asyncio.run(list_workloads(cluster, namespace, all_namespaces, selector or ""))
-        series, assumed = from_manifests(
-            loaded, Assumptions(replay_period(trace), deadline, length, bool(capacity)), skipped
-        )
-        notes = assumed + notes
+        past = _past_runs(prometheus, days) if prometheus else {}
+        if prometheus and not past:
+            notes.append(
+                f"Prometheus has no Job of a CronJob from the last {days} days. Is kube-state-metrics scraped?"
+            )
+        assumed = Assumptions(replay_period(trace), deadline, length, False, past, not_during, time_zone, not no_chains)
+        series, found = from_manifests(loaded, assumed, skipped)
+        series, notes = in_typical_weeks(series, trace), found + notes
     if not series:
         raise LacsError("NoJobs", " ".join(["Found no Job or CronJob to assess. Check the path.", *notes]))
 
-    alone = not capacity
-    blended = alone and trace.carbon_per_tonne is not None
-    with progress("Replaying runs", steps(series, longer=alone) + blended * steps(series, longer=False)) as advance:
-        assessment = assess(series, trace, advance, limit=capacity, longer=alone)
-        carbon_alone = assess(series, replace(trace, carbon_per_tonne=None), advance, longer=False) if blended else None
-    if capacity:
-        notes.append("The runs share --capacity. Without lacs, each starts as soon as there is room, in turn.")
-    notes = [*assessment.trace.notes, *notes, *report.caveats(assessment)]
+    if click.get_current_context().get_parameter_source("capacity") is ParameterSource.DEFAULT:
+        room = default_room(series, nodes)
+    elif capacity:
+        room = Room(
+            series, capacity, "The runs share --capacity. Without lacs, each starts when there is room, in turn."
+        )
+    else:
+        room = Room(series, capacity, "No limit holds the runs, so check that the nodes have room for their peak.")
+    advice, carbon_alone = _replay(room, trace, all_steered=bool(history))
+    assessment = advice.assessment
+    times = [run.arrival.submitted for run in assessment.runs]
+    # The runs of a schedule are a sample, and stand for the whole period.
+    period = (min(times) // DAY * DAY, max(times) // DAY * DAY + DAY) if history else replay_period(trace)
+    headline = Headline(advice, period, guess, bool(history))
+    warning = [guess.why] if guess and guess.is_example else []
+    grid_notes = [*assessment.trace.notes, *([guess.why] if guess and not warning else [])]
+    notes = [*grid_notes, *notes, room.note, *report.caveats(assessment)]
     if plot:
         from lacs.simulator.assess.plot import draw  # matplotlib is an extra
 
         with writing_plot(plot):
             draw(assessment, plot)
     if output == "json":
-        click.echo(json.dumps(report.as_json(assessment, notes, context, carbon_alone), allow_nan=False))
+        click.echo(json.dumps(report.as_json(headline, warning + notes, context, carbon_alone), allow_nan=False))
+    elif output == "html":
+        from lacs.simulator.assess.page import as_html
+
+        click.echo(as_html(headline, notes, top))
     else:
-        times = [run.arrival.submitted for run in assessment.runs]
-        # The runs of a schedule are a sample, and stand for the whole period.
-        start, end = (min(times), max(times) + 1) if history else replay_period(trace)
-        days_covered = f"{format_time(start)[:10]} to {format_time(end - 1)[:10]}"
-        click.echo(f"{counted(len(assessment.series), 'job')} on {trace.zone or 'the trace'}, {days_covered}\n")
-        _print_table(assessment, trace, carbon_alone, top)
-        _print_advice(assessment, notes, top, context)
+        click.echo("\n\n".join([*map(wrapped, warning), report.subject(headline), ""]), nl=False)
+        print_figures(headline, carbon_alone, top)
+        print_advice(advice, headline.worth_installing, notes, top, context)
 
 
-def _print_table(assessment: Assessment, trace: Trace, carbon_alone: Assessment | None, top: int) -> None:
-    totals = assessment.totals
-    click.echo("\n".join(table(list(report.rows(assessment, top)), numeric=range(3, 11))))
-    best = totals.at_once.grams and 1 - totals.optimum.grams / totals.at_once.grams
-    click.echo(f"\nlacs would save {totals.saving:z.1%}. The best starts, with full hindsight, save {best:z.1%}.")
-    if carbon_alone and trace.prices:
-        rows = [("FOLLOWING", "CO2e", f"COST {trace.prices.currency}")]
-        bills = {"Nothing (today)": totals.at_once, "Carbon alone": carbon_alone.totals.bill}
-        bills[f"Price + {trace.carbon_per_tonne:g} a tonne"] = totals.bill
-        rows += [(name, format_mass(bill.grams), format_amount(bill.cost)) for name, bill in bills.items()]
-        click.echo("\n" + "\n".join(table(rows, numeric=(1, 2))))
+def _iana_zone(name: str, needed: bool) -> str | None:
+    """A file's zone may also be an offset, which an annotation cannot."""
+    if needed and not is_zone(name):
+        raise click.UsageError("For a time of day or --not-during, give --time-zone a name such as Europe/Berlin.")
+    return name if is_zone(name) else None
 
 
-def _print_advice(assessment: Assessment, notes: list[str], top: int, context: str | None) -> None:
-    causes, commands, by_hand = [], [], []
-    for each in assessment.series[:top]:
-        title = printable(report.short_title(each))
-        if cause := verdict(each, assessment.trace):
-            causes.append(f"{title}: {cause.message}")
-        elif words := label_command(each, context):
-            commands.append(shlex.join(words))
-        elif each.series.kind == "Job" and not each.series.labelled:
-            by_hand.append(f"{title}: {DEADLINE_LABEL}={each.series.job['metadata']['labels'][DEADLINE_LABEL]}")
-    if len(assessment.series) > top:
-        notes = [*notes, f"Reasons and commands are for the first {top} jobs. --top shows more."]
-    print_list("Little to gain, or unsafe to delay:", causes)
-    print_list("Notes:", notes)
-    print_list("Add the label to the manifests of these Jobs, which need it when they are created:", by_hand)
-    if commands:
-        which = "those that may finish this late" if assessment.series[0].series.kind else "those that are CronJobs"
-        click.echo(f"\nOnce lacs is installed, label {which}:")
-        click.echo("\n".join(f"  {line}" for line in commands))
+def _past_runs(url: str, days: int) -> PastRuns:
+    from lacs.providers.past_jobs import past_runs
+
+    return asyncio.run(past_runs(url, time.time() - days * DAY, time.time(), KEPT))
+
+
+def _replay(room: Room, trace: Trace, *, all_steered: bool) -> tuple[Advice, Assessment | None]:
+    """With a charge on carbon, also the same jobs following carbon alone."""
+
+    def replay(
+        series: Sequence[JobSeries], limit: Limit = room.limit, on: Trace = trace, longer: bool = False
+    ) -> Assessment:
+        with progress("Replaying runs", steps(series, longer=longer)) as advance:
+            return assess(series, on, advance, limit=limit, longer=longer)
+
+    if all_steered:
+        advice = advise(replay(room.series, longer=not room.limit), None)
+    else:
+        advice = advise(replay(room.series, {}, longer=True), replay)
+    if trace.carbon_per_tonne is None:
+        return advice, None
+    return advice, replay([each.series for each in advice.assessment.series], on=replace(trace, carbon_per_tonne=None))

@@ -1,7 +1,7 @@
 """What `lacs assess` reads from a cluster or a provider. It only lists and gets."""
 
-from collections.abc import AsyncIterator
-from contextlib import asynccontextmanager
+from collections.abc import AsyncIterator, Iterator
+from contextlib import asynccontextmanager, contextmanager
 from pathlib import Path
 from typing import NamedTuple
 
@@ -10,15 +10,19 @@ import numpy as np
 
 from lacs.api.files import load_object
 from lacs.api.signal import SignalSpec
+from lacs.engine.nodes.layout import Layout
 from lacs.kube.client import Kube
 from lacs.kube.errors import ApiError, UnknownKind
 from lacs.lifecycle.namespaces import read_namespace
 from lacs.model.errors import LacsError
-from lacs.model.manifest import BATCH_JOB, CRON_JOB, SIGNAL, Manifest, controlling_owner, cron_job_of, dig
+from lacs.model.manifest import BATCH_JOB, CRON_JOB, NODE, POD, SIGNAL, Manifest, controlling_owner, cron_job_of, dig
 from lacs.model.text import counted, listed, printable, quoted
 from lacs.providers.traces import Trace
 from lacs.signals.download import download
+from lacs.simulator.assess.room import Nodes
 from lacs.simulator.manifests import Loaded
+from lacs.workloads.placement import node_requests, read_node
+from lacs.workloads.quota import pod_shape
 
 
 class Cluster(NamedTuple):
@@ -39,8 +43,8 @@ class Cluster(NamedTuple):
 
 async def list_workloads(
     cluster: Cluster, namespace: str | None, everywhere: bool, selector: str
-) -> tuple[list[Loaded], list[str]]:
-    """CronJobs and the Jobs that they retain, and notes."""
+) -> tuple[list[Loaded], Nodes | None, list[str]]:
+    """CronJobs with the Jobs that they retain and any clues to the grid, the nodes' room, and notes."""
     async with cluster.connected("With no cluster, give -f FOLDER or --history FILE.") as kube:
         namespace = "" if everywhere else namespace or kube.namespace
         found, notes, others = await kube.list(CRON_JOB, namespace, selector), [], 0
@@ -62,9 +66,39 @@ async def list_workloads(
             if error.status != 403:
                 raise
             notes.append("You may not list Jobs, so no length could be measured. Ask for the right to list jobs.batch.")
+        signals, nodes, room = [], [], None
+        with _if_allowed():
+            signals = [each async for each in kube.each(SIGNAL)]
+        with _if_allowed():
+            nodes = await kube.list(NODE)
+            room = await _room(kube, nodes, {each["metadata"]["uid"] for each in found})
+        if room is None:
+            notes.append("You may not list nodes and pods, so the nodes' room is unknown.")
     if others:
         notes.append(f"Left out {counted(others, 'Job')} that no CronJob made. --history takes such runs.")
-    return [Loaded("the cluster", manifest) for manifest in found], notes
+    return [Loaded("the cluster", manifest) for manifest in (*found, *signals, *nodes)], room, notes
+
+
+@contextmanager
+def _if_allowed() -> Iterator[None]:
+    try:
+        yield
+    except ApiError as error:
+        if error.status != 403:
+            raise
+
+
+async def _room(kube: Kube, nodes: list[Manifest], assessed_uids: set[str]) -> Nodes:
+    layout = Layout(map(read_node, nodes))
+    free = {name: dict(node.allocatable) for name, node in layout.nodes.items()}
+    async for page in kube.pages(POD, fields="status.phase!=Succeeded,status.phase!=Failed"):
+        for pod in page["items"]:
+            if (left := free.get(pod["spec"].get("nodeName"))) and dig(
+                controlling_owner(pod), "uid"
+            ) not in assessed_uids:
+                for name, amount in node_requests(pod_shape(pod["spec"])):
+                    left[name] = left.get(name, 0.0) - amount
+    return Nodes(layout, free)
 
 
 async def fetch_signal(cluster: Cluster, name: str, days: int, operator_namespace: str | None) -> Trace:

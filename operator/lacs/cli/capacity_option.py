@@ -8,6 +8,8 @@ from lacs.api.pool import QUANTITY, RESOURCE, PoolSpec
 
 
 def _limit(_context: click.Context, _parameter: click.Parameter, texts: tuple[str, ...]) -> dict[str, float]:
+    if [text.strip().lower() for text in texts] == ["none"]:
+        return {}
     limit: dict[str, float] = {}
     for part in (part.strip() for text in texts for part in text.split(",")):
         name, _, amount = (each.strip() for each in part.partition("="))
@@ -29,5 +31,5 @@ capacity_option = click.option(
     metavar="LIMIT",
     multiple=True,
     callback=_limit,
-    help="A limit that all the runs share, such as pods=32 or cpu=64,memory=256Gi.",
+    help="A limit that all the runs share, such as pods=32 or cpu=64,memory=256Gi, or none.",
 )

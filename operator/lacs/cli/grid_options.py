@@ -25,7 +25,7 @@ trace_file_option = click.option(
     metavar="FILE",
     type=click.Path(path_type=Path),
     multiple=True,
-    help="Carbon intensity as CSV. Repeatable. Default: --grid california.",
+    help="Carbon intensity as CSV. Repeatable.",
 )
 grid_option = click.option("--grid", metavar="NAME", callback=_grid, help=f"A grid that comes with lacs: {_NAMES}.")
 

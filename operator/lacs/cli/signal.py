@@ -1,7 +1,6 @@
 """`lacs signal suggest`: the CarbonSignal for a cluster's grid."""
 
 import asyncio
-import re
 import textwrap
 from collections import Counter
 
@@ -11,11 +10,8 @@ import yaml
 from lacs.cli.kubeconfig_options import context_option, kubeconfig_option
 from lacs.cli.kubectl import connect
 from lacs.model.errors import LacsError
-from lacs.model.manifest import SIGNAL, Kind, dig
-from lacs.providers.regions import FREE_FEEDS, GRID_OF, NOT_THE_NEIGHBOUR, Grid
-
-REGION_LABEL = "topology.kubernetes.io/region"
-ZONE_LABEL = "topology.kubernetes.io/zone"
+from lacs.model.manifest import NODE, SIGNAL
+from lacs.providers.regions import FREE_FEEDS, GRID_OF, NOT_THE_NEIGHBOUR, REGION_LABEL, Grid, place_of
 
 
 @click.group()
@@ -49,19 +45,13 @@ async def _regions_of_nodes(kubeconfig: str | None, context: str | None) -> list
     """The one with most nodes comes first."""
     try:
         async with connect(None, context, kubeconfig, all_namespaces=True) as scope:
-            nodes = await scope.list(Kind("v1", "Node"))
+            nodes = await scope.list(NODE)
     except LacsError as error:
         raise LacsError(error.reason, f"Cannot list the nodes, so pass --region. {error.message}") from None
-    places = Counter(filter(None, (_place(dig(node, "metadata", "labels") or {}) for node in nodes)))
+    places = Counter(filter(None, (place_of(node) for node in nodes)))
     if not places:
         raise LacsError("NoRegion", f"No node has the label {REGION_LABEL}. Pass --region, or choose a source. {_ANY}")
     return [place for place, _ in places.most_common()]
-
-
-def _place(labels: dict[str, str]) -> str:
-    """An AWS Local Zone, such as us-east-1-dfw-1a, carries the region's label but lies in another city."""
-    region, zone = labels.get(REGION_LABEL, ""), labels.get(ZONE_LABEL, "")
-    return zone if re.fullmatch(rf"{re.escape(region)}-[a-z]{{2,}}[-0-9a-z]+", zone) else region
 
 
 _ANY = (

@@ -49,13 +49,13 @@ def writing_plot(path: Path) -> Iterator[None]:
         raise LacsError("CannotWrite", f"{path}: {error.strerror}. Give --plot a file that you can write.") from None
 
 
+def wrapped(text: str, first: str = "") -> str:
+    width, indent = min(shutil.get_terminal_size((120, 24)).columns, 120), " " * len(first)
+    return textwrap.fill(
+        text, width, initial_indent=first, subsequent_indent=indent, break_on_hyphens=False, break_long_words=False
+    )
+
+
 def print_list(title: str, items: Sequence[str]) -> None:
-    width = min(shutil.get_terminal_size((120, 24)).columns, 120)
     if items:
-        click.echo(f"\n{title}")
-    for item in items:
-        click.echo(
-            textwrap.fill(
-                item, width, initial_indent="- ", subsequent_indent="  ", break_on_hyphens=False, break_long_words=False
-            )
-        )
+        click.echo("\n".join(["", wrapped(title), *(wrapped(item, "- ") for item in items)]))

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -15,6 +15,9 @@ TAIL_POWER = 3.0
 # The scale of a record, as a logarithm, is the least plus a share of the spread among the longest runs.
 LEAST_SCALE, SPREAD_SHARE = 0.03, 0.25
 UNKNOWN_SPREAD, MOST_SPREAD = 0.6, 1.5
+
+PastRuns: TypeAlias = dict[tuple[str, str], set[tuple[Instant, Instant]]]
+"""By the namespace and name of a CronJob: when each of its Jobs that succeeded began and ended."""
 
 
 class Length(NamedTuple):

@@ -1,6 +1,12 @@
 """The cloud regions that lie on a grid with a free feed, going by the city that each cloud names."""
 
+import re
 from typing import NamedTuple
+
+from lacs.model.manifest import Manifest, dig
+
+REGION_LABEL = "topology.kubernetes.io/region"
+ZONE_LABEL = "topology.kubernetes.io/zone"
 
 
 class Grid(NamedTuple):
@@ -61,3 +67,9 @@ NOT_THE_NEIGHBOUR = {
     "ca-central-1": "It is in Quebec, not Ontario.",
 }
 """For regions that are easily taken for one with a feed."""
+
+
+def place_of(node: Manifest) -> str:
+    """An AWS Local Zone, such as us-east-1-dfw-1a, carries the region's label but lies in another city."""
+    region, zone = (str(dig(node, "metadata", "labels", key) or "") for key in (REGION_LABEL, ZONE_LABEL))
+    return zone if re.fullmatch(rf"{re.escape(region)}-[a-z]{{2,}}[-0-9a-z]+", zone) else region

@@ -12,14 +12,13 @@ from lacs.engine.nodes.layout import Layout, selects, whole_pods
 from lacs.kube.errors import is_retried
 from lacs.kube.informer import Change, Informer
 from lacs.kube.packing import identity
-from lacs.model.manifest import POD, Kind, Manifest
+from lacs.model.manifest import NODE, POD, Manifest
 from lacs.model.nodes import Node, NodePod, Requests
 from lacs.model.times import DAY, Instant
 from lacs.workloads.fields import condition, section, text
 from lacs.workloads.placement import lacks_room, node_pod, node_requests, read_node
 from lacs.workloads.quota import pod_shape
 
-NODE = Kind("v1", "Node")
 ADDED_NODES_KEPT = 32
 ADDED_NODES_SECONDS = 30 * DAY
 """How long a node that was added for a waiting pod counts as a sign of an autoscaler."""

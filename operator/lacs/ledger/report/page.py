@@ -13,16 +13,19 @@ from lacs.model.units import format_grams, format_kwh, format_money
 MOST_BARS = 12
 
 
-def as_html(report: Report) -> str:
+def render(template: str, **parts: object) -> str:
     """In ASCII, so that the page survives any terminal's or mail program's encoding."""
     loader = PackageLoader("lacs.ledger.report", "")
     pages = Environment(loader=loader, autoescape=True, finalize=printable, trim_blocks=True, undefined=StrictUndefined)
     pages.filters |= {"grams": format_grams, "amount": _amount, "width": lambda share: f"{max(share, 0):.2%}"}
+    return pages.get_template(template).render(parts).encode("ascii", "xmlcharrefreplace").decode()
+
+
+def as_html(report: Report) -> str:
     header, *rows = cells(report)
     rows[-1][0] = "Total"
     parts = {"tiles": _tiles(report.total), "charts": _charts(report), "notes": list(report.notes())}
-    page = pages.get_template("page.html.j2").render(parts, report=report, header=header, rows=rows)
-    return page.encode("ascii", "xmlcharrefreplace").decode()
+    return render("page.html.j2", **parts, report=report, header=header, rows=rows)
 
 
 def _tiles(total: Sums) -> Iterator[tuple[str, str, str]]:

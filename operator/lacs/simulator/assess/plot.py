@@ -1,6 +1,6 @@
 """Draws what each series would save, beside the hours that the work moves from and to."""
 
-from collections.abc import Callable
+from datetime import UTC
 from pathlib import Path
 
 import numpy as np
@@ -8,12 +8,12 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
-from lacs.model.series import Floats
 from lacs.model.text import printable
-from lacs.model.times import DAY, HOUR, Instant
+from lacs.model.times import DAY
 from lacs.model.usual_day import mean_day
+from lacs.simulator.assess.load import joules_by_hour, today, with_lacs
 from lacs.simulator.assess.report import short_title
-from lacs.simulator.assess.results import Assessment, RunResult
+from lacs.simulator.assess.results import Assessment
 
 MOST_BARS = 15
 _BEFORE, _AFTER = "#aaaaaa", "#009e73"
@@ -44,8 +44,9 @@ def _draw_series(axes: Axes, assessment: Assessment) -> None:
 
 def _draw_hours(axes: Axes, assessment: Assessment) -> None:
     middles = np.arange(24) + 0.5
-    axes.bar(middles - 0.2, _energy_shares(assessment, lambda run: run.arrival.submitted), 0.4, color=_BEFORE)
-    axes.bar(middles + 0.2, _energy_shares(assessment, lambda run: run.start.at), 0.4, color=_AFTER)
+    for start_of, shift, color in ((today, -0.2, _BEFORE), (with_lacs, 0.2, _AFTER)):
+        joules = joules_by_hour(assessment.runs, start_of, UTC)
+        axes.bar(middles + shift, joules / (joules.sum() or 1.0), 0.4, color=color)
     axes.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
     axes.set(xlabel="Hour of the day (UTC)", ylabel="Share of the energy", title="When the work runs")
     axes.set(xlim=(0, 24), xticks=range(0, 25, 3))
@@ -55,17 +56,3 @@ def _draw_hours(axes: Axes, assessment: Assessment) -> None:
     line.plot(middles, usual, color="black")
     line.set_ylabel("Mean carbon intensity (g/kWh, line)")
     line.set_ylim(bottom=0)
-
-
-def _energy_shares(assessment: Assessment, start_of: Callable[[RunResult], Instant]) -> Floats:
-    runs = assessment.runs
-    starts = np.array([start_of(run) for run in runs])[:, None]
-    ends = starts + np.array([run.arrival.seconds for run in runs])[:, None]
-
-    def seconds_in_each_hour(until: Floats) -> Floats:
-        seconds: Floats = until // DAY * HOUR + (until % DAY - HOUR * np.arange(24)).clip(0, HOUR)
-        return seconds
-
-    watts = np.array([run.arrival.watts * run.arrival.weight for run in runs])
-    joules: Floats = watts @ (seconds_in_each_hour(ends) - seconds_in_each_hour(starts))
-    return joules / (joules.sum() or 1.0)

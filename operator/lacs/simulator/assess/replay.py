@@ -17,7 +17,7 @@ from lacs.simulator.assess.results import Assessment, RunResult, SeriesResult
 from lacs.simulator.assess.series import Arrival, JobSeries
 from lacs.simulator.assess.starts import Advance, HeldRun, Lengths, Start, choose_starts
 from lacs.simulator.assess.weeks import in_typical_weeks, is_frequent
-from lacs.simulator.fleet.limit import check_count, demand_of
+from lacs.simulator.fleet.limit import check_count
 from lacs.simulator.fleet.sharing import NO_LIMIT, Limit, amounts
 from lacs.simulator.meter import Bill, Meter, StartChoice
 from lacs.simulator.summary import ROUNDING_SECONDS
@@ -47,7 +47,7 @@ def assess(
     if limit:
         given, series = steps(series, longer=False), in_typical_weeks(series, trace)
         advance = _scaled(advance, given, steps(series, longer=False))
-    is_background = [bool(limit) and not each.link and bool(each.obstacle or is_frequent(each)) for each in series]
+    is_background = [not each.link and bool(each.obstacle or is_frequent(each)) for each in series]
     groups = [_held_runs(each) for each, stays in zip(series, is_background, strict=True) if not stays]
     unmoved = [each for each, stays in zip(series, is_background, strict=True) if stays]
     held = [run for group in groups for run in group]
@@ -85,13 +85,6 @@ def assess(
     return Assessment(by_series, runs, trace)
 
 
-def todays_peak(series: Sequence[JobSeries], trace: Trace, resources: Sequence[str]) -> Limit:
-    """The most that the runs of a replay under a limit take at once without lacs. It leaves out what none requests."""
-    every = dict.fromkeys(resources, 1.0)
-    most = _peak(_as_submitted(in_typical_weeks(series, trace), every), every)
-    return {name: round(amount, 6) for name, amount in zip(every, most.tolist(), strict=True) if amount > 1e-6}
-
-
 def _peak(runs: Iterable[TimedRun], limit: Limit) -> Floats:
     most: Floats = peaks(runs, list(amounts(limit)), (0.0, math.inf))[0]
     return most
@@ -101,7 +94,7 @@ def _as_submitted(series: Iterable[JobSeries], limit: Limit) -> list[TimedRun]:
     return [
         TimedRun(demand, bool(run.weight), run.submitted, run.submitted + run.seconds)
         for each in series
-        for demand in (amounts(demand_of(each.source.pod, limit, each.source.pods)),)
+        for demand in (amounts({name: each.source.pods * amount for name, amount in each.demand(limit).items()}),)
         for run in each.arrivals
     ]
 

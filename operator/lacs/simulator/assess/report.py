@@ -1,33 +1,63 @@
 """An assessment as rows for people, and as JSON for scripts."""
 
 import shlex
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from statistics import median
 from typing import Any
 
 from lacs.api.labels import OPT_IN_LABELS
+from lacs.model.manifest import AFTER_ANNOTATION
+from lacs.model.reasons import ReasonMessage
 from lacs.model.text import counted
 from lacs.model.times import format_duration, format_time
 from lacs.model.units import format_amount, format_mass
-from lacs.simulator.assess.advice import label_command, verdict
+from lacs.simulator.assess.advice import Advice, commands
+from lacs.simulator.assess.headline import Headline
+from lacs.simulator.assess.load import hours_of, today, with_lacs
 from lacs.simulator.assess.results import Assessment, RunResult, SeriesResult, Totals
 from lacs.simulator.meter import Bill
+from lacs.workloads.requests import format_quantity
 
 _NAME_CHARACTERS = 60
+_HOURS = ("TODAY", "WITH LACS")
+
+
+def subject(headline: Headline) -> str:
+    (start, end), assessment = headline.period, headline.advice.assessment
+    days = f"{format_time(start)[:10]} to {format_time(end - 1)[:10]}"
+    return f"{counted(len(assessment.series), 'job')} on {assessment.trace.zone or 'the trace'}, {days}"
 
 
 def rows(assessment: Assessment, top: int) -> Iterator[tuple[str, ...]]:
     prices = assessment.trace.prices
     money = (f"COST {prices.currency}", f"SAVED {prices.currency}") if prices else ()
-    yield ("NAME", "LENGTH", "DEADLINE", "RUNS", "CO2e", "SAVED", "SAVING", "2x DEADLINE", "LATE", *money)
+    yield ("NAME", "LENGTH", "DEADLINE", "RUNS", "CO2e", "SAVED", "SAVING", "2x DEADLINE", "LATE", *money, *_HOURS)
     shown, rest = assessment.series[:top], assessment.series[top:]
     for each in shown:
         length = format_duration(_usual_seconds(each)) + ("*" if each.series.length_assumed else "")
-        yield (short_title(each), length, _deadline(each), *_figures(each.totals, each.longer, bool(prices)))
+        deadline = "-" if each.series.obstacle else _deadline(each)
+        yield (short_title(each), length, deadline, *_figures(each.totals, each.longer, bool(prices)), *hours(each))
     if rest:
         others = Assessment(rest, [run for each in rest for run in each.runs], assessment.trace)
-        yield (f"({len(rest):,} more)", "", "", *_figures(others.totals, others.longer, bool(prices)))
-    yield ("TOTAL", "", "", *_figures(assessment.totals, assessment.longer, bool(prices)))
+        yield (f"({len(rest):,} more)", "", "", *_figures(others.totals, others.longer, bool(prices)), "", "")
+    yield ("TOTAL", "", "", *_figures(assessment.totals, assessment.longer, bool(prices)), "", "")
+
+
+def hours(result: SeriesResult) -> tuple[str, str]:
+    return hours_of(result.runs, today), hours_of(result.runs, with_lacs)
+
+
+def peak_rows(headline: Headline) -> Iterator[tuple[str, ...]]:
+    for name, peak in headline.peaks.items():
+        yield name, *(f"{each / 2**30:,.1f}Gi" if each >= 2**24 else format_quantity(name, each) for each in peak)
+
+
+def chains(advice: Advice) -> Iterator[str]:
+    """The order that was guessed, for the user to check."""
+    for each in advice.steered:
+        if names := each.series.advised.get(AFTER_ANNOTATION):
+            yield f"{short_title(each)} after {names.replace(',', ', ')}"
 
 
 def short_title(result: SeriesResult) -> str:
@@ -63,6 +93,11 @@ def _extra_saving(totals: Totals, longer: Bill | None) -> float | None:
 
 def caveats(assessment: Assessment) -> Iterator[str]:
     trace, totals = assessment.trace, assessment.totals
+    zones = sorted({each.series.zone.key for each in assessment.series})
+    hint = " --time-zone sets it for those that name none." * any(
+        not each.series.time_zone for each in assessment.series
+    )
+    yield f"Hours, and deadlines such as 08:00, are in each job's time zone: {', '.join(zones[:4])}.{hint}"
     if totals.late_anyway:
         yield f"Of {counted(round(totals.late), 'late run')}, {totals.late_anyway:,.0f} would be late without lacs too."
     spans = [(run.arrival.submitted, run.start.at + run.arrival.seconds) for run in assessment.runs]
@@ -73,11 +108,20 @@ def caveats(assessment: Assessment) -> Iterator[str]:
 
 
 def as_json(
-    assessment: Assessment, notes: Sequence[str], context: str | None = None, carbon_alone: Assessment | None = None
+    headline: Headline, notes: Sequence[str], context: str | None = None, carbon_alone: Assessment | None = None
 ) -> dict[str, Any]:
     """`carbon_alone` is the same replay with decisions that ignore the price."""
-    prices = assessment.trace.prices
-    summary = _totals(assessment.totals, assessment.longer, bool(prices))
+    advice, assessment = headline.advice, headline.advice.assessment
+    prices, lines, by_job = assessment.trace.prices, [], defaultdict(list)
+    for series, words in commands(advice, context):
+        lines.append(shlex.join(words))
+        by_job[series.key].append(lines[-1])
+    summary = _totals(assessment.totals, assessment.longer, headline) | {
+        "savingRange": headline.saving_range,
+        "peak": {name: {"today": each.today, "withLacs": each.with_lacs} for name, each in headline.peaks.items()},
+        "grid": assessment.trace.zone,
+        "gridIsExample": bool(headline.grid and headline.grid.is_example),
+    }
     if carbon_alone:
         summary["carbonAlone"] = {
             "emissionsGrams": carbon_alone.totals.bill.grams,
@@ -85,8 +129,17 @@ def as_json(
         }
     return {
         "runs": [_run(run, bool(prices)) for run in assessment.runs],
-        "series": [_series(each, assessment, context) for each in assessment.series],
+        "series": [
+            _series(each, headline, advice.causes.get(each.series.key), by_job[each.series.key])
+            for each in assessment.series
+        ],
         "summary": summary | ({"currency": prices.currency} if prices else {}),
+        "advice": {
+            "worthInstalling": headline.worth_installing,
+            "savedGramsPerYear": headline.steered.saved.grams * headline.per_year,
+            "savingOfMovedJobs": headline.steered.saving,
+            "commands": lines,
+        },
         "notes": list(notes),
     }
 
@@ -105,26 +158,29 @@ def _run(run: RunResult, priced: bool) -> dict[str, Any]:
     }
 
 
-def _series(result: SeriesResult, assessment: Assessment, context: str | None) -> dict[str, Any]:
-    series, cause = result.series, verdict(result, assessment.trace)
-    command = None if cause else label_command(result, context)
+def _series(result: SeriesResult, headline: Headline, cause: ReasonMessage | None, lines: list[str]) -> dict[str, Any]:
+    series = result.series
     return {
         "name": series.name,
         "namespace": series.namespace,
         "deadline": _deadline(result),
         "medianSeconds": _usual_seconds(result),
         "lengthAssumed": series.length_assumed,
-        **_totals(result.totals, result.longer, bool(assessment.trace.prices)),
+        "hours": dict(zip(("today", "withLacs", "timeZone"), (*hours(result), series.zone.key), strict=True)),
+        **_totals(result.totals, result.longer, headline),
         "reason": cause and cause.reason,
         "message": cause and cause.message,
-        "command": command and shlex.join(command),
+        "command": " && ".join(lines) or None,
     }
 
 
-def _totals(totals: Totals, longer: Bill | None, priced: bool) -> dict[str, Any]:
+def _totals(totals: Totals, longer: Bill | None, headline: Headline) -> dict[str, Any]:
     return {
         "runs": round(totals.runs),
-        **_bills(totals.bill, totals.at_once, totals.optimum, priced),
+        **_bills(totals.bill, totals.at_once, totals.optimum, bool(headline.advice.assessment.trace.prices)),
+        "savedGrams": totals.saved.grams,
+        "savedGramsNodesOn": totals.saved_grams_nodes_on,
+        "savedGramsPerYear": totals.saved.grams * headline.per_year,
         "saving": totals.saving,
         "extraSavingWithTwiceTheDeadline": _extra_saving(totals, longer),
         "ratioToOptimum": totals.ratio_to_optimum,

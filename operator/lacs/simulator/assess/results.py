@@ -23,6 +23,10 @@ class RunResult(NamedTuple):
     late_anyway: bool
     """It would be late if it started at once, too."""
 
+    @property
+    def saved_grams_nodes_on(self) -> float:
+        return (self.at_once.grams - self.bill.grams) * (1 - self.series.source.draw.idle_share)
+
 
 class Totals(NamedTuple):
     """A sampled run counts as all those that it stands for."""
@@ -33,6 +37,8 @@ class Totals(NamedTuple):
     optimum: Bill
     late: float
     late_anyway: float
+    saved_grams_nodes_on: float
+    """If the nodes stay on, so that only power above idle moves."""
 
     @classmethod
     def of(cls, runs: Sequence[RunResult]) -> "Totals":
@@ -46,7 +52,12 @@ class Totals(NamedTuple):
             total(lambda run: run.optimum),
             sum(run.arrival.weight for run in runs if not run.met_deadline),
             sum(run.arrival.weight for run in runs if run.late_anyway),
+            sum(run.arrival.weight * run.saved_grams_nodes_on for run in runs),
         )
+
+    @property
+    def saved(self) -> Bill:
+        return Bill(*(before - after for before, after in zip(self.at_once, self.bill, strict=True)))
 
     @property
     def saving(self) -> float:
@@ -59,7 +70,7 @@ class Totals(NamedTuple):
     @property
     def gain(self) -> float:
         """The saving in what decisions follow."""
-        return self.share(self.at_once.aim - self.bill.aim)
+        return self.share(self.saved.aim)
 
     def share(self, aim: float) -> float:
         """Of a baseline that prices can take below 0."""

@@ -1,16 +1,25 @@
 """The jobs to assess, wherever they were read from."""
 
-from dataclasses import dataclass, replace
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
+from zoneinfo import ZoneInfo
 
+from lacs.api.cron_times import time_zone_of
+from lacs.api.labels import DEADLINE_LABEL, zone_in
 from lacs.api.namespace_settings import NO_SETTINGS, NamespaceSettings
 from lacs.model.job import Interruptible, JobSpec, Policy
-from lacs.model.manifest import Manifest
+from lacs.model.manifest import Manifest, dig
 from lacs.model.reasons import ReasonMessage
 from lacs.model.times import Instant
-from lacs.simulator.fleet.sharing import Link
+from lacs.simulator.fleet.limit import demand_of
+from lacs.simulator.fleet.sharing import Limit, Link
 from lacs.simulator.kinds import JobSource
+
+JobKey: TypeAlias = tuple[str, str, str]
+_NAME = re.compile(r"[a-z0-9]([-a-z0-9.]{0,251}[a-z0-9])?")
 
 
 class Arrival(NamedTuple):
@@ -53,10 +62,46 @@ class JobSeries:
     unknown_devices: tuple[str, ...] = ()
     """What the estimate of its power leaves out."""
     link: Link | None = None
+    advised: Mapping[str, str] = field(default_factory=dict)
+    """Annotations that `job` has, and its owner has yet to add."""
+    on_nodes: Mapping[str, float] | None = None
+    """What one pod takes of each limit, where those are the nodes' room."""
 
     @property
     def title(self) -> str:
         return f"{self.namespace}/{self.name}" if self.namespace else self.name
+
+    @property
+    def key(self) -> JobKey:
+        return self.kind, self.namespace, self.name
+
+    @property
+    def deadline(self) -> str | None:
+        return dig(self.job, "metadata", "labels", DEADLINE_LABEL) or None
+
+    @property
+    def is_labelled_by_hand(self) -> bool:
+        """A lone Job is held only if it is created with the label."""
+        return not self.cron_job and self.kind == self.job["kind"]
+
+    @property
+    def has_plain_name(self) -> bool:
+        """One that Kubernetes would take, and so is safe in a command."""
+        return all(map(_NAME.fullmatch, (self.name, self.namespace or "default")))
+
+    @property
+    def time_zone(self) -> str | None:
+        return zone_in(self.job) or time_zone_of(self.cron_job or {}) or self.settings.time_zone
+
+    @cached_property
+    def zone(self) -> ZoneInfo:
+        return ZoneInfo(self.time_zone or "UTC")
+
+    def demand(self, limit: Limit) -> Limit:
+        """Of one pod."""
+        if self.on_nodes is None:
+            return demand_of(self.source.pod, limit)
+        return {name: self.on_nodes.get(name, 0.0) for name in limit}
 
     @cached_property
     def source(self) -> JobSource:

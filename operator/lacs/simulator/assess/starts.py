@@ -15,7 +15,7 @@ from lacs.model.lengths import Length
 from lacs.model.reasons import Reason
 from lacs.model.times import Instant
 from lacs.simulator.assess.series import Arrival, JobSeries
-from lacs.simulator.fleet.limit import check_runs, demand_of
+from lacs.simulator.fleet.limit import check_runs
 from lacs.simulator.fleet.replay import play_fleet
 from lacs.simulator.fleet.sharing import NO_LIMIT, FleetRun, Limit
 
@@ -92,7 +92,7 @@ def choose_starts(
         FleetRun(
             run.asked,
             run.arrival.seconds * run.speed * bool(limit or run.series.link),
-            demand_of(run.series.source.pod, limit),
+            run.series.demand(limit),
             "",
             run.spec_at,
             run.series.link,

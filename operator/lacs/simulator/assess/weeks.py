@@ -18,6 +18,7 @@ from lacs.simulator.assess.series import JobSeries
 WEEK = 7 * DAY
 RUNS = 1500
 """As many weeks are taken as hold this many runs, and at least one."""
+MOST_WEEKS = 6
 FEWEST_RUNS = 4
 """A rare schedule gets runs from other weeks, up to this many in all."""
 _FREQUENT_SHARE = 0.05
@@ -39,7 +40,7 @@ def in_typical_weeks(series: Sequence[JobSeries], trace: Trace) -> list[JobSerie
     origin = replay_period(trace)[0]
     weeks = (origin + WEEK * np.unique((np.array(times) - origin) // WEEK)).tolist()
     weekly = sum(WEEK / gap * (_FREQUENT_SHARE if gap <= HOUR else 1.0) for gap in gaps)
-    if (most := max(int(RUNS / weekly), 1)) < len(weeks):
+    if (most := min(max(int(RUNS / weekly), 1), MOST_WEEKS)) < len(weeks):
         weeks = _typical(weeks[:-1], trace, most)  # The last may be cut short.
     spans, order = [(max(week, min(times)), min(week + WEEK, max(times) + 1)) for week in weeks], count()
 

@@ -3,17 +3,29 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from lacs.api import labels
 from lacs.api.namespace_settings import NO_SETTINGS
 from lacs.engine.lengths import FEWEST
 from lacs.engine.long_runs import KEPT
 from lacs.model.errors import LacsError
-from lacs.model.manifest import BATCH_JOB, CRON_JOB, NAMESPACE, Manifest, controlling_owner, cron_job_of, dig
+from lacs.model.lengths import PastRuns
+from lacs.model.manifest import (
+    BATCH_JOB,
+    CRON_JOB,
+    NAMESPACE,
+    NODE,
+    SIGNAL,
+    Manifest,
+    controlling_owner,
+    cron_job_of,
+    dig,
+)
 from lacs.model.reasons import ReasonMessage
 from lacs.model.text import counted, printable
 from lacs.model.times import DAY, HOUR, Instant, format_duration
+from lacs.simulator.assess.annotations import with_hours, with_order
 from lacs.simulator.assess.series import Arrival, Found, JobSeries
 from lacs.simulator.kinds import JobSource, batch_job_of, links_of, namespace_settings
 from lacs.simulator.manifests import Loaded, Skipped, check_workload, is_batch_job, name_of
@@ -40,6 +52,11 @@ class Assumptions:
     """The length of a run, where nothing shows it."""
     every_run: bool = False
     """Sample no schedule, as when runs compete for room."""
+    past_runs: PastRuns = field(default_factory=dict)
+    """Beside the Jobs that are retained."""
+    not_during: str | None = None
+    time_zone: str | None = None
+    guess_chains: bool = False
 
 
 def from_manifests(loaded: Iterable[Loaded], assumed: Assumptions, skipped: Skipped) -> Found:
@@ -50,7 +67,7 @@ def from_manifests(loaded: Iterable[Loaded], assumed: Assumptions, skipped: Skip
     for source, manifest in loaded:
         kind = manifest.get("kind")
         if not is_batch_job(manifest):
-            if kind != NAMESPACE.name:
+            if kind not in (NAMESPACE.name, NODE.name, SIGNAL.name):
                 skipped.other(manifest)
             continue
         try:
@@ -67,14 +84,13 @@ def from_manifests(loaded: Iterable[Loaded], assumed: Assumptions, skipped: Skip
         except LacsError as error:
             skipped.jobs.append(_about(source, manifest, error))
     series: list[JobSeries] = []
-    runs, named = 0, {name for _, each in workloads.values() for name in labels.names_after(batch_job_of(each)[0])}
+    runs = 0
     for key, (source, manifest) in workloads.items():
-        # The runs of a chain wait for each other, so they are not sampled.
-        whole = assumed.every_run or key[2] in named or bool(labels.names_after(batch_job_of(manifest)[0]))
         jobs = [job for _, job in retained.pop(key, ())] if key[0] == CRON_JOB.name else [manifest]
         try:
-            found = _series(manifest, jobs, replace(assumed, every_run=whole), runs)
-            series.append(replace(found, settings=namespaces.get(key[1], NO_SETTINGS)))
+            found = _series(manifest, jobs, assumed, runs)
+            found = replace(found, settings=namespaces.get(key[1], NO_SETTINGS))
+            series.append(with_hours(found, assumed.not_during, assumed.time_zone))
         except LacsError as error:
             skipped.jobs.append(_about(source, manifest, error))
             continue
@@ -83,10 +99,11 @@ def from_manifests(loaded: Iterable[Loaded], assumed: Assumptions, skipped: Skip
     for (_, namespace, name), orphans in retained.items():
         missing = LacsError("NoCronJob", f"it is one run. Give its CronJob, {f'{namespace}/{name}'.lstrip('/')}, too.")
         skipped.jobs += (_about(*orphan, missing) for orphan in orphans)
+    series, notes = with_order(series, assumed.period[0]) if assumed.guess_chains else (series, [])
     for place, link in enumerate(links_of([each.source for each in series])):
         if link:
             series[place] = replace(series[place], link=link._replace(held=not series[place].obstacle))
-    return Found(series, [*_notes(series), *skipped.notes("Jobs and CronJobs")])
+    return Found(series, [*_notes(series), *notes, *skipped.notes("Jobs and CronJobs")])
 
 
 def _about(source: str, manifest: Manifest, error: LacsError) -> str:
@@ -109,7 +126,8 @@ def _series(workload: Manifest, retained: list[Manifest], assumed: Assumptions, 
     if not times:
         raise LacsError("NoRuns", "its schedule has no run in the period of the trace.")
 
-    settings, measured, name = source.settings, _lengths(retained), name_of(workload)
+    settings, name = source.settings, name_of(workload)
+    measured = _lengths(retained, _past_runs(workload, assumed.past_runs) if cron_job else ())
     declared = settings.resolve(0).cmax_seconds / settings.scaling.resolve().speed(source.pods)
     guess = assumed.seconds or declared or assumed_seconds(source.gap_seconds(times))
     lengths = measured or [min(guess, declared or math.inf, source.workload.run_limit_seconds or math.inf)]
@@ -160,15 +178,23 @@ def _times(source: JobSource, assumed: Assumptions) -> Sample:
     return sample_schedule(source.schedule, start, end, None if assumed.every_run else SAMPLED_RUNS)
 
 
-def _lengths(jobs: list[Manifest]) -> list[float]:
+def _past_runs(cron_job: Manifest, past: PastRuns) -> Iterable[tuple[Instant, Instant]]:
+    """A manifest with no namespace is matched by its name, if only one CronJob has that."""
+    namespace, name = cron_job["metadata"].get("namespace"), name_of(cron_job)
+    keys = [(namespace, name)] if namespace else [key for key in past if key[1] == name]
+    return past.get(keys[0], ()) if len(keys) == 1 else ()
+
+
+def _lengths(jobs: list[Manifest], past: Iterable[tuple[Instant, Instant]]) -> list[float]:
     """Of those that succeeded, oldest first."""
     spans = []
     for job in jobs:
         ending, began = ending_from_conditions(job, success="Complete"), instant(job, "status", "startTime")
-        ended = instant(job, "status", "completionTime")
-        if began and ended and (ending is None or ending.succeeded) and 0 <= ended - began <= _LONGEST_SECONDS:
-            spans.append((ended, max(ended - began, 1.0)))
-    return [seconds for _, seconds in sorted(spans)[-KEPT:]]
+        if began and (ended := instant(job, "status", "completionTime")) and (ending is None or ending.succeeded):
+            spans.append((began, ended))
+    spans += set(past).difference(spans)
+    lengths = (ended - began for began, ended in sorted(spans, key=lambda span: span[::-1]))
+    return [max(seconds, 1.0) for seconds in lengths if 0 <= seconds <= _LONGEST_SECONDS][-KEPT:]
 
 
 def _obstacle(workload: Manifest, job: Manifest) -> ReasonMessage | None:
