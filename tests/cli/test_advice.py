@@ -129,6 +129,13 @@ def test_the_runs_stay_within_todays_peak_unless_that_is_lifted(assess):
     assert lifted["peak"]["cpu"]["withLacs"] > 16 and lifted["saving"] > kept["saving"] > 0
 
 
+def test_the_default_limit_refuses_nothing(assess, monkeypatch):
+    monkeypatch.setattr("lacs.simulator.fleet.limit.MOST_RUNS", 2)
+    found = assess([job("a", "0 1 * * *"), job("b", "0 3 * * *")])
+    assert found["summary"]["peak"]["cpu"] == {"today": 8, "withLacs": 16}
+    assert "too many to replay under a limit" in " ".join(found["notes"])
+
+
 def test_a_job_that_the_limit_leaves_no_clean_hour_is_not_advised(assess):
     jobs = [job("early", "0 2 * * *"), job("noon", "0 6 * * *", hours=12, concurrencyPolicy="Replace")]
     assert by_name(assess(jobs), "reason")["early"] == "NoRoom"
@@ -186,6 +193,8 @@ def test_hours_are_shown_in_the_jobs_zone(assess):
     hours = by_name(assess([job("etl", "30 23 * * *", timeZone="Etc/GMT+3"), job("off", suspend=True)]), "hours")
     assert hours["etl"] == {"today": "23:30-00:30", "withLacs": "09:00-10:00", "timeZone": "Etc/GMT+3"}
     assert hours["off"]["today"] == "-"
+    found = assess([job("etl")], "--time-zone=Asia/Tokyo")
+    assert by_name(found, "hours")["etl"]["today"] == "11:00-12:00" and len(found["advice"]["commands"]) == 1
 
 
 def test_assumed_lengths_give_a_range_that_holds_the_truth(assess):

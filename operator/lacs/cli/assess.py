@@ -47,6 +47,7 @@ from lacs.simulator.fleet.sharing import Limit
 from lacs.simulator.manifests import Skipped, load_manifests
 
 _FILE = click.Path(path_type=Path)
+_NO_LIMIT = "No limit holds the runs, so check that the nodes have room for their peak."
 _EXCLUSIVE = (
     ("namespace", "all_namespaces", "files", "history"),
     ("selector", "files", "history"),
@@ -205,8 +206,11 @@ def command(
         trace = choose_trace(traces, guess.grid if guess else grid, options)
     trace = pricing.applied_to(trace)
 
-    time_zone = options.time_zone and _iana_zone(options.time_zone, bool(not_during) or not is_duration(deadline))
+    # A file's zone may also be an offset, which an annotation cannot.
+    time_zone = options.time_zone if is_zone(options.time_zone or "") else None
     if history:
+        if time_zone != options.time_zone and (not_during or not is_duration(deadline)):
+            raise click.UsageError("For a time of day or --not-during, give --time-zone a name such as Europe/Berlin.")
         series, notes = read_history(history, deadline, options, history_columns)
         series = [with_hours(each, not_during, time_zone) for each in series]
     else:
@@ -221,15 +225,21 @@ def command(
     if not series:
         raise LacsError("NoJobs", " ".join(["Found no Job or CronJob to assess. Check the path.", *notes]))
 
-    if click.get_current_context().get_parameter_source("capacity") is ParameterSource.DEFAULT:
+    if by_default := click.get_current_context().get_parameter_source("capacity") is ParameterSource.DEFAULT:
         room = default_room(series, nodes)
     elif capacity:
         room = Room(
             series, capacity, "The runs share --capacity. Without lacs, each starts when there is room, in turn."
         )
     else:
-        room = Room(series, capacity, "No limit holds the runs, so check that the nodes have room for their peak.")
-    advice, carbon_alone = _replay(room, trace, all_steered=bool(history))
+        room = Room(series, capacity, _NO_LIMIT)
+    try:
+        advice, carbon_alone = _replay(room, trace, all_steered=bool(history))
+    except LacsError as error:
+        if not by_default or error.reason not in ("TooManyRuns", "TooManyDecisions"):
+            raise
+        room = Room(series, {}, f"These runs are too many to replay under a limit. {_NO_LIMIT}")
+        advice, carbon_alone = _replay(room, trace, all_steered=bool(history))
     assessment = advice.assessment
     times = [run.arrival.submitted for run in assessment.runs]
     # The runs of a schedule are a sample, and stand for the whole period.
@@ -253,13 +263,6 @@ def command(
         click.echo("\n\n".join([*map(wrapped, warning), report.subject(headline), ""]), nl=False)
         print_figures(headline, carbon_alone, top)
         print_advice(advice, headline.worth_installing, notes, top, context)
-
-
-def _iana_zone(name: str, needed: bool) -> str | None:
-    """A file's zone may also be an offset, which an annotation cannot."""
-    if needed and not is_zone(name):
-        raise click.UsageError("For a time of day or --not-during, give --time-zone a name such as Europe/Berlin.")
-    return name if is_zone(name) else None
 
 
 def _past_runs(url: str, days: int) -> PastRuns:

@@ -11,8 +11,9 @@ from typing import NamedTuple
 from lacs.api import labels
 from lacs.api.durations import is_duration
 from lacs.api.not_during import split_periods
+from lacs.api.schedule import Schedule
 from lacs.engine.order import MOST_LATER_RUNS
-from lacs.model.manifest import AFTER_ANNOTATION, NOT_DURING_ANNOTATION, TIME_ZONE_ANNOTATION, annotation, dig
+from lacs.model.manifest import AFTER_ANNOTATION, CRON_JOB, NOT_DURING_ANNOTATION, TIME_ZONE_ANNOTATION, annotation, dig
 from lacs.model.text import printable
 from lacs.model.times import DAY, HOUR, Instant
 from lacs.simulator.assess.series import Found, JobSeries
@@ -31,16 +32,15 @@ class _Step(NamedTuple):
 
 def with_hours(series: JobSeries, not_during: str | None, time_zone: str | None) -> JobSeries:
     """`time_zone` is for a job that names none, and has no hours or deadline of its own that this would shift."""
-    if series.obstacle:
-        return series
     own, added = annotation(series.job, NOT_DURING_ANNOTATION) or "", {}
     if not_during:
         periods = "; ".join(dict.fromkeys((*(split_periods(own) or ()), *not_during.split("; "))))
         added[NOT_DURING_ANNOTATION] = periods if split_periods(periods) else own
     by_clock = not is_duration(series.deadline or "1h")
-    if time_zone and (not_during or by_clock) and not (series.time_zone or own or (series.labelled and by_clock)):
-        added[TIME_ZONE_ANNOTATION] = time_zone
-    return _annotated(series, added)
+    if time_zone and not (series.time_zone or own or (series.labelled and by_clock)):
+        series = replace(series, shown_zone=time_zone)
+        added |= {TIME_ZONE_ANNOTATION: time_zone} if not_during or by_clock else {}
+    return series if series.obstacle else _annotated(series, added)
 
 
 def with_order(series: Sequence[JobSeries], since: Instant) -> Found:
@@ -48,8 +48,8 @@ def with_order(series: Sequence[JobSeries], since: Instant) -> Found:
     groups: dict[tuple[str, tuple[date, ...]], list[_Step]] = defaultdict(list)
     cycles = {}
     for place, each in enumerate(series):
-        if times := _times(each, since):
-            days = tuple(datetime.fromtimestamp(at, each.zone).date() for at in times)
+        if (schedule := each.source.schedule) and (times := _times(each, schedule, since)):
+            days = tuple(datetime.fromtimestamp(at, schedule.zone).date() for at in times)
             seconds = median(arrival.seconds for arrival in each.arrivals)
             groups[key := (each.namespace, days)].append(_Step(times[0], times[0] + seconds, place))
             cycles[key] = min((b - a for a, b in pairwise(times)), default=2 * DAY)
@@ -68,12 +68,11 @@ def with_order(series: Sequence[JobSeries], since: Instant) -> Found:
     return Found(found, notes)
 
 
-def _times(series: JobSeries, since: Instant) -> list[Instant]:
+def _times(series: JobSeries, schedule: Schedule, since: Instant) -> list[Instant]:
     """From a local midnight. Empty for a job that has no place in a chain, or whose owner has labelled it."""
-    schedule = series.source.schedule
-    if not schedule or schedule.line.every_seconds or series.labelled or not series.arrivals[0].weight:
+    if series.kind != CRON_JOB.name or schedule.line.every_seconds or series.labelled or not series.arrivals[0].weight:
         return []
-    midnight = datetime.fromtimestamp(since, series.zone).replace(hour=0, minute=0, second=0).timestamp()
+    midnight = datetime.fromtimestamp(since, schedule.zone).replace(hour=0, minute=0, second=0).timestamp()
     times = list(islice(takewhile((midnight + 366 * DAY).__gt__, schedule.times_after(midnight - 1)), _RUNS_COMPARED))
     return times if series.has_plain_name and all(b - a > _FREQUENT_SECONDS for a, b in pairwise(times)) else []
 

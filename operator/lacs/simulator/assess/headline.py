@@ -116,10 +116,10 @@ class Headline:
         if not self.worth_installing:
             own = self.yearly(self.operator_grams / self.per_year)
             yield f"lacs is not worth installing for these jobs alone: its own pods would emit about {own} a year."
-        yield f"lacs would save {self.share}, or {self.mass} a year, by moving {'all' if self.all_steered else jobs}."
+        yield f"lacs would save {self.share}, or {self.mass} a year, by moving {'every job' if self.all_steered else jobs}."
         if self.saving_range:
             yield (
-                f"That is a range, as lengths are assumed. At those shown it is {totals.saving:z.1%}. For real ones, "
+                f"That is a range, around {totals.saving:z.1%}, as some lengths are assumed. For real ones, "
                 "run this on the cluster, with --prometheus URL if you can."
             )
         if count < len(assessment.series):

@@ -89,7 +89,7 @@ def hours_of(runs: Sequence[RunResult], start_of: StartOf) -> str:
     if not 1 <= len(pauses) <= 2:
         return "any hour"
     ends = reached[np.roll(pauses, -1) - 1]
-    return ",".join(f"{_clock(starts[at] + 1)}-{_clock(end + 59)}" for at, end in zip(pauses, ends, strict=True))
+    return ", ".join(f"{_clock(starts[at] + 1)}-{_clock(end + 59)}" for at, end in zip(pauses, ends, strict=True))
 
 
 def _clock(seconds: float) -> str:

@@ -19,11 +19,11 @@ def as_html(headline: Headline, notes: Sequence[str], top: int) -> str:
         ("Carbon saved a year", headline.mass, f"{headline.share} of {headline.yearly(totals.at_once.grams)}"),
         ("If the nodes stay on", headline.yearly(totals.saved_grams_nodes_on), "a year, from power above idle"),
         ("Jobs worth moving", f"{len(steered):,}", f"of {len(assessment.series):,}"),
-        ("Runs made late", f"{max(totals.late - totals.late_anyway, 0):,.0f}", f"of {totals.runs:,.0f} replayed"),
+        ("Runs made late", f"{max(totals.late - totals.late_anyway, 0):,.0f}", f"of {totals.runs:,.0f}"),
     ]
     jobs = [
         (
-            report.short_title(each),
+            report.short_title(each) + " *" * each.series.length_assumed,
             headline.yearly(each.totals.saved.grams),
             f"{each.totals.saving:z.0%}",
             *report.hours(each),
@@ -34,7 +34,7 @@ def as_html(headline: Headline, notes: Sequence[str], top: int) -> str:
     return render(
         "assessment.html.j2",
         subject=report.subject(headline),
-        warning=headline.grid.why if headline.grid and headline.grid.is_example else "",
+        warning=headline.grid.why.replace("`", "") if headline.grid and headline.grid.is_example else "",
         sentences=[each.replace("`", "") for each in headline.sentences()],
         tiles=tiles,
         tables=[

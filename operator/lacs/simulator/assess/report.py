@@ -17,7 +17,6 @@ from lacs.simulator.assess.headline import Headline
 from lacs.simulator.assess.load import hours_of, today, with_lacs
 from lacs.simulator.assess.results import Assessment, RunResult, SeriesResult, Totals
 from lacs.simulator.meter import Bill
-from lacs.workloads.requests import format_quantity
 
 _NAME_CHARACTERS = 60
 _HOURS = ("TODAY", "WITH LACS")
@@ -50,7 +49,8 @@ def hours(result: SeriesResult) -> tuple[str, str]:
 
 def peak_rows(headline: Headline) -> Iterator[tuple[str, ...]]:
     for name, peak in headline.peaks.items():
-        yield name, *(f"{each / 2**30:,.1f}Gi" if each >= 2**24 else format_quantity(name, each) for each in peak)
+        in_bytes = any(word in name for word in ("memory", "storage", "hugepages"))
+        yield name, *(f"{each / 2**30:,.1f}Gi" if in_bytes else f"{each:,g}" for each in peak)
 
 
 def chains(advice: Advice) -> Iterator[str]:
@@ -95,7 +95,7 @@ def caveats(assessment: Assessment) -> Iterator[str]:
     trace, totals = assessment.trace, assessment.totals
     zones = sorted({each.series.zone.key for each in assessment.series})
     hint = " --time-zone sets it for those that name none." * any(
-        not each.series.time_zone for each in assessment.series
+        not (each.series.time_zone or each.series.shown_zone) for each in assessment.series
     )
     yield f"Hours, and deadlines such as 08:00, are in each job's time zone: {', '.join(zones[:4])}.{hint}"
     if totals.late_anyway:

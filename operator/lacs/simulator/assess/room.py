@@ -45,7 +45,7 @@ def default_room(series: Sequence[JobSeries], nodes: Nodes | None) -> Room:
         return each.demand(room)
 
     today, most = _peak(series, amounts), _peak(series, amounts, anywhere=True)
-    limit = {name: limit for name in room if (limit := max(room[name], today[name])) < most[name]}
+    limit = {name: limit for name in room if 0 < (limit := max(room[name], today[name])) < most[name]}
     note = f"The runs stay within {within}. --capacity sets another limit, and --capacity none lifts it."
     return Room(list(series), limit, note)
 

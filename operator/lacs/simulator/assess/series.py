@@ -64,6 +64,8 @@ class JobSeries:
     link: Link | None = None
     advised: Mapping[str, str] = field(default_factory=dict)
     """Annotations that `job` has, and its owner has yet to add."""
+    shown_zone: str | None = None
+    """For its hours, if it names none itself."""
     on_nodes: Mapping[str, float] | None = None
     """What one pod takes of each limit, where those are the nodes' room."""
 
@@ -95,7 +97,7 @@ class JobSeries:
 
     @cached_property
     def zone(self) -> ZoneInfo:
-        return ZoneInfo(self.time_zone or "UTC")
+        return ZoneInfo(self.time_zone or self.shown_zone or "UTC")
 
     def demand(self, limit: Limit) -> Limit:
         """Of one pod."""
