@@ -131,7 +131,7 @@ def test_the_runs_stay_within_todays_peak_unless_that_is_lifted(assess):
 
 def test_the_default_limit_refuses_nothing(assess, monkeypatch):
     monkeypatch.setattr("lacs.simulator.fleet.limit.MOST_RUNS", 2)
-    found = assess([job("a", "0 1 * * *"), job("b", "0 3 * * *")])
+    found = assess([job("a", "0 1 * * *"), job("b", "0 3 * * *")], "--deadline=20h")
     assert found["summary"]["peak"]["cpu"] == {"today": 8, "withLacs": 16}
     assert "too many to replay under a limit" in " ".join(found["notes"])
 

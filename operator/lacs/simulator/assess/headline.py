@@ -116,7 +116,8 @@ class Headline:
         if not self.worth_installing:
             own = self.yearly(self.operator_grams / self.per_year)
             yield f"lacs is not worth installing for these jobs alone: its own pods would emit about {own} a year."
-        yield f"lacs would save {self.share}, or {self.mass} a year, by moving {'every job' if self.all_steered else jobs}."
+        moved = "every job" if self.all_steered else jobs
+        yield f"lacs would save {self.share}, or {self.mass} a year, by moving {moved}."
         if self.saving_range:
             yield (
                 f"That is a range, around {totals.saving:z.1%}, as some lengths are assumed. For real ones, "
