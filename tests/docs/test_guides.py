@@ -44,6 +44,7 @@ def running_sandbox(folder, *flags):
 GUIDES = {
     "first-run.md": "TOTAL",
     "operating-jobs.md": "released",
+    "incidents.md": "Job render: started",
     "recurring-jobs.md": "0 18 * * *",
 }
 

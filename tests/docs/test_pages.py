@@ -15,7 +15,7 @@ from tools.reference import commands
 
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
 RUN_HERE = {"assess.md": "kubectl label cronjob", "simulate.md": "ratioToOptimum", "traces.md": "g/kWh"}
-RUN_ON_A_CLUSTER = {"labels.md", "first-run.md", "operating-jobs.md", "recurring-jobs.md", "install.md"}
+RUN_ON_A_CLUSTER = {"labels.md", "first-run.md", "operating-jobs.md", "recurring-jobs.md", "incidents.md", "install.md"}
 
 
 def anchors(page):

@@ -19,7 +19,7 @@ _FUELS = {
     "Wind": "wind",
     "Power Storage": fuel_mix.STORAGE,
 }
-# Electricity Maps' life-cycle figures for US-TEX-ERCO, whose coal and gas rest on the EPA's eGRID 2020.
+# Electricity Maps' life-cycle figures for US-TEX-ERCO: coal and gas from the EPA's eGRID 2020, solar from INCER ACV.
 _G_PER_KWH = {"coal": 1081.0, "gas": 513.0, "solar": 26.0}
 
 
