@@ -4,6 +4,7 @@ import json
 import shlex
 import subprocess
 import time
+from dataclasses import replace
 from datetime import datetime
 from html.parser import HTMLParser
 from zoneinfo import ZoneInfo
@@ -13,7 +14,12 @@ import yaml
 
 from lacs.accounting.power import estimate_watts
 from lacs.model.times import DAY, HOUR, parse_time
+from lacs.simulator.assess import replay
+from lacs.simulator.assess.advice import advise
+from lacs.simulator.assess.dates import replay_period
 from lacs.simulator.assess.headline import OPERATOR_WATTS
+from lacs.simulator.assess.workloads import Assumptions, from_manifests
+from lacs.simulator.manifests import Loaded, Skipped
 from lacs.workloads.power import powered_requests
 from tests.cli.test_assess import cron_job, finished
 from tests.support.chart import ROOT
@@ -120,6 +126,31 @@ def test_the_promise_is_that_of_the_pasted_advice(assess):
         (parse_time(run["start"]) % DAY, run["durationSeconds"]) for run in after["runs"] if run["name"] != "often"
     ]
     assert all(at + seconds <= 12 * HOUR or at >= 13 * HOUR for at, seconds in spans)
+
+
+def test_hours_add_to_a_jobs_own_where_a_command_can_reach_them(assess):
+    own, hidden, hours = job("own"), job("hidden"), {"lacs.dev/not-during": "Sat"}
+    own[0]["metadata"]["annotations"] = hours
+    hidden[0]["spec"]["jobTemplate"]["metadata"] = {"annotations": hours}
+    commands = assess([own, hidden], "--not-during=20:00-22:00")["advice"]["commands"]
+    assert [line for line in commands if "annotate" in line] == [
+        "kubectl annotate cronjob own -n own 'lacs.dev/not-during=Sat; 20:00-22:00' --overwrite"
+    ]
+
+
+def test_a_job_that_is_late_only_among_the_others_is_dropped_and_the_rest_replayed():
+    trace, loaded = hourly(solar(8)), [Loaded("", each) for each in (*job("a"), *job("b"))]
+    series = from_manifests(loaded, Assumptions(replay_period(trace), "12h"), Skipped()).series
+
+    def crowded(series):
+        found = replay.assess(series, trace, longer=False)
+        for each in found.series:
+            each.runs[0] = each.runs[0]._replace(met_deadline=each.series.name == "a" or bool(each.series.obstacle))
+        return replace(found, series=[replace(each) for each in found.series])
+
+    advice = advise(replay.assess(series, trace), crowded)
+    assert [each.series.name for each in advice.steered] == ["a"]
+    assert advice.steered[0].totals.saved == pytest.approx(advice.assessment.totals.saved)
 
 
 def test_the_runs_stay_within_todays_peak_unless_that_is_lifted(assess):
