@@ -78,8 +78,34 @@ def ray_job(name="work", **spec):
     return _object("ray.io/v1", "RayJob", name, {"rayClusterSpec": ray_cluster()["spec"], **spec})
 
 
-def spark_application(name="work"):
-    return _object("sparkoperator.k8s.io/v1beta2", "SparkApplication", name, {"executor": {"instances": 2}})
+def spark_application(name="work", **spec):
+    return _object("sparkoperator.k8s.io/v1beta2", "SparkApplication", name, {"executor": {"instances": 2}, **spec})
+
+
+def pipeline_run(name="work", **spec):
+    return _object("tekton.dev/v1", "PipelineRun", name, {"pipelineRef": {"name": "build"}, **spec})
+
+
+def cron_workflow(name="work", **spec):
+    spec = {"schedules": ["@yearly"], "workflowSpec": workflow()["spec"], **spec}
+    return _object("argoproj.io/v1alpha1", "CronWorkflow", name, spec)
+
+
+def scheduled_spark_application(name="work", **spec):
+    spec = {"schedule": "@yearly", "template": spark_application()["spec"], **spec}
+    return _object("sparkoperator.k8s.io/v1beta2", "ScheduledSparkApplication", name, spec)
+
+
+def scheduled_run(schedule, name):
+    """As the controller of a stored CronWorkflow or ScheduledSparkApplication creates it."""
+    metadata, spec = schedule["metadata"], schedule["spec"]
+    owner = {key: schedule[key] for key in ("apiVersion", "kind")} | {key: metadata[key] for key in ("name", "uid")}
+    if schedule["kind"] == "CronWorkflow":
+        run, marks = workflow(name, **spec["workflowSpec"]), spec.get("workflowMetadata", {})
+        labels = marks.get("labels", {}) | {"workflows.argoproj.io/cron-workflow": metadata["name"]}
+        return with_metadata(run, **marks | {"labels": labels}, ownerReferences=[owner | {"controller": True}])
+    labels = metadata.get("labels", {}) | {"sparkoperator.k8s.io/scheduled-app-name": metadata["name"]}
+    return with_metadata(spark_application(name, **spec["template"]), labels=labels, ownerReferences=[owner])
 
 
 def hpa(target, name="auto"):
@@ -126,13 +152,14 @@ class Adapted:
 
 def stand_in_definitions():
     samples = (pytorch_job, mpi_job, train_job, job_set, workflow, ray_cluster, ray_job, spark_application)
+    samples += (pipeline_run, cron_workflow, scheduled_spark_application)
     return [_stand_in(manifest) for manifest in (*(sample() for sample in samples), scaled_object("any"))]
 
 
 def _stand_in(sample):
     kind = sample["kind"]
     group, version = sample["apiVersion"].split("/")
-    subresources = {} if kind == "Workflow" else {"status": {}}
+    subresources = {} if group == "argoproj.io" else {"status": {}}
     if kind == "PyTorchJob":
         subresources["scale"] = {
             "specReplicasPath": ".spec.pytorchReplicaSpecs.Worker.replicas",

@@ -4,7 +4,6 @@ from copy import deepcopy
 
 import pytest
 
-from lacs.model.errors import LacsError
 from lacs.model.manifest import Ref
 from lacs.model.times import parse_time
 from lacs.model.workload import Limits, Original
@@ -242,11 +241,6 @@ def test_a_refusal_names_its_cause(reason):
     workload, words = REFUSALS[reason]
     assert workload.refusal().reason == reason
     assert words in workload.refusal().message
-
-
-def test_nothing_can_be_written_to_a_spark_application():
-    with pytest.raises(LacsError, match="start over"):
-        Adapted(kinds.spark_application()).resize(1)
 
 
 @pytest.mark.parametrize("manifest", [batch_job("work"), kinds.deployment(), *CUSTOM], ids=kind_of)

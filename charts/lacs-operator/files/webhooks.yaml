@@ -54,12 +54,36 @@
     - CREATE
     resources:
     - workflows
+  - apiGroups:
+    - tekton.dev
+    apiVersions:
+    - v1
+    operations:
+    - CREATE
+    resources:
+    - pipelineruns
+  - apiGroups:
+    - sparkoperator.k8s.io
+    apiVersions:
+    - v1beta2
+    operations:
+    - CREATE
+    resources:
+    - sparkapplications
+  - apiGroups:
+    - ray.io
+    apiVersions:
+    - v1
+    operations:
+    - CREATE
+    resources:
+    - rayjobs
   matchConditions:
   - name: may-be-labelled
     expression: object.metadata.?labels.orValue({}).exists(key, key.startsWith('lacs.dev/'))
       || object.metadata.?annotations.orValue({}).exists(key, key.startsWith('lacs.dev/'))
-      || object.metadata.?ownerReferences.orValue([]).exists(o, o.kind == 'CronJob'
-      && o.?controller.orValue(false))
+      || object.metadata.?ownerReferences.orValue([]).exists(o, o.kind in ['CronJob',
+      'CronWorkflow', 'ScheduledSparkApplication'])
   reinvocationPolicy: IfNeeded
 - name: resume.lacs.dev
   admissionReviewVersions:
@@ -116,6 +140,30 @@
     - UPDATE
     resources:
     - workflows
+  - apiGroups:
+    - tekton.dev
+    apiVersions:
+    - v1
+    operations:
+    - UPDATE
+    resources:
+    - pipelineruns
+  - apiGroups:
+    - sparkoperator.k8s.io
+    apiVersions:
+    - v1beta2
+    operations:
+    - UPDATE
+    resources:
+    - sparkapplications
+  - apiGroups:
+    - ray.io
+    apiVersions:
+    - v1
+    operations:
+    - UPDATE
+    resources:
+    - rayjobs
   matchConditions:
   - name: may-be-labelled
     expression: object.metadata.?annotations[?'kueue.x-k8s.io/admission-gated-by'].orValue('').contains('lacs.dev/carbon')
@@ -136,9 +184,29 @@
     - UPDATE
     resources:
     - cronjobs
+  - apiGroups:
+    - argoproj.io
+    apiVersions:
+    - v1alpha1
+    operations:
+    - CREATE
+    - UPDATE
+    resources:
+    - cronworkflows
+  - apiGroups:
+    - sparkoperator.k8s.io
+    apiVersions:
+    - v1beta2
+    operations:
+    - CREATE
+    - UPDATE
+    resources:
+    - scheduledsparkapplications
   matchConditions:
   - name: may-be-labelled
     expression: object.metadata.?labels.orValue({}).exists(key, key.startsWith('lacs.dev/'))
       || object.metadata.?annotations.orValue({}).exists(key, key.startsWith('lacs.dev/'))
       || object.spec.?jobTemplate.?metadata.?labels.orValue({}).exists(key, key.startsWith('lacs.dev/'))
       || object.spec.?jobTemplate.?metadata.?annotations.orValue({}).exists(key, key.startsWith('lacs.dev/'))
+      || object.spec.?workflowMetadata.?labels.orValue({}).exists(key, key.startsWith('lacs.dev/'))
+      || object.spec.?workflowMetadata.?annotations.orValue({}).exists(key, key.startsWith('lacs.dev/'))

@@ -9,7 +9,8 @@
 - {group: trainer.kubeflow.org, kind: TrainJob, resource: trainjobs, writes: [object]}
 - {group: jobset.x-k8s.io, kind: JobSet, resource: jobsets, writes: [object]}
 - {group: ray.io, kind: RayCluster, resource: rayclusters, writes: [object]}
-- {group: ray.io, kind: RayJob, resource: rayjobs, writes: [], through: rayclusters}
+- {group: ray.io, kind: RayJob, resource: rayjobs, writes: [object], through: rayclusters}
 - {group: argoproj.io, kind: Workflow, resource: workflows, writes: [object]}
-# Read only to say why it is refused.
-- {group: sparkoperator.k8s.io, kind: SparkApplication, resource: sparkapplications, writes: []}
+# These are only held and started, by their labels. A targetRef to one is refused.
+- {group: sparkoperator.k8s.io, kind: SparkApplication, resource: sparkapplications, writes: [object]}
+- {group: tekton.dev, kind: PipelineRun, resource: pipelineruns, writes: [object]}

@@ -50,6 +50,12 @@ rules:
   - apiGroups: [batch]
     resources: [cronjobs]
     verbs: [get, list, watch]
+  - apiGroups: [argoproj.io]
+    resources: [cronworkflows]
+    verbs: [get, list, watch]
+  - apiGroups: [sparkoperator.k8s.io]
+    resources: [scheduledsparkapplications]
+    verbs: [get, list, watch]
   # A held Job is made again when its CronJob changes, and entered in that CronJob's status.active.
   - apiGroups: [batch]
     resources: [cronjobs/status]

@@ -1,6 +1,7 @@
 """When a Kubernetes CronJob is due."""
 
 import re
+from dataclasses import replace
 from datetime import timedelta, timezone
 from zoneinfo import ZoneInfo
 
@@ -15,9 +16,12 @@ _OFFSETS_MINUTES = sorted(range(-12 * 60, 14 * 60 + 1, 15), key=abs)
 
 def schedule_of(cron_job: Manifest, origin: Instant, offset_minutes: int = 0) -> Schedule:
     """`offset_minutes` is for a CronJob that names no time zone. Raises LacsError if the schedule cannot be read."""
-    line, zone = _line_and_zone(cron_job)
     try:
-        return Schedule(parse_line(line, ours=False), ZoneInfo(zone) if zone else _zone_at(offset_minutes), origin)
+        first, *others = (
+            Schedule(parse_line(line, ours=False), ZoneInfo(zone) if zone else _zone_at(offset_minutes), origin)
+            for line, zone in _lines_and_zones(cron_job)
+        )
+        return replace(first, others=tuple(others)) if others else first
     except (KeyError, ValueError, OSError):
         raise LacsError("InvalidLabel", "The CronJob's time zone is unknown. Give an IANA name.") from None
 
@@ -28,7 +32,7 @@ def next_run(cron_job: Manifest, after: Instant, offset_minutes: int = 0) -> Ins
 
 
 def time_zone_of(cron_job: Manifest) -> str | None:
-    return _line_and_zone(cron_job)[1]
+    return _lines_and_zones(cron_job)[0][1]
 
 
 def utc_offset_minutes(cron_job: Manifest, scheduled: Instant) -> int:
@@ -51,9 +55,14 @@ def _zone_at(minutes: int) -> timezone:
     return timezone(timedelta(minutes=minutes))
 
 
-def _line_and_zone(cron_job: Manifest) -> tuple[str, str | None]:
+def _lines_and_zones(cron_job: Manifest) -> list[tuple[str, str | None]]:
+    line, lines = dig(cron_job, "spec", "schedule"), dig(cron_job, "spec", "schedules")
+    lines = lines if lines and isinstance(lines, list) and not line else [line or ""]
+    return [_line_and_zone(str(each), dig(cron_job, "spec", "timeZone")) for each in lines]
+
+
+def _line_and_zone(line: str, zone: object) -> tuple[str, str | None]:
     """An old CronJob may still name its time zone in its schedule."""
-    line, zone = str(dig(cron_job, "spec", "schedule") or ""), dig(cron_job, "spec", "timeZone")
     if inline := re.fullmatch(r"(?:CRON_)?TZ=(\S*) (.*)", line, re.DOTALL):
         return inline[2].strip(), inline[1] or "UTC"
     return line, str(zone) if zone else None

@@ -4,7 +4,7 @@ import math
 from dataclasses import replace
 from typing import Self
 
-from lacs.api.base import ApiModel, Name, Time, Word
+from lacs.api.base import ApiModel, Name, Sentence, Time, Word
 from lacs.api.cron_job_run import CronJobRun
 from lacs.model.job import DEFAULT_MARGIN_SHARE, Interruptible, JobSpec
 from lacs.model.manifest import GROUP, Manifest, annotation
@@ -37,10 +37,12 @@ class LabelledRun(ApiModel):
     next_run: Time | None = None
     replaced: bool = False
     """Its CronJob deletes it if it is still there at `next_run`."""
+    guarded_by: Sentence = ""
+    """Its schedule's kind and concurrencyPolicy, where lacs could not make up for a run that this drops or ends."""
     time_limit_seconds: float | None = None
     """Its own limit, where that runs down while it is held."""
     longest_seconds: float | None = None
-    """The most that it can take with every retry. It is given only where one of those two could end the run."""
+    """The most that it can take with every retry. It is given only where one of those could end the run."""
     from_cron_job: bool = False
     """Its CronJob was labelled, so taking that label off starts it."""
     owner: RunOwner | None = None
@@ -75,6 +77,9 @@ class LabelledRun(ApiModel):
 
     def kept_alive(self, spec: JobSpec) -> JobSpec:
         """Limits the wait of a run that would be killed at a set time."""
+        if self.guarded_by and spec.next_run is not None:
+            # Its own time limit may come sooner.
+            spec = self._ending_by(spec, spec.next_run, f"{self.guarded_by}, would lose a run", "lacs.dev/max-runtime")
         if self.replaced and spec.next_run is not None:
             remedy = "lacs.dev/max-runtime or activeDeadlineSeconds"
             return self._ending_by(spec, spec.next_run, "its CronJob's concurrencyPolicy, Replace, deletes it", remedy)

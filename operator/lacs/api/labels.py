@@ -13,7 +13,7 @@ from lacs.api.cron_job_run import CronJobRun
 from lacs.api.cron_times import time_zone_of
 from lacs.api.deadlines import is_zone, resolve_deadline
 from lacs.api.durations import is_duration, parse_duration, write_duration
-from lacs.api.job_spec import ScaledJobSpec
+from lacs.api.job_spec import MAX_REPLICAS, ScaledJobSpec
 from lacs.api.labelled_run import LABELLED_RUN_ANNOTATION, LabelledRun, RunOwner
 from lacs.api.run_limits import limit_while_held, longest_seconds, retries
 from lacs.api.schedule import NEVER
@@ -21,15 +21,22 @@ from lacs.model.errors import LacsError
 from lacs.model.manifest import (
     AFTER_ANNOTATION,
     BATCH_JOB,
+    CRON_JOB,
     GROUP,
     NOT_DURING_ANNOTATION,
+    PIPELINE_RUN,
+    RAY_JOB,
+    RUN_KINDS,
     SCALED_JOB,
+    SPARK_APPLICATION,
     TIME_ZONE_ANNOTATION,
+    WORKFLOW,
     Manifest,
     annotation,
     cron_job_of,
     dig,
     inherited_labels,
+    kind_of,
     owner_reference,
 )
 from lacs.model.times import HOUR, MINUTE, Instant, format_time, parse_time
@@ -50,6 +57,8 @@ SETTINGS = {
         TIME_ZONE_ANNOTATION,
     ),
 }
+
+SIZE_FIELDS = ("maxReplicas", "minReplicas", "allowedReplicas")
 
 INVALID_LABEL = "InvalidLabel"
 LONGEST_SPEC = 4096
@@ -86,7 +95,8 @@ def job_of(cron_job: Manifest) -> Manifest:
     template, metadata = dig(cron_job, "spec", "jobTemplate") or {}, cron_job["metadata"]
     identity = {"name": metadata.get("name", ""), "namespace": metadata.get("namespace", "default")}
     owner = owner_reference(cron_job | {"metadata": {"uid": ""} | identity | metadata})
-    job = {"apiVersion": BATCH_JOB.api_version, "kind": BATCH_JOB.name, "spec": template.get("spec") or {}}
+    kind = RUN_KINDS.get(kind_of(cron_job), BATCH_JOB)
+    job = {"apiVersion": kind.api_version, "kind": kind.name, "spec": template.get("spec") or {}}
     job["metadata"] = (template.get("metadata") or {}) | identity | {"ownerReferences": [owner]}
     return with_inherited(job, cron_job)
 
@@ -101,11 +111,17 @@ def series_of(run: Manifest) -> str:
 
 def spec_for(run: Manifest, size: int, cron_job: Manifest | None = None) -> Manifest:
     """The spec of the CarbonScaledJob for a run that has `size` pods at once. Raises LacsError naming what is wrong."""
+    if size > MAX_REPLICAS:
+        raise LacsError(
+            INVALID_LABEL, f"It asks for over {MAX_REPLICAS:,} pods at once, which is more than lacs steers."
+        )
     labels = settings_of(run)["labels"]
     spec: Manifest = {"interruptible": "Never", "policy": "Lookahead"}
     if cron_job:
         spec["timeZone"] = time_zone_of(cron_job) or "UTC"
     spec |= _extra_fields(run) | hours_settings(run)
+    if kind_of(run) in (PIPELINE_RUN, SPARK_APPLICATION, RAY_JOB) or (kind_of(run) == WORKFLOW and cron_job_of(run)):
+        spec = {key: value for key, value in spec.items() if key not in SIZE_FIELDS} | {"interruptible": "Never"}
     if (after := annotation(run, AFTER_ANNOTATION) or "").strip() and not names_after(run):
         wanted = f"up to {MOST_EARLIER} names of CronJobs in the same namespace, such as extract,load"
         raise _invalid(f"annotation {AFTER_ANNOTATION}", after, wanted)
@@ -191,17 +207,22 @@ def scaled_job_for(
     interval = next((each for each in _INTERVALS if each <= window / _DECISIONS_PER_WINDOW), 1.0)
     if not window and names_after(run):
         interval = 5 * MINUTE  # It has no start to choose, but may wait for hours.
-    replaced, limit = dig(cron_job, "spec", "concurrencyPolicy") == "Replace", limit_while_held(run)
+    policy, limit = dig(cron_job, "spec", "concurrencyPolicy"), limit_while_held(run)
+    replaced, guarded_by = policy == "Replace", ""
+    if cron_job and kind_of(cron_job) != CRON_JOB and policy in ("Forbid", "Replace"):
+        # Under Forbid, Argo and Spark skip the next run for good, where Kubernetes delays it.
+        replaced, guarded_by = False, f"its {cron_job['kind']}'s concurrencyPolicy, {policy}"
     attempt = parse_duration(spec["cmax"]) if "cmax" in spec else None
     record = LabelledRun(
         submitted=format_time(submitted, exact=True),
         next_run=None if due is None else format_time(due),
         replaced=replaced,
+        guarded_by=guarded_by,
         time_limit_seconds=limit,
-        longest_seconds=longest_seconds(run, attempt) if replaced or limit else None,
+        longest_seconds=longest_seconds(run, attempt) if replaced or guarded_by or limit else None,
         owner=_owner(run, cron_job) if cron_job else None,
         from_cron_job=cron_job is not None and is_labelled(cron_job),
-        stretches=bool(_extra_fields(run).keys() & {"cmax", "maxReplicas", "minReplicas", "allowedReplicas"}),
+        stretches=bool(_extra_fields(run).keys() & spec.keys() & {"cmax", *SIZE_FIELDS}) and not guarded_by,
         settings=digest(run),
     )
     metadata = {
@@ -226,7 +247,7 @@ def time_in(manifest: Manifest, key: str) -> Instant | None:
 
 
 def _owner(run: Manifest, cron_job: Manifest) -> RunOwner | None:
-    if not (origin := CronJobRun.of(run)):
+    if kind_of(cron_job) != CRON_JOB or not (origin := CronJobRun.of(run)):
         return None
     metadata, spec = cron_job["metadata"], cron_job["spec"]
     skips = spec.get("concurrencyPolicy") == "Forbid" and "startingDeadlineSeconds" in spec

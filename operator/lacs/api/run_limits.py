@@ -27,7 +27,8 @@ def retries(job: Manifest) -> float:
 def longest_seconds(run: Manifest, attempt_seconds: float | None) -> float | None:
     """From its start, if every attempt takes `attempt_seconds` and all but the last fail. None if nothing bounds it."""
     if run["kind"] != BATCH_JOB.name:
-        return attempt_seconds
+        again = dig(run, "spec", "restartPolicy", "onFailureRetries")  # Spark's.
+        return attempt_seconds and attempt_seconds * (1 + max(again, 0) if isinstance(again, int) else 1)
     count, limit = retries(run), dig(run, "spec", "activeDeadlineSeconds")
     longest = limit if isinstance(limit, int) and limit > 0 else math.inf
     if attempt_seconds and count < math.inf:

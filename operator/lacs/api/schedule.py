@@ -1,12 +1,14 @@
 """The times that a cron line means in a time zone."""
 
 import calendar
+import heapq
 import math
 from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta, tzinfo
 from functools import lru_cache
+from itertools import groupby
 from typing import Self
 from zoneinfo import ZoneInfo
 
@@ -26,6 +28,8 @@ class Schedule:
     zone: tzinfo
     origin: Instant = 0.0
     """What `@every` counts from."""
+    others: tuple["Schedule", ...] = ()
+    """A CronWorkflow can have several lines."""
 
     @classmethod
     def parse(cls, line: str, time_zone: str, origin: Instant = 0.0) -> Self:
@@ -40,6 +44,11 @@ class Schedule:
         return next(self.times_after(at), NEVER)
 
     def times_after(self, at: Instant) -> Iterator[Instant]:
+        if not self.others:
+            return self._own_times_after(at)
+        return (time for time, _ in groupby(heapq.merge(*(each._own_times_after(at) for each in (self, *self.others)))))
+
+    def _own_times_after(self, at: Instant) -> Iterator[Instant]:
         origin = self.origin // MINUTE * MINUTE
         while period := self.line.every_seconds:
             # Each time is cut to the minute, which names its run.

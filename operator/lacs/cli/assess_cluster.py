@@ -15,7 +15,20 @@ from lacs.kube.client import Kube
 from lacs.kube.errors import ApiError, UnknownKind
 from lacs.lifecycle.namespaces import read_namespace
 from lacs.model.errors import LacsError
-from lacs.model.manifest import BATCH_JOB, CRON_JOB, NODE, POD, SIGNAL, Manifest, controlling_owner, cron_job_of, dig
+from lacs.model.manifest import (
+    BATCH_JOB,
+    CRON_JOB,
+    CRON_WORKFLOW,
+    NODE,
+    POD,
+    RUN_KINDS,
+    SCHEDULED_SPARK_APPLICATION,
+    SIGNAL,
+    Manifest,
+    controlling_owner,
+    cron_job_of,
+    dig,
+)
 from lacs.model.text import counted, listed, printable, quoted
 from lacs.providers.traces import Trace
 from lacs.signals.download import download
@@ -48,6 +61,13 @@ async def list_workloads(
     async with cluster.connected("With no cluster, give -f FOLDER or --history FILE.") as kube:
         namespace = "" if everywhere else namespace or kube.namespace
         found, notes, others = await kube.list(CRON_JOB, namespace, selector), [], 0
+        runs: list[Manifest] = []
+        for kind in (CRON_WORKFLOW, SCHEDULED_SPARK_APPLICATION):
+            try:
+                found += (schedules := [each async for each in kube.each(kind, namespace, selector)])
+                runs += await kube.list(RUN_KINDS[kind], namespace) if schedules else ()
+            except ApiError as error:
+                notes.append(f"{kind.name}s, or their lengths, are left out. {printable(error.message)}")
         if not found:
             where = f"namespace {namespace}" if namespace else "any namespace"
             matching = f" that matches {selector}" if selector else ""
@@ -58,6 +78,7 @@ async def list_workloads(
         uids = {each["metadata"]["uid"] for each in found}
         names = sorted({each["metadata"]["namespace"] for each in found})
         found += [each for name in names if (each := await read_namespace(kube, name))]
+        found += [run for run in runs if dig(cron_job_of(run), "uid") in uids]
         try:
             async for page in kube.pages(BATCH_JOB, namespace):
                 found += [job for job in page["items"] if dig(cron_job_of(job), "uid") in uids]

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 
 import click
 
+from lacs.api.cron_kinds import as_cron_job
 from lacs.api.job_spec import ScaledJobSpec
 from lacs.api.job_status import DECISIONS_KEPT, JobStatus, SizeAt
 from lacs.api.pod_history import PodHistory
@@ -15,7 +16,7 @@ from lacs.cli.pause import pause_notice
 from lacs.cli.runs import NAME_HELP, NoRun, find_named, run_of
 from lacs.lifecycle.label_warnings import label_warnings
 from lacs.model.errors import LacsError
-from lacs.model.manifest import CRON_JOB, Manifest, Ref, dig, is_dry_run, is_released
+from lacs.model.manifest import RUN_KINDS, Manifest, Ref, dig, is_dry_run, is_released
 from lacs.model.reasons import Reason
 from lacs.model.text import printable, table
 from lacs.model.times import Instant, format_duration, format_time, parse_time
@@ -50,8 +51,8 @@ async def command(scope: Scope, name: str) -> None:
     found = await find_named(scope, name)
     if pause := await pause_notice(scope):
         click.echo(pause)
-    if Ref.of(found).kind == CRON_JOB:
-        echo_chart(await _cron_job_explanation(scope, found))
+    if Ref.of(found).kind in RUN_KINDS:
+        echo_chart(await _cron_job_explanation(scope, as_cron_job(found)))
     else:
         echo_chart(explanation((await run_of(scope, found)).scaled_job()))
 
@@ -63,7 +64,7 @@ async def _cron_job_explanation(scope: Scope, cron_job: Manifest) -> list[str]:
         job = None
     if job:
         return [*explanation(job), *_lines(("Problem", warning) for warning in label_warnings(cron_job))]
-    title = f"{scope.namespace}/{cron_job['metadata']['name']}: lacs has steered no run of this CronJob yet"
+    title = f"{scope.namespace}/{cron_job['metadata']['name']}: lacs has steered no run of this {cron_job['kind']} yet"
     return [title, *_lines(next_run_facts(cron_job, await past_lengths(scope, cron_job)))]
 
 

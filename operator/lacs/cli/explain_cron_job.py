@@ -12,15 +12,16 @@ from lacs.cli.kubectl import Scope
 from lacs.engine.hours import named
 from lacs.engine.lengths import FEWEST, with_defaults
 from lacs.engine.long_runs import recent_seconds, remembered
+from lacs.lifecycle.hold_rules import why_it_runs_now
 from lacs.lifecycle.label_warnings import label_warnings
 from lacs.model.errors import LacsError
 from lacs.model.job import JobSpec
 from lacs.model.lengths import Length
-from lacs.model.manifest import HISTORY, Manifest, Ref
+from lacs.model.manifest import HISTORY, Manifest, Ref, kind_of
 from lacs.model.times import format_duration, format_time
 from lacs.workloads import held
 from lacs.workloads.contract import Target
-from lacs.workloads.job import Job
+from lacs.workloads.registry import labelled_adapter_for
 
 
 async def past_lengths(scope: Scope, cron_job: Manifest) -> tuple[Length, ...]:
@@ -50,7 +51,12 @@ def next_run_facts(cron_job: Manifest, history: tuple[Length, ...]) -> Iterator[
     if (held.is_suspended(job) and not held.is_queued(job)) or held.has_no_pods(job):
         yield "Problem", "Its Jobs are created suspended or with no pods, and lacs leaves such a Job alone."
         return
-    yield from _plan(with_defaults(spec, held.Held(Job()).read(Target(job)), pods, history))
+    if why := why_it_runs_now(job):
+        yield "Problem", f"Its runs are not held, as {why}."
+        return
+    yield from _plan(
+        with_defaults(spec, held.Held(labelled_adapter_for(kind_of(job))).read(Target(job)), pods, history)
+    )
 
 
 def _plan(spec: JobSpec) -> Iterator[tuple[str, str]]:

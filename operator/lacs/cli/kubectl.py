@@ -13,10 +13,10 @@ from lacs.cli.kubeconfig_options import context_option, kubeconfig_option
 from lacs.kube.client import Kube
 from lacs.kube.errors import ApiError
 from lacs.model.errors import LacsError
-from lacs.model.manifest import CRON_JOB, SCALED_CRON_JOB, SCALED_JOB, Kind, Manifest, Ref
+from lacs.model.manifest import CRON_JOB, CRON_WORKFLOW, SCALED_CRON_JOB, SCALED_JOB, Kind, Manifest, Ref
 
 _FLAGS = ("namespace", "context", "kubeconfig", "all_namespaces", "selector")
-_SHORT_NAMES = {SCALED_JOB: "csj", SCALED_CRON_JOB: "cscj", CRON_JOB: "cj"}
+_SHORT_NAMES = {SCALED_JOB: "csj", SCALED_CRON_JOB: "cscj", CRON_JOB: "cj", CRON_WORKFLOW: "cronwf"}
 
 
 @dataclass(frozen=True)

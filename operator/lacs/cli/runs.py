@@ -7,8 +7,7 @@ from lacs.api.labels import DEADLINE_LABEL, scaled_job_name
 from lacs.cli.kubectl import Scope
 from lacs.model.errors import LacsError
 from lacs.model.manifest import (
-    BATCH_JOB,
-    CRON_JOB,
+    RUN_KINDS,
     SCALED_CRON_JOB,
     SCALED_JOB,
     Manifest,
@@ -19,7 +18,7 @@ from lacs.model.manifest import (
 )
 from lacs.workloads.held import LABELLED_KINDS, has_ended, is_held
 
-NAME_HELP = "NAME is a CarbonScaledJob, or job/NAME, cronjob/NAME or cscj/NAME. A schedule stands for its current run."
+NAME_HELP = "NAME is a CarbonScaledJob, or KIND/NAME as in cronjob/NAME. A schedule stands for its current run."
 
 
 class FoundRun(NamedTuple):
@@ -44,7 +43,7 @@ class NoRun(LacsError):
 
 
 async def find_named(scope: Scope, name: str) -> Manifest:
-    return await scope.find(name, SCALED_JOB, SCALED_CRON_JOB, CRON_JOB, *LABELLED_KINDS)
+    return await scope.find(name, SCALED_JOB, SCALED_CRON_JOB, *RUN_KINDS, *LABELLED_KINDS)
 
 
 async def find_run(scope: Scope, name: str) -> FoundRun:
@@ -59,8 +58,8 @@ async def run_of(scope: Scope, found: Manifest) -> FoundRun:
     if ref.kind == SCALED_CRON_JOB:
         jobs = await scope.kube.list(SCALED_JOB, ref.namespace, f"{CRON_JOB_LABEL}={ref.name}")
         return FoundRun(_current(ref, jobs, [job for job in jobs if not is_finished(job)]))
-    if ref.kind == CRON_JOB:
-        runs = [each for each in await scope.kube.list(BATCH_JOB, ref.namespace) if is_owned_by(each, found)]
+    if ref.kind in RUN_KINDS:
+        runs = [each for each in await scope.kube.list(RUN_KINDS[ref.kind], ref.namespace) if is_owned_by(each, found)]
         active = [each for each in runs if not has_ended(each)]
         found = _current(ref, runs, [each for each in active if is_held(each)] or active)
     if job := await scope.kube.get(Ref(SCALED_JOB, ref.namespace, scaled_job_name(found))):

@@ -27,7 +27,7 @@ from lacs.kube.client import Kube
 from lacs.kube.events import Events
 from lacs.kube.supervisor import Supervisor
 from lacs.metrics.export import Metrics
-from lacs.model.manifest import CRON_JOB, HISTORY, SCALED_CRON_JOB, SCALED_JOB, Ref
+from lacs.model.manifest import HISTORY, RUN_KINDS, SCALED_CRON_JOB, SCALED_JOB, Ref
 from lacs.model.times import Instant
 from lacs.providers.power import MeasuredPower
 
@@ -84,7 +84,6 @@ class Manager:
             self.started = True
             log.info("Steering. There are %d jobs and schedules.", len(self.cache))
             async with asyncio.TaskGroup() as tasks:
-                tasks.create_task(self._run_watch.watch_other_kinds())
                 tasks.create_task(self._ledger.run())
                 tasks.create_task(self._jobs.sharing.run(self._queue.depth))
                 tasks.create_task(trim_memory_forever())
@@ -102,7 +101,7 @@ class Manager:
             return await reconcile_cron_job(self._context, self._histories, ref)
         if ref.kind == HISTORY:
             return await self._histories.reconcile(ref)
-        if ref.kind != CRON_JOB:
+        if ref.kind not in RUN_KINDS:
             return await self._runs.reconcile(ref)
         await self._runs.warn(ref)
         return None

@@ -11,6 +11,7 @@ from dataclasses import replace
 from lacs.controller.context import Options
 from lacs.controller.manager import Manager
 from lacs.controller.runs.cron_jobs import CronJobs
+from lacs.controller.runs.kinds import Kinds
 from lacs.controller.runtime.clock import Clock
 from lacs.controller.runtime.election import Election
 from lacs.controller.runtime.server import serve
@@ -38,9 +39,10 @@ async def run_operator(options: Options, address: tuple[str | None, int], elect:
         leading = kube.may_write = election.leading if election else lambda: True
         clock, metrics = Clock(timeline), Metrics()
         metrics.leader.set_function(leading)
-        watches, cron_jobs = Supervisor(), CronJobs(kube, options.namespaces)
+        kinds = Kinds(unguarded, options.namespaces)
+        watches, cron_jobs = Supervisor(), CronJobs(kube, options.namespaces, kinds)
         stack.callback(watches.close)
-        cron_jobs.watch.start(watches)
+        cron_jobs.start(watches)
         webhook = Webhook(unguarded, options, clock, cron_jobs, leading) if options.webhook_address else None
         manager = Manager(kube, clock, metrics, options, cron_jobs, webhook)
 
@@ -59,7 +61,7 @@ async def run_operator(options: Options, address: tuple[str | None, int], elect:
         stack.push_async_callback(runner.cleanup)
         if webhook:
             await webhook.listen(stack)
-        tasks = _lead(manager, election), stop.wait(), *([webhook.run(watches)] if webhook else [])
+        tasks = _lead(manager, election), stop.wait(), kinds.run(), *([webhook.run(watches)] if webhook else [])
         await first_of(*map(asyncio.create_task, tasks))
         return 0 if stop.is_set() else 1
 

@@ -9,13 +9,14 @@ import asyncio
 from collections.abc import Iterable, Mapping
 
 from lacs.api.cron_job_run import CRON_JOB_RUN_ANNOTATION, REMAKE_OF_LABEL, CronJobRun, OldJob, template_hash
+from lacs.api.cron_kinds import as_cron_job
 from lacs.api.labelled_run import CANCELLED_ANNOTATION, REMADE_ANNOTATION
 from lacs.api.labels import scaled_job_name
 from lacs.kube.client import Kube
 from lacs.kube.errors import ApiError
 from lacs.kube.events import Event, Events
 from lacs.lifecycle import cron_job_rules as rules
-from lacs.model.manifest import BATCH_JOB, CRON_JOB, SCALED_JOB, Manifest, Ref, annotation, cron_job_of, dig
+from lacs.model.manifest import BATCH_JOB, CRON_JOB, SCALED_JOB, Manifest, Ref, annotation, cron_job_of, dig, kind_of
 from lacs.model.times import Instant, format_time
 from lacs.workloads import held
 
@@ -24,8 +25,13 @@ async def read_cron_job(kube: Kube, run: Manifest) -> Manifest | None:
     """None if the run has none, or is about to be deleted with it or orphaned."""
     if not (owner := cron_job_of(run)):
         return None
-    cron_job = await kube.get(Ref(CRON_JOB, run["metadata"]["namespace"], owner["name"]))
-    return cron_job if is_same(cron_job, owner["uid"]) else None
+    try:
+        cron_job = await kube.get(Ref(kind_of(owner), run["metadata"]["namespace"], owner["name"]))
+    except ApiError as error:
+        if error.status != 403 or kind_of(owner) == CRON_JOB:
+            raise
+        cron_job = owner | {"metadata": owner}  # It counts as unlabelled, so that its run is started and not stranded.
+    return as_cron_job(cron_job) if cron_job and is_same(cron_job, owner["uid"]) else None
 
 
 def is_same(manifest: Manifest | None, uid: str) -> bool:

@@ -16,7 +16,7 @@ from lacs.api.labelled_run import LABELLED_RUN_ANNOTATION, LabelledRun
 from lacs.api.labels import OPT_IN_LABELS, is_labelled, job_of, scaled_job_name, settings_of, spec_for
 from lacs.lifecycle.hold_rules import is_manual
 from lacs.model.errors import LacsError
-from lacs.model.manifest import FINALIZER, Manifest, dig, inherited_labels, owner_reference
+from lacs.model.manifest import CRON_JOB, FINALIZER, Manifest, dig, inherited_labels, kind_of, owner_reference
 from lacs.model.reasons import Reason, ReasonMessage
 from lacs.model.times import MINUTE, Instant, format_time, parse_time
 from lacs.workloads import held
@@ -60,8 +60,10 @@ def next_step(run: Manifest, cron_job: Manifest, others: Iterable[Manifest], wal
         return None
     name, origin = cron_job["metadata"]["name"], CronJobRun.of(run)
     suspended = ReasonMessage(
-        Reason.CRON_JOB_SUSPENDED, f"CronJob {name} is suspended. It goes on once that is resumed"
+        Reason.CRON_JOB_SUSPENDED, f"{cron_job['kind']} {name} is suspended. It goes on once that is resumed"
     )
+    if kind_of(cron_job) != CRON_JOB:  # lacs has no right to create its runs, so none is made again.
+        return Wait(suspended) if cron_job["spec"].get("suspend") else None
     comparing = ReasonMessage(Reason.WAITING_FOR_JOB, f"It goes on once it has been compared with CronJob {name}")
     if origin is None:
         created = parse_time(run["metadata"]["creationTimestamp"])

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from lacs.api.labelled_run import LABELLED_RUN_ANNOTATION
 from lacs.api.labels import MAX_RUNTIME_ANNOTATION, declares_length
 from lacs.api.run_limits import limit_while_held
-from lacs.model.manifest import Manifest, annotation, controlling_owner, cron_job_of, is_finished, is_released
+from lacs.model.manifest import WORKFLOW, Manifest, annotation, controlling_owner, cron_job_of, is_finished, is_released
 from lacs.workloads.waited_for import why_not_held
 
 _INSTANTIATE_ANNOTATION = "cronjob.kubernetes.io/instantiate"
@@ -17,7 +17,9 @@ def has_other_owner(run: Manifest) -> bool:
 
 
 def is_manual(run: Manifest) -> bool:
-    """From `kubectl create job --from`."""
+    """From `kubectl create job --from` or `argo submit --from`. A CronWorkflow gives its own runs whole names."""
+    if run.get("kind") == WORKFLOW.name:
+        return bool(cron_job_of(run) and run["metadata"].get("generateName"))
     return annotation(run, _INSTANTIATE_ANNOTATION) == "manual"
 
 

@@ -38,7 +38,9 @@ def label_warnings(manifest: Manifest) -> list[str]:
     """For a workload, or for a CronJob and its `jobTemplate`."""
     places = manifest, dig(manifest, "spec", "jobTemplate") or {}
     warnings = [warning for place in places for warning in _warnings(place)]
-    ordered = cron_job_of(manifest) or (manifest.get("kind") == CRON_JOB.name and is_labelled(manifest))
+    ordered = dig(cron_job_of(manifest), "kind") == CRON_JOB.name or (
+        manifest.get("kind") == CRON_JOB.name and is_labelled(manifest)
+    )
     if not ordered and any(annotation(place, AFTER_ANNOTATION) for place in places):
         needs = f"a CronJob with the label {' or '.join(OPT_IN_LABELS)}. A max-delay of 0s leaves its start as it is"
         warnings.append(f"The annotation {AFTER_ANNOTATION} is ignored. It needs {needs}.")

@@ -50,8 +50,8 @@ class EarlierRun(NamedTuple):
 
     @classmethod
     def of(cls, job: Manifest) -> Self | None:
-        """None unless a schedule made it."""
-        if not (owner := cron_job_of(job)) or is_manual(job):
+        """None unless a CronJob's schedule made it."""
+        if not (owner := cron_job_of(job)) or owner["kind"] != CRON_JOB.name or is_manual(job):
             return None
         ending, scheduled = ending_from_conditions(job, success="Complete"), scheduled_time(job)
         ended = ending and (ending.at or scheduled)

@@ -19,7 +19,8 @@ from lacs.model.workload import Original
 from lacs.workloads import held
 from lacs.workloads.contract import Patch, Place, Target, Workload
 from lacs.workloads.job_template import job_from_template, template_replicas
-from lacs.workloads.registry import adapter_for
+from lacs.workloads.registry import adapter_for, labelled_adapter_for
+from lacs.workloads.start_only import StartOnly
 
 
 class Leave(Enum):
@@ -209,10 +210,12 @@ class LabelledWorkload(ExistingWorkload):
 
     @property
     def adapter(self) -> Workload:
-        return held.Held(adapter_for(self.ref.kind), self.keeps_size)
+        return held.Held(labelled_adapter_for(self.ref.kind), self.keeps_size)
 
     @property
     def keeps_size(self) -> bool:
+        if isinstance(labelled_adapter_for(self.ref.kind), StartOnly):
+            return True
         spec = self.job["spec"]
         stretches = spec.get("maxReplicas") or spec.get("minReplicas") or spec.get("allowedReplicas")
         return spec.get("interruptible") == Interruptible.NEVER and not stretches

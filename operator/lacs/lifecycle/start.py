@@ -18,7 +18,6 @@ from lacs.model.manifest import Manifest, Ref, cron_job_of, target_of, worker_gr
 from lacs.model.times import format_time
 from lacs.workloads import held
 from lacs.workloads.contract import TAKEN_OVER, Patch, Target
-from lacs.workloads.registry import adapter_for
 
 TRIES = 6
 
@@ -31,7 +30,7 @@ async def read_target(kube: Kube, job: Manifest) -> Target | None:
         return None
     if manifest is None:
         return None
-    place = adapter_for(ref.kind).companion(manifest)
+    place = ownership_of(job).adapter.companion(manifest)
     try:
         companion = await kube.get(*place) if place else None
     except UnknownKind:
@@ -47,7 +46,9 @@ async def start_by_hand(kube: Kube, job: Job) -> str:
     if job.deleting:
         raise LacsError("Deleted", f"{ref} was deleted. It is made again only if its CronJob was replaced.")
     if job.status.reason == "Suspended":
-        raise LacsError("Suspended", f"Someone else has suspended {ref}. Set its spec.suspend to false.")
+        raise LacsError(
+            "Suspended", f"Someone else has suspended {ref}. Resume it, as by setting spec.suspend to false."
+        )
     # A run that cannot be interrupted needs no more than its start, and so keeps the saving of its wait so far.
     if only_starts and job.status.phase == "Running":
         return "already running"

@@ -220,7 +220,7 @@ class Watchdog:
         if not (cron_job := await read_cron_job(self._kube, run)):
             return run, cron_job_of(run) is not None  # It is about to be deleted with its CronJob, or orphaned.
         namespace = run["metadata"]["namespace"]
-        if namespace not in self._unfinished and not allows_overlap(cron_job):
+        if namespace not in self._unfinished and run["kind"] == BATCH_JOB.name and not allows_overlap(cron_job):
             found = defaultdict(list)
             async for job in self._kube.each(BATCH_JOB, namespace):
                 if (owner := cron_job_of(job)) and not held.has_ended(job):

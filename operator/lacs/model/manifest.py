@@ -60,6 +60,13 @@ NAMESPACE = Kind("v1", "Namespace")
 LEASE = Kind("coordination.k8s.io/v1", "Lease")
 WEBHOOK_CONFIGURATION = Kind("admissionregistration.k8s.io/v1", "MutatingWebhookConfiguration")
 WORKFLOW = Kind("argoproj.io/v1alpha1", "Workflow")
+CRON_WORKFLOW = Kind(WORKFLOW.api_version, "CronWorkflow")
+SPARK_APPLICATION = Kind("sparkoperator.k8s.io/v1beta2", "SparkApplication")
+SCHEDULED_SPARK_APPLICATION = Kind(SPARK_APPLICATION.api_version, "ScheduledSparkApplication")
+PIPELINE_RUN = Kind("tekton.dev/v1", "PipelineRun")
+RAY_JOB = Kind("ray.io/v1", "RayJob")
+RUN_KINDS = {CRON_JOB: BATCH_JOB, CRON_WORKFLOW: WORKFLOW, SCHEDULED_SPARK_APPLICATION: SPARK_APPLICATION}
+"""Each kind of schedule that can be labelled, and what it creates. The code calls any of them a run's `cron_job`."""
 
 
 def dig(manifest: Any, *path: str) -> Any:
@@ -103,9 +110,16 @@ def controlling_owner(manifest: Manifest) -> Manifest | None:
 
 
 def cron_job_of(run: Manifest) -> Manifest | None:
-    """Its ownerReference to a CronJob."""
+    """Its ownerReference to its schedule. Spark's is not marked as the controller."""
     owner = controlling_owner(run)
-    return owner if owner and (owner.get("apiVersion"), owner.get("kind")) == CRON_JOB else None
+    if owner is None and run.get("kind") == SPARK_APPLICATION.name:
+        owner = next(iter(dig(run, "metadata", "ownerReferences") or ()), None)
+    return owner if owner and RUN_KINDS.get(kind_of(owner)) == kind_of(run) else None
+
+
+def kind_of(manifest: Manifest) -> Kind:
+    """Of an object, or of an ownerReference."""
+    return Kind(str(manifest.get("apiVersion")), str(manifest.get("kind")))
 
 
 def workflow_spec(workflow: Manifest) -> Manifest:

@@ -60,7 +60,7 @@ def _no_length(job: Evidence) -> ReasonMessage | None:
     if any(spec.declared_length_only and not spec.length_known for spec in job.specs):
         return ReasonMessage(
             "Replace",
-            "Unsafe to delay: concurrencyPolicy Replace would delete a run that overran. "
+            "Unsafe to delay: its concurrencyPolicy would lose a run if one overran. "
             f"lacs holds it only once you annotate it with {MAX_RUNTIME_ANNOTATION}.",
         )
     runs = zip(job.specs, job.baseline_grams, strict=True)

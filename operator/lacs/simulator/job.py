@@ -180,7 +180,7 @@ def _caveats(job: SimulatedJob, start: Instant) -> Iterator[str]:
             )
         return
     target, adapter = Target(source.job), adapter_for(BATCH_JOB)
-    if mode is Interruptible.NEVER:
+    if mode is Interruptible.NEVER and source.job["kind"] == BATCH_JOB.name:
         field = f"interruptible: Anytime in {SPEC_ANNOTATION}" if source.is_labelled else "spec.interruptible: Anytime"
         yield f"It is never interrupted: only its start is chosen. If it checkpoints, set {field}."
     elif workload.items and spec.progress in (ProgressSource.AUTO, ProgressSource.COMPLETIONS):

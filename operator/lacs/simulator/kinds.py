@@ -11,6 +11,7 @@ from typing import Self
 from lacs.accounting.power import Draw
 from lacs.api import labels
 from lacs.api.cron_job import CronJobSpec
+from lacs.api.cron_kinds import as_cron_job
 from lacs.api.cron_times import next_run, schedule_of
 from lacs.api.files import ONE_OBJECT
 from lacs.api.job import read_job
@@ -22,7 +23,18 @@ from lacs.engine.order import Order
 from lacs.model.clock import Timeline
 from lacs.model.errors import LacsError
 from lacs.model.job import JobSpec
-from lacs.model.manifest import BATCH_JOB, CRON_JOB, NAMESPACE, SCALED_CRON_JOB, SCALED_JOB, Manifest, cron_job_of, dig
+from lacs.model.manifest import (
+    BATCH_JOB,
+    CRON_JOB,
+    NAMESPACE,
+    RUN_KINDS,
+    SCALED_CRON_JOB,
+    SCALED_JOB,
+    Manifest,
+    cron_job_of,
+    dig,
+    kind_of,
+)
 from lacs.model.text import printable
 from lacs.model.times import Instant
 from lacs.model.workload import WorkloadState
@@ -31,10 +43,10 @@ from lacs.simulator.manifests import Loaded, Skipped, check_workload, is_batch_j
 from lacs.workloads.contract import Target
 from lacs.workloads.field_types import check_types
 from lacs.workloads.fields import count, section
-from lacs.workloads.held import pods_at_once
+from lacs.workloads.held import merged, pods_at_once
 from lacs.workloads.job_template import job_from_template, template_replicas
 from lacs.workloads.power import pod_draw
-from lacs.workloads.registry import adapter_for
+from lacs.workloads.registry import labelled_adapter_for
 
 MOST_JOBS = 200
 _WANTED = "a CarbonScaledJob, a CarbonScaledCronJob, or a Job or CronJob with the label lacs.dev/deadline"
@@ -78,7 +90,7 @@ class JobSource:
 
     @property
     def is_labelled(self) -> bool:
-        return self.kind in (BATCH_JOB.name, CRON_JOB.name)
+        return self.kind not in (SCALED_JOB.name, SCALED_CRON_JOB.name)
 
     @property
     def next_after(self) -> Callable[[Instant], Instant] | None:
@@ -89,7 +101,10 @@ class JobSource:
 
     @property
     def pod(self) -> Manifest:
-        return section(self.job, "spec", "template", "spec")
+        if not self.job or kind_of(self.job) == BATCH_JOB:
+            return section(self.job, "spec", "template", "spec")
+        pods = labelled_adapter_for(kind_of(self.job)).pods(Target(merged({"metadata": {"name": ""}}, self.job)))
+        return (pods and pods.spec) or {}
 
     @cached_property
     def draw(self) -> Draw:
@@ -105,7 +120,7 @@ class JobSource:
         if not self.job:
             return WorkloadState(1, resumes=True)
         limit = count(self.job, "spec", "activeDeadlineSeconds") if self.is_labelled else None
-        return replace(adapter_for(BATCH_JOB).read(Target(self.job)), run_limit_seconds=limit or None)
+        return replace(labelled_adapter_for(kind_of(self.job)).read(Target(self.job)), run_limit_seconds=limit or None)
 
     def asked_at(self, created: Instant, past_lengths_seconds: tuple[float, ...] = ()) -> JobSpec:
         """As the operator reads a run that is created then, before any length or size is filled in."""
@@ -147,7 +162,8 @@ def links_of(sources: Sequence[JobSource]) -> list[Link | None]:
 
 def batch_job_of(manifest: Manifest) -> tuple[Manifest, Manifest | None]:
     """For a Job or a CronJob: the Job of one run, and the CronJob if it is one."""
-    return (labels.job_of(manifest), manifest) if manifest["kind"] == CRON_JOB.name else (manifest, None)
+    manifest = as_cron_job(manifest)
+    return (labels.job_of(manifest), manifest) if kind_of(manifest) in RUN_KINDS else (manifest, None)
 
 
 def namespace_settings(loaded: Iterable[Loaded]) -> dict[str, NamespaceSettings]:
@@ -192,7 +208,7 @@ def load_jobs(paths: Sequence[Path]) -> tuple[list[JobSource], list[str]]:
 def _job(manifest: Manifest) -> JobSource | None:
     if is_batch_job(manifest):
         check_types(manifest)
-        if not labels.is_labelled(manifest):
+        if not labels.is_labelled(as_cron_job(manifest)):
             return None
         check_workload(manifest)
         return None if cron_job_of(manifest) else JobSource.of_job(*batch_job_of(manifest))

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from lacs.api.files import MANY_OBJECTS, Limits, load_objects
 from lacs.api.job_spec import MAX_REPLICAS
 from lacs.model.errors import LacsError
-from lacs.model.manifest import BATCH_JOB, CRON_JOB, Manifest, dig
+from lacs.model.manifest import BATCH_JOB, CRON_JOB, PIPELINE_RUN, RAY_JOB, RUN_KINDS, Manifest, dig, kind_of
 from lacs.model.text import counted, printable
 from lacs.workloads.field_types import check_types
 from lacs.workloads.fields import entries
@@ -81,8 +81,8 @@ def load_manifests(
 
 
 def is_batch_job(manifest: Manifest) -> bool:
-    """A Job or a CronJob."""
-    return manifest.get("kind") in (BATCH_JOB.name, CRON_JOB.name) and manifest.get("apiVersion") == "batch/v1"
+    """A Job or a CronJob, or what stands for one in Argo, Spark, Tekton or KubeRay."""
+    return kind_of(manifest) in (*RUN_KINDS, *RUN_KINDS.values(), PIPELINE_RUN, RAY_JOB)
 
 
 def check_workload(manifest: Manifest) -> None:
@@ -94,6 +94,8 @@ def check_workload(manifest: Manifest) -> None:
         raise LacsError("InvalidFile", "it has no metadata.name.")
     if not all(dig(owner, "name") for owner in entries(manifest, "metadata", "ownerReferences")):
         raise LacsError("InvalidFile", "metadata.ownerReferences must be a list of named owners.")
+    if kind_of(manifest).group != BATCH_JOB.group:
+        return
     if not isinstance(dig(template, "spec", "template"), dict):
         raise LacsError("InvalidFile", "it has no pod template. If it is a patch, give the output of kustomize build.")
     if prefix and (manifest["spec"].get("concurrencyPolicy") or "Allow") not in ("Allow", "Forbid", "Replace"):

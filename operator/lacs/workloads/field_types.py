@@ -1,4 +1,4 @@
-"""Finds a value of the wrong type in a Job or a CronJob, by the schema that comes with Kubernetes' client."""
+"""Finds a value of the wrong type in a Job, a CronJob or another kind's metadata, by Kubernetes' own schema."""
 
 import re
 from collections.abc import Iterator
@@ -24,7 +24,9 @@ _PLAIN = {
 
 def check_types(manifest: Manifest) -> None:
     """Raises LacsError naming the first such field. The API server would refuse the whole object for it."""
-    for problem in _problems(manifest, f"V1{manifest['kind']}", ""):
+    built_in = manifest["apiVersion"] == "batch/v1"
+    whole = manifest if built_in else {"metadata": manifest.get("metadata")}
+    for problem in _problems(whole, f"V1{manifest['kind']}" if built_in else "V1Job", ""):
         raise LacsError("InvalidFile", problem)
 
 

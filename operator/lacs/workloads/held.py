@@ -2,15 +2,30 @@
 
 from dataclasses import dataclass, replace
 
-from lacs.model.manifest import BATCH_JOB, GROUP, WORKFLOW, Kind, Manifest, Ref, annotation, dig
+from lacs.model.manifest import (
+    BATCH_JOB,
+    GROUP,
+    PIPELINE_RUN,
+    RAY_JOB,
+    SPARK_APPLICATION,
+    WORKFLOW,
+    Kind,
+    Manifest,
+    Ref,
+    annotation,
+    dig,
+    kind_of,
+)
 from lacs.model.reasons import Reason, ReasonMessage
+from lacs.model.times import Instant
 from lacs.model.workload import Limits, Original, WorkloadState
 from lacs.workloads.contract import Patch, Place, Pods, Target, Workload
-from lacs.workloads.fields import count, nested
+from lacs.workloads.fields import count, instant, nested
 from lacs.workloads.jobset import JOB_SET
 from lacs.workloads.kueue import is_queued as is_queued
 from lacs.workloads.kueue import kueue_refusal
-from lacs.workloads.registry import adapter_for
+from lacs.workloads.registry import labelled_adapter_for
+from lacs.workloads.start_only import StartOnly
 from lacs.workloads.suspendable import Suspendable
 
 START_BY_ANNOTATION = f"{GROUP}/start-by"
@@ -29,11 +44,15 @@ LABELLED_KINDS = (
     Kind("kubeflow.org/v1", "PyTorchJob"),
     Kind("kubeflow.org/v2beta1", "MPIJob"),
     WORKFLOW,
+    PIPELINE_RUN,
+    SPARK_APPLICATION,
+    RAY_JOB,
 )
 
 
 def is_suspended(run: Manifest) -> bool:
-    return dig(run, *_flag(run)) is True
+    flag, suspended, _ = _switch(run)
+    return bool(dig(run, *flag) == suspended)
 
 
 def has_no_pods(run: Manifest) -> bool:
@@ -55,6 +74,16 @@ def has_ended(run: Manifest) -> bool:
     return _adapter(run).read(Target(run)).ending is not None
 
 
+def span(run: Manifest) -> tuple[Instant, Instant] | None:
+    """When it began and ended by its own status, if it has succeeded."""
+    times = (instant(run, "status", key) for key in ("startTime", "startedAt", "lastSubmissionAttemptTime"))
+    if not (began := next(filter(None, times), None)):
+        return None
+    ending = _adapter(run).read(Target(run)).ending
+    ended = instant(run, "status", "completionTime") or (ending and ending.at)
+    return (began, ended) if ended and (ending is None or ending.succeeded) else None
+
+
 def is_held(run: Manifest) -> bool:
     """Not if a person has resumed it, or if Kueue has admitted it in spite of our gate."""
     return is_marked(run) and is_suspended(run) and (GATE in _gates(run) or not is_queued(run))
@@ -71,7 +100,8 @@ def hold(run: Manifest, since: str, start_by: str) -> Manifest:
     marks = {HELD_SINCE_ANNOTATION: since, START_BY_ANNOTATION: start_by}
     if is_queued(run):
         return {"metadata": {"annotations": marks | with_gate(run)}}
-    return {"metadata": {"annotations": marks}} | nested(_flag(run), True)
+    flag, suspended, _ = _switch(run)
+    return {"metadata": {"annotations": marks}} | nested(flag, suspended)
 
 
 def with_gate(run: Manifest) -> dict[str, str]:
@@ -89,9 +119,10 @@ def start(run: Manifest) -> Patch | None:
     if not is_marked(run):
         return None
     marks = {HELD_SINCE_ANNOTATION: None, START_BY_ANNOTATION: None, STARTED_ANNOTATION: run["metadata"]["uid"]}
-    body, adapter = {"metadata": {"annotations": marks | without_gate(run)}}, _adapter(run)
+    body = {"metadata": {"annotations": marks | without_gate(run)}}
     if is_suspended(run) and not is_queued(run):
-        body |= nested(_flag(run), adapter.resumed if isinstance(adapter, Suspendable) else False)
+        flag, _, resumed = _switch(run)
+        body |= nested(flag, resumed)
     return Patch(Place(Ref.of(run)), body)
 
 
@@ -125,7 +156,8 @@ class Held:
         return self.inner.companion(manifest)
 
     def refusal(self, target: Target) -> ReasonMessage | None:
-        return None if kueue_refusal(target.manifest) else self.inner.refusal(target)
+        only_waits = kueue_refusal(target.manifest) or isinstance(self.inner, StartOnly)
+        return None if only_waits else self.inner.refusal(target)
 
     def read(self, target: Target) -> WorkloadState:
         run, held = target.manifest, is_held(target.manifest)
@@ -180,9 +212,11 @@ def _gates(run: Manifest) -> list[str]:
 
 
 def _adapter(run: Manifest) -> Workload:
-    return adapter_for(Kind(run["apiVersion"], run["kind"]))
+    return labelled_adapter_for(kind_of(run))
 
 
-def _flag(run: Manifest) -> tuple[str, ...]:
-    adapter = _adapter(run)
-    return adapter.flag if isinstance(adapter, Suspendable) else ("spec", "suspend")
+def _switch(run: Manifest) -> tuple[tuple[str, ...], bool | str, bool | None]:
+    """The field that holds it, and its values for waiting and for running."""
+    if isinstance(adapter := _adapter(run), Suspendable):
+        return adapter.flag, adapter.suspended, adapter.resumed
+    return ("spec", "suspend"), True, False

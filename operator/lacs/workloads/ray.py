@@ -1,6 +1,6 @@
 """KubeRay's RayCluster and RayJob, sized through one worker group.
 
-Neither is ever suspended, which would delete the head and with it the job's state.
+Neither is suspended once it runs, which would delete the head and with it the job's state.
 """
 
 from dataclasses import replace
@@ -11,6 +11,7 @@ from lacs.model.workload import Ending, Limits, Original, WorkloadState
 from lacs.workloads.contract import Patch, Place, Pods, Target
 from lacs.workloads.fields import count, entries, instant, progress_annotation, section, text, time_limit
 from lacs.workloads.kueue import kueue_refusal
+from lacs.workloads.start_only import StartOnly
 
 
 class RayCluster:
@@ -137,6 +138,28 @@ class RayJob(RayCluster):
 
     def _cluster_spec(self, target: Target) -> Manifest:
         return super()._cluster_spec(target) or section(target.manifest, "spec", "rayClusterSpec")
+
+
+class LabelledRayJob(StartOnly):
+    """While it is suspended it has no cluster, and `activeDeadlineSeconds` counts afresh from its start."""
+
+    def pods(self, target: Target) -> Pods | None:
+        """Each is taken to draw as much as a pod of its largest group."""
+        cluster, name = (
+            section(target.manifest, "spec", "rayClusterSpec"),
+            text(target.manifest, "status", "rayClusterName"),
+        )
+        group = max(entries(cluster, "workerGroupSpecs"), key=_size, default=section(cluster, "headGroupSpec"))
+        # The pods of a cluster that it only borrows are not its own.
+        labels = {"ray.io/cluster": name} if name and cluster else {}
+        return Pods(labels, spec=section(group, "template", "spec") or None)
+
+    def _size(self, target: Target) -> int:
+        groups = entries(target.manifest, "spec", "rayClusterSpec", "workerGroupSpecs")
+        return 1 + sum(_size(group) * (count(group, "numOfHosts") or 1) for group in groups)
+
+    def _ending(self, manifest: Manifest) -> Ending | None:
+        return _ending(section(manifest, "status"))
 
 
 def _size(group: Manifest) -> int:

@@ -1,25 +1,33 @@
-"""The SparkApplication, which is always refused."""
+"""The SparkApplication. Its operator honours `suspend` from 2.4, and starts a run over on any other change."""
 
-from typing import NoReturn
+import re
 
-from lacs.model.errors import LacsError
-from lacs.model.manifest import Manifest, Ref
-from lacs.model.reasons import ReasonMessage
-from lacs.workloads.contract import Place, Target
+from lacs.model.manifest import Manifest
+from lacs.model.workload import Ending
+from lacs.workloads.contract import Pods, Target
+from lacs.workloads.fields import count, instant, section, text
+from lacs.workloads.start_only import StartOnly
 
 
-class SparkApplication:
-    def companion(self, manifest: Manifest) -> Place | None:
-        return None
+class SparkApplication(StartOnly):
+    def pods(self, target: Target) -> Pods | None:
+        """The driver is taken to draw as much as an executor."""
+        executor = section(target.manifest, "spec", "executor")
+        memory = re.fullmatch(r"([0-9]+)([kmgt])?b?", text(executor, "memory").lower() or "1g")
+        requests = {
+            "cpu": text(executor, "coreRequest") or count(executor, "cores", default=1),
+            "memory": f"{memory[1]}{(memory[2] or 'm').upper()}i" if memory else 0,
+            text(executor, "gpu", "name") or "nvidia.com/gpu": count(executor, "gpu", "quantity"),
+        }
+        labels = {"sparkoperator.k8s.io/app-name": target.manifest["metadata"]["name"]}
+        return Pods(labels, spec={"containers": [{"resources": {"requests": requests}}]})
 
-    def refusal(self, target: Target) -> ReasonMessage:
-        return ReasonMessage(
-            "RestartsOnChange",
-            f"{Ref.of(target.manifest)} would start over each time that it was resized or suspended. "
-            "Leave it unsteered, or run its work as a Job.",
-        )
+    def _size(self, target: Target) -> int:
+        return 1 + count(target.manifest, "spec", "executor", "instances", default=1)
 
-    def _refuse(self, target: Target, *args: object, **kwargs: object) -> NoReturn:
-        raise LacsError(*self.refusal(target))
-
-    read = pods = original = resize = restore = _refuse
+    def _ending(self, manifest: Manifest) -> Ending | None:
+        outcome = section(manifest, "status", "applicationState")
+        if (state := text(outcome, "state")) not in ("COMPLETED", "FAILED"):
+            return None
+        ended = instant(manifest, "status", "terminationTime")
+        return Ending(state == "COMPLETED", ended, text(outcome, "errorMessage"))

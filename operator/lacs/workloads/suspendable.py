@@ -13,13 +13,19 @@ from lacs.workloads.kueue import kueue_refusal
 from lacs.workloads.managers import managers_of
 
 PAUSED_ANNOTATION = f"{GROUP}/paused"
-_TIMES_TO_LIVE = (("ttlSecondsAfterFinished",), ("runPolicy", "ttlSecondsAfterFinished"), ("ttlStrategy",))
+_TIMES_TO_LIVE = (
+    ("ttlSecondsAfterFinished",),
+    ("runPolicy", "ttlSecondsAfterFinished"),
+    ("ttlStrategy",),
+    ("timeToLiveSeconds",),
+)
 
 
 class Suspendable(ABC):
     """Runs at the one size in its spec, or not at all."""
 
     flag: tuple[str, ...] = ("spec", "suspend")
+    suspended: bool | str = True
     resumed: bool | None = False
     """The flag's value while it runs. None removes the field."""
 
@@ -73,7 +79,7 @@ class Suspendable(ABC):
         return managers == {FIELD_MANAGER} or (marked and managers == set(managers_of(manifest, mark)))
 
     def _is_suspended(self, manifest: Manifest) -> bool:
-        return dig(manifest, *self.flag) is True
+        return bool(dig(manifest, *self.flag) == self.suspended)
 
     def _limits(self, target: Target) -> Limits:
         size = self._size(target)

@@ -1,8 +1,19 @@
-"""Runs that must not be held, since another system waits for them or would be held up by them."""
+"""Runs that must not be held, since another system waits for them, would be held up by them or would fail them."""
 
-from lacs.model.manifest import GROUP, WORKFLOW, Manifest, annotation, cron_job_of, workflow_spec
+from lacs.model.manifest import (
+    GROUP,
+    PIPELINE_RUN,
+    RAY_JOB,
+    WORKFLOW,
+    Manifest,
+    annotation,
+    cron_job_of,
+    dig,
+    workflow_spec,
+)
 from lacs.model.reasons import ReasonMessage
 from lacs.workloads.fields import entries, section, text
+from lacs.workloads.tekton import PipelineRun
 
 HOLD_ANNOTATION = f"{GROUP}/hold"
 
@@ -26,12 +37,22 @@ _DEPLOY_TOOLS = {
 
 def why_not_held(run: Manifest) -> ReasonMessage | None:
     """A CronJob's runs carry its template's labels, but nothing waits for them. The message follows "as"."""
+    if run["kind"] == WORKFLOW.name and any(section(workflow_spec(run), "synchronization").values()):
+        return ReasonMessage("HoldsLock", "it would keep the lock in spec.synchronization from other Workflows")
+    if run["kind"] == PIPELINE_RUN.name and text(run, *PipelineRun.flag) not in ("", PipelineRun.suspended):
+        return ReasonMessage("CannotSuspend", "its spec.status already cancels or stops it")
+    if run["kind"] == RAY_JOB.name:
+        if dig(run, "spec", "shutdownAfterJobFinishes") is not True or section(run, "spec", "clusterSelector"):
+            needs = "shutdownAfterJobFinishes: true and no clusterSelector"
+            return ReasonMessage("CannotSuspend", f"KubeRay fails a suspended RayJob unless it has {needs}")
+        if text(run, "spec", "submissionMode") == "InteractiveMode":
+            return ReasonMessage("Orchestrated", "its client waits for its cluster, in InteractiveMode")
     if cron_job_of(run):
         return None
     if hook := next((tool for key, tool in _HOOKS.items() if annotation(run, key)), None):
         return ReasonMessage("DeployHook", f"it is {hook} hook, and a deploy waits for it")
-    if run["kind"] == WORKFLOW.name and any(section(workflow_spec(run), "synchronization").values()):
-        return ReasonMessage("HoldsLock", "it would keep the lock in spec.synchronization from other Workflows")
+    if "spark_kubernetes_operator" in section(run, "spec", "driver", "labels"):
+        return ReasonMessage("Orchestrated", "Airflow made it, and fails a task whose driver does not start")
     if "kubernetes_pod_operator" in section(run, "spec", "template", "metadata", "labels"):
         return ReasonMessage("Orchestrated", "Airflow made it, and fails a task whose Job has no pod")
     labels = section(run, "metadata", "labels")

@@ -123,7 +123,9 @@ class Observer:
         # Another job may have restored its size a moment ago, and a wrong original size would be kept for good.
         fresh = ownership.has_original and job.status.original_replicas is None and not job.dry_run
         # A deletion records the run for good, and may be heard of before the end of the workload that caused it.
-        target = await self.targets.find(job.ref, ownership.ref, group, uid, fresh=fresh or job.deleting)
+        target = await self.targets.find(
+            job.ref, ownership.ref, ownership.adapter, group, uid, fresh=fresh or job.deleting
+        )
         if target and uid in (None, target.manifest["metadata"]["uid"]):
             return target
         final = self.targets.final_state(ownership.ref)

@@ -57,7 +57,7 @@ class Chains:
         """`spec` with its chain, if the run is in one."""
         namespace, owner = run["metadata"]["namespace"], cron_job_of(run)
         order = self._cron_jobs.order(namespace)
-        if not owner or owner["name"] not in order or is_manual(run):
+        if not owner or run["kind"] != BATCH_JOB.name or owner["name"] not in order or is_manual(run):
             return spec
 
         def next_time(name: str, after: Instant) -> Instant:

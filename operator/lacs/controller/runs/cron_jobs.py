@@ -1,22 +1,33 @@
-"""The CronJobs. Every replica watches them, since the webhook answers from memory."""
+"""The CronJobs, and the other kinds of schedule. Every replica watches them, since the webhook answers from memory."""
 
 from collections.abc import Callable
+from functools import partial
 
+from lacs.api.cron_kinds import as_cron_job
 from lacs.api.labels import comes_after, is_labelled, settings_of
+from lacs.controller.runs.kinds import Kinds
 from lacs.controller.watch.group import InformerGroup
 from lacs.engine.order import Order
 from lacs.kube.client import Kube
 from lacs.kube.informer import Change
 from lacs.kube.packing import identity, pack, unpack
+from lacs.kube.supervisor import Supervisor
 from lacs.lifecycle.label_warnings import label_warnings
-from lacs.model.manifest import CRON_JOB, Manifest, Ref, cron_job_of, dig
+from lacs.model.manifest import CRON_JOB, RUN_KINDS, Kind, Manifest, Ref, cron_job_of, dig, kind_of
 
 _NO_ORDER = Order({})
 
 
 class CronJobs:
-    def __init__(self, kube: Kube, namespaces: tuple[str, ...]) -> None:
-        self.watch = InformerGroup(kube, CRON_JOB, namespaces, self._on_event, _trim)
+    def __init__(self, kube: Kube, namespaces: tuple[str, ...], kinds: Kinds) -> None:
+        self.kinds, self.watch = kinds, InformerGroup(kube, CRON_JOB, namespaces, self._on_event, _trim)
+        self._others = {
+            kind: InformerGroup(kube, kind, namespaces, partial(self._on_other, kind), _trim)
+            for kind in RUN_KINDS.keys() - {CRON_JOB}
+        }
+        self._other_hashes: dict[str, int] = {}
+        self.labelled_kinds: set[Kind] = set()
+        """The other kinds of schedule of which a labelled one has been seen."""
         self.on_change: Callable[[str], None] = lambda uid: None
         """Called with the uid of one whose spec, last time or labels of ours have changed."""
         self.on_neighbour_change: Callable[[str, str], None] = lambda namespace, name: None
@@ -30,9 +41,14 @@ class CronJobs:
         """Called when one that lacs does not steer comes, changes or goes."""
         self._known: dict[tuple[str, str], Manifest] = {}
 
-    def is_current(self, namespace: str) -> bool:
-        """So that a CronJob which is missing here has really gone."""
-        informer = self.watch.informers.get(namespace) or self.watch.informers[""]
+    def start(self, watches: Supervisor) -> None:
+        self.watch.start(watches)
+        self.kinds.follow(lambda kind: kind in self._others and self._others[kind].start(watches))
+
+    def is_current(self, run: Manifest) -> bool:
+        """So that its CronJob, if that is missing here, has really gone."""
+        informers = self._others.get(kind_of(cron_job_of(run) or {}), self.watch).informers
+        informer = informers.get(run["metadata"]["namespace"]) or informers[""]
         return informer.synced.is_set() and informer.error is None
 
     def owner_of(self, run: Manifest) -> Manifest | None:
@@ -44,8 +60,9 @@ class CronJobs:
         return cron_job if (cron_job := self.owner_of(run)) and is_labelled(cron_job) else None
 
     def get(self, namespace: str, name: str, uid: str | None = None) -> Manifest | None:
-        entry = self.watch.get(namespace, name)
-        return unpack(entry["packed"]) if entry and uid in (None, entry["metadata"]["uid"]) else None
+        """Without `uid`, only a CronJob proper."""
+        entries = (group.get(namespace, name) for group in (self.watch, *(self._others.values() if uid else ())))
+        return next((unpack(it["packed"]) for it in entries if it and uid in (None, it["metadata"]["uid"])), None)
 
     def order(self, namespace: str) -> Order:
         if namespace not in self._orders and self._after.get(namespace):
@@ -63,6 +80,18 @@ class CronJobs:
 
     def with_warnings(self) -> list[Ref]:
         return [Ref(CRON_JOB, *key) for key, entry in self._known.items() if entry["warnings"]]
+
+    def _on_other(self, kind: Kind, change: Change, entry: Manifest) -> None:
+        metadata, new = entry["metadata"], hash((entry["packed"], entry["warnings"]))
+        old, gone = self._other_hashes.pop(metadata["uid"], None), change in (Change.DELETED, Change.VANISHED)
+        if not gone:
+            self._other_hashes[metadata["uid"]] = new
+        if entry["labelled"]:
+            self.labelled_kinds.add(kind)
+        if gone or new != old:
+            self.on_change(metadata["uid"])
+            if entry["warnings"]:
+                self.on_warning(Ref(kind, metadata["namespace"], metadata["name"]))
 
     def _on_event(self, change: Change, entry: Manifest) -> None:
         key = entry["metadata"]["namespace"], entry["metadata"]["name"]
@@ -83,9 +112,15 @@ class CronJobs:
 
 
 def _trim(cron_job: Manifest) -> Manifest:
+    cron_job = as_cron_job(cron_job)
     metadata = {key: cron_job["metadata"][key] for key in ("namespace", "name", "uid", "creationTimestamp")}
     metadata |= settings_of(cron_job)
-    kept = {"apiVersion": CRON_JOB.api_version, "kind": CRON_JOB.name, "metadata": metadata, "spec": cron_job["spec"]}
+    kept = {
+        "apiVersion": cron_job["apiVersion"],
+        "kind": cron_job["kind"],
+        "metadata": metadata,
+        "spec": cron_job["spec"],
+    }
     kept["status"] = {"lastScheduleTime": dig(cron_job, "status", "lastScheduleTime")}
     warnings = tuple(label_warnings(cron_job))
     facts = {"warnings": warnings, "after": comes_after(cron_job), "labelled": is_labelled(kept)}

@@ -16,7 +16,7 @@ from lacs.model.times import Instant, parse_time
 from lacs.workloads import held
 from lacs.workloads.contract import Patch
 
-_SIZE_FIELDS = ("maxReplicas", "minReplicas", "allowedReplicas", "override")
+_SIZE_FIELDS = (*labels.SIZE_FIELDS, "override")
 
 
 class Snapshot(NamedTuple):

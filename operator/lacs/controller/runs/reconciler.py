@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable
 
+from lacs.api.cron_kinds import as_cron_job
 from lacs.api.labels import INVALID_LABEL, is_labelled
 from lacs.controller.context import Context, write_through_cache
 from lacs.controller.runs.chains import Chains
@@ -76,7 +77,7 @@ class RunReconciler:
     async def warn(self, ref: Ref) -> None:
         """Of a CronJob's misspelt keys. A GitOps tool does not show the webhook's warnings."""
         cron_job = await self._context.kube.get(ref)
-        for warning in label_warnings(cron_job) if cron_job else ():
+        for warning in label_warnings(as_cron_job(cron_job)) if cron_job else ():
             await self._context.events.emit(cron_job or {}, INVALID_LABEL, warning, warning=True)
 
     def waits_for(self, run: Manifest) -> ReasonMessage | None:
@@ -88,7 +89,7 @@ class RunReconciler:
         if not held.is_held(run) or not cron_job_of(run):
             return None
         if not (cron_job := self._cron_jobs.owner_of(run)):
-            return CRON_JOB_GONE if self._cron_jobs.is_current(run["metadata"]["namespace"]) else None
+            return CRON_JOB_GONE if self._cron_jobs.is_current(run) else None
         others = () if allows_overlap(cron_job) else map(self._targets.cached, self._runs.unfinished(cron_job))
         return next_step(run, cron_job, filter(None, others), time.time())
 

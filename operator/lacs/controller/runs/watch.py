@@ -1,6 +1,5 @@
 """Finds labelled runs: queues each when it changes in a way that matters, and measures Jobs that lacs did not time."""
 
-import asyncio
 from collections import defaultdict
 from collections.abc import Callable
 from functools import partial
@@ -22,12 +21,28 @@ from lacs.lifecycle.hold_rules import has_other_owner, why_it_runs_now
 from lacs.lifecycle.order import EarlierRun
 from lacs.model.errors import LacsError
 from lacs.model.lengths import Length
-from lacs.model.manifest import BATCH_JOB, POD, Kind, Manifest, Ref, annotation, cron_job_of, dig
-from lacs.model.times import merged, parse_time
+from lacs.model.manifest import (
+    BATCH_JOB,
+    CRON_WORKFLOW,
+    POD,
+    RUN_KINDS,
+    SCHEDULED_SPARK_APPLICATION,
+    Kind,
+    Manifest,
+    Ref,
+    annotation,
+    cron_job_of,
+    dig,
+)
+from lacs.model.times import merged
 from lacs.workloads import held
 from lacs.workloads.pod_facts import pod_facts
 
-DISCOVERY_SECONDS = 15.0
+_SCHEDULE_LABELS = {
+    CRON_WORKFLOW: "workflows.argoproj.io/cron-workflow",
+    SCHEDULED_SPARK_APPLICATION: "sparkoperator.k8s.io/scheduled-app-name",
+}
+"""On each run of a schedule. One that the webhook did not hold may carry no label of ours."""
 _JOB_UID = "batch.kubernetes.io/controller-uid"
 _USUAL_WAIT_SECONDS = 1.0
 """Timestamps are whole seconds, so a pod that was scheduled at once may seem to have waited this long."""
@@ -56,6 +71,7 @@ class RunWatch:
     ) -> None:
         self._context, self._cron_jobs, self._histories, self._enqueue = context, cron_jobs, histories, enqueue
         self._runs: dict[Ref, _Run] = {}
+        self._watched: set[tuple[Kind, str]] = set()
         self._by_cron_job: dict[str, set[Ref]] = defaultdict(set)
         self._awaiting: dict[tuple[str, str], set[Ref]] = defaultdict(set)
         self._failures: dict[tuple[str, str], EarlierRun] = {}
@@ -71,6 +87,8 @@ class RunWatch:
         self._cron_jobs.on_warning, self._cron_jobs.on_neighbour_change = self._enqueue, self._wake_related
         for ref in self._cron_jobs.with_warnings():
             self._enqueue(ref)
+        self._cron_jobs.kinds.follow(self._on_kind)
+        self._watch_scheduled_runs()
         await settled(targets.share(BATCH_JOB, self))
 
     def held(self) -> list[Ref]:
@@ -110,21 +128,21 @@ class RunWatch:
             work = max(run.length.work_seconds - waited * run.pods, 1.0)
             self._histories.note(ref.namespace, series, run.length._replace(work_seconds=work), corrected=True)
 
-    async def watch_other_kinds(self) -> None:
-        """By label, and each from when its CRD is installed."""
-        context, missing = self._context, [kind for kind in held.LABELLED_KINDS if kind != BATCH_JOB]
-        while missing:
-            for kind in tuple(missing):
-                try:
-                    await context.kube.resource(kind)
-                except LacsError:
-                    continue
-                missing.remove(kind)
-                for label in OPT_IN_LABELS:
-                    on_event = partial(self.on_event, kind)
-                    group = InformerGroup(context.kube, kind, context.options.namespaces, on_event, self._trim, label)
-                    group.start(context.watches)
-            await asyncio.sleep(DISCOVERY_SECONDS)
+    def _on_kind(self, kind: Kind) -> None:
+        for label in OPT_IN_LABELS if kind in held.LABELLED_KINDS else ():
+            self._watch_by_label(kind, label)
+
+    def _watch_scheduled_runs(self) -> None:
+        """Only once such a schedule is labelled, since Workflows can be large and many."""
+        for kind in self._cron_jobs.labelled_kinds:
+            self._watch_by_label(RUN_KINDS[kind], _SCHEDULE_LABELS[kind])
+
+    def _watch_by_label(self, kind: Kind, label: str) -> None:
+        if (kind, label) not in self._watched:
+            self._watched.add((kind, label))
+            context, on_event = self._context, partial(self.on_event, kind)
+            group = InformerGroup(context.kube, kind, context.options.namespaces, on_event, self._trim, label)
+            group.start(context.watches)
 
     def note(self, manifest: Manifest) -> tuple[_Run | None, bool]:
         owner, labelled = cron_job_of(manifest), is_labelled(manifest) or held.is_marked(manifest)
@@ -202,7 +220,7 @@ class RunWatch:
             self._note_length(ref, series, run.length)
 
     def _note_length(self, ref: Ref, series: str, length: Length) -> None:
-        if self._histories.note(ref.namespace, series, length):
+        if self._histories.note(ref.namespace, series, length) and ref.kind == BATCH_JOB:
             self._unchecked[ref] = series
             self._enqueue(ref)
 
@@ -226,6 +244,7 @@ class RunWatch:
             self._enqueue(ref)
 
     def _on_cron_job(self, uid: str) -> None:
+        self._watch_scheduled_runs()
         for ref in self._by_cron_job.get(uid, ()):
             self._consider(ref, self._runs[ref])
 
@@ -235,9 +254,9 @@ class RunWatch:
 
     def _length(self, job: Manifest) -> Length | None:
         """From a Job's own status, which cannot tell a pause from work. So not for one that lacs has steered."""
-        started, ended = dig(job, "status", "startTime"), dig(job, "status", "completionTime")
         steered = annotation(job, held.STARTED_ANNOTATION) or self._context.cache.is_target(Ref.of(job))
-        if job["kind"] != BATCH_JOB.name or not (started and ended) or steered:
+        if steered or not (job["kind"] == BATCH_JOB.name or cron_job_of(job)) or not (span := held.span(job)):
             return None
-        seconds = max(parse_time(ended) - parse_time(started), 1.0) * self._context.clock.timeline.speed
-        return Length(self._context.clock.parse(ended), job["metadata"]["uid"], seconds * held.pods_at_once(job))
+        (started, ended), timeline = span, self._context.clock.timeline
+        seconds = max(ended - started, 1.0) * timeline.speed
+        return Length(timeline.at(ended), job["metadata"]["uid"], seconds * held.pods_at_once(job))

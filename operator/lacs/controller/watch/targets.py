@@ -14,7 +14,7 @@ from lacs.kube.informer import Change, Informer, is_newer
 from lacs.kube.packing import identity, pack, unpack
 from lacs.model.errors import LacsError
 from lacs.model.manifest import Kind, Manifest, Ref
-from lacs.workloads.contract import Place, Target
+from lacs.workloads.contract import Place, Target, Workload
 from lacs.workloads.held import is_marked
 from lacs.workloads.registry import adapter_for, has_adapter
 
@@ -64,14 +64,14 @@ class Targets:
         return unpack(entry["packed"]) if entry and "packed" in entry else None
 
     async def find(
-        self, job: Ref, ref: Ref, worker_group: str | None, uid: str | None, *, fresh: bool
+        self, job: Ref, ref: Ref, adapter: Workload, worker_group: str | None, uid: str | None, *, fresh: bool
     ) -> Target | None:
         """The API server is asked for a `fresh` copy, and where `uid` is known and the cache does not show it."""
         await self._check_kind(ref)
         manifest = await self._get(job, ref, uid, fresh)
         if manifest is None:
             return None
-        place = adapter_for(ref.kind).companion(manifest)
+        place = adapter.companion(manifest)
         return Target(manifest, await self._companion(job, place, fresh) if place else None, worker_group)
 
     def final_state(self, ref: Ref) -> Manifest | None:

@@ -1,6 +1,6 @@
 """The MutatingWebhookConfiguration. The chart ships these webhooks, and `lacs run` outside a cluster registers them."""
 
-from lacs.model.manifest import CRON_JOB, GROUP, WEBHOOK_CONFIGURATION, Kind, Manifest
+from lacs.model.manifest import GROUP, RUN_KINDS, WEBHOOK_CONFIGURATION, Kind, Manifest
 from lacs.workloads.held import GATE, GATES_ANNOTATION, LABELLED_KINDS
 
 PATH = "/hold"
@@ -9,19 +9,20 @@ TIMEOUT_SECONDS = 2
 
 def webhooks() -> list[Manifest]:
     """Without `clientConfig`, and without the condition that picks the namespaces."""
-    owned = (
-        "object.metadata.?ownerReferences.orValue([]).exists(o, o.kind == 'CronJob' && o.?controller.orValue(false))"
-    )
+    owned = f"object.metadata.?ownerReferences.orValue([]).exists(o, o.kind in {[kind.name for kind in RUN_KINDS]})"
     resumed = (
         f"object.metadata.?annotations[?'{GATES_ANNOTATION}'].orValue('').contains('{GATE}')"
         " && !object.spec.?suspend.orValue(false) && !object.spec.?runPolicy.?suspend.orValue(false)"
     )
-    ours, template = _has_our_key("object.metadata"), _has_our_key("object.spec.?jobTemplate.?metadata")
+    ours = _has_our_key("object.metadata")
+    template = " || ".join(
+        _has_our_key(f"object.spec.?{path}") for path in ("jobTemplate.?metadata", "workflowMetadata")
+    )
     hold = _webhook("hold", [_rule(kind, "CREATE") for kind in LABELLED_KINDS], f"{ours} || {owned}")
     return [
         hold | {"reinvocationPolicy": "IfNeeded"},
         _webhook("resume", [_rule(kind, "UPDATE") for kind in LABELLED_KINDS], resumed),
-        _webhook("warn", [_rule(CRON_JOB, "CREATE", "UPDATE")], f"{ours} || {template}"),
+        _webhook("warn", [_rule(kind, "CREATE", "UPDATE") for kind in RUN_KINDS], f"{ours} || {template}"),
     ]
 
 

@@ -9,13 +9,14 @@ import jsonpatch
 
 from lacs.api import labels
 from lacs.api.cron_job_run import CronJobRun
+from lacs.api.cron_kinds import as_cron_job
 from lacs.api.job import read_job
 from lacs.lifecycle.hold_rules import has_other_owner, is_manual, why_it_runs_now
 from lacs.lifecycle.label_warnings import label_warnings
 from lacs.model.clock import Timeline
 from lacs.model.errors import LacsError
 from lacs.model.job import DEFAULT_MARGIN_SHARE
-from lacs.model.manifest import CRON_JOB, Kind, Manifest, Ref, annotation
+from lacs.model.manifest import CRON_JOB, RUN_KINDS, Kind, Manifest, Ref, annotation, cron_job_of, kind_of
 from lacs.model.times import MINUTE, Instant, format_time
 from lacs.workloads import held
 
@@ -33,13 +34,15 @@ class Memory(NamedTuple):
     """Whether runs in this namespace are steered."""
     dry_run: bool = False
     timeline: Timeline = Timeline()
+    allows: Callable[[Kind, str], bool] = lambda kind, namespace: True
+    """Whether we have the rights that starting a run takes, over this kind of run or of schedule."""
 
 
 def review(body: Manifest, memory: Memory, now: Instant) -> Manifest:
     request, warnings = body["request"], []
     response = {"uid": request["uid"], "allowed": True}
     try:
-        workload = request["object"]
+        workload = as_cron_job(request["object"])
         workload["metadata"].setdefault("namespace", request["namespace"])
         if memory.watches(request["namespace"]):
             warnings += label_warnings(workload)
@@ -58,7 +61,7 @@ def review(body: Manifest, memory: Memory, now: Instant) -> Manifest:
 
 def _change(workload: Manifest, operation: str | None, memory: Memory, now: Instant) -> Manifest | None:
     """A merge patch. Raises LacsError for what its owner must be told: a value that cannot be read, or why it runs."""
-    if Kind(workload["apiVersion"], workload["kind"]) == CRON_JOB:
+    if kind_of(workload) in RUN_KINDS:
         if labels.is_labelled(workload):
             labels.spec_for(labels.job_of(workload), 1, workload)
         return None
@@ -78,10 +81,15 @@ def _change(workload: Manifest, operation: str | None, memory: Memory, now: Inst
     spec = read_job(labels.scaled_job_for(run, held.pods_at_once(run), now, cron_job), now)
     if memory.dry_run or spec.dry_run or _is_never_held(run, memory):
         return None
+    for kind in map(kind_of, filter(None, (run, cron_job_of(run)))):
+        if not memory.allows(kind, run["metadata"]["namespace"]):
+            raise LacsError(
+                "NotHeld", f"It runs at once, as lacs has no rights over {kind.name}s, or has yet to find their CRD."
+            )
     # Cautious, since only the leader knows the length. It moves this as soon as it has decided.
     wait = min(MINUTE, DEFAULT_MARGIN_SHARE * (min(spec.deadline, spec.start_by or spec.deadline) - now))
     marks = held.hold(run, format_time(now, exact=True), format_time(now + max(wait, 0.0)))
-    if cron_job:
+    if cron_job and kind_of(cron_job) == CRON_JOB:
         marks["metadata"]["annotations"] |= CronJobRun.new(run, cron_job, memory.timeline.wall(now)).annotations()
     return held.merged({"metadata": labels.settings_of(run)}, marks)
 

@@ -44,6 +44,7 @@ class Webhook:
             lambda namespace: namespace not in excluded and (not watched or namespace in watched),
             options.dry_run,
             clock.timeline,
+            cron_jobs.kinds.allows,
         )
         name, own = options.webhook_configuration, None
         if name is None:
@@ -66,6 +67,7 @@ class Webhook:
             self._standby_tasks = self._standby.watch.start(watches)
             await settled(self._standby.watch.informers.values(), unless=lambda: self._standby is None)
         await settled(informers)
+        await self._cron_jobs.kinds.checked.wait()
         await self.registration.check(time.time())
         self.ready = True
         await self.registration.keep()

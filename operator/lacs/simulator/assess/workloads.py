@@ -9,18 +9,19 @@ from lacs.api import labels
 from lacs.api.namespace_settings import NO_SETTINGS
 from lacs.engine.lengths import FEWEST
 from lacs.engine.long_runs import KEPT
+from lacs.lifecycle.hold_rules import why_it_runs_now
 from lacs.model.errors import LacsError
 from lacs.model.lengths import PastRuns
 from lacs.model.manifest import (
-    BATCH_JOB,
-    CRON_JOB,
     NAMESPACE,
     NODE,
+    RUN_KINDS,
     SIGNAL,
     Manifest,
     controlling_owner,
     cron_job_of,
     dig,
+    kind_of,
 )
 from lacs.model.reasons import ReasonMessage
 from lacs.model.text import counted, printable
@@ -30,8 +31,7 @@ from lacs.simulator.assess.series import Arrival, Found, JobSeries
 from lacs.simulator.kinds import JobSource, batch_job_of, links_of, namespace_settings
 from lacs.simulator.manifests import Loaded, Skipped, check_workload, is_batch_job, name_of
 from lacs.simulator.schedules import ASSUMED_SECONDS, Sample, assumed_seconds, sample_schedule
-from lacs.workloads.fields import ending_from_conditions, instant
-from lacs.workloads.held import is_marked, is_suspended
+from lacs.workloads.held import is_marked, is_suspended, span
 from lacs.workloads.kueue import kueue_refusal
 from lacs.workloads.power import left_out, unknown_devices
 from lacs.workloads.waited_for import why_not_held
@@ -73,9 +73,9 @@ def from_manifests(loaded: Iterable[Loaded], assumed: Assumptions, skipped: Skip
         try:
             check_workload(manifest)
             namespace = manifest["metadata"].get("namespace", "")
-            if kind == BATCH_JOB.name and (owner := cron_job_of(manifest)):
-                retained[CRON_JOB.name, namespace, owner["name"]].append(Loaded(source, manifest))
-            elif kind == BATCH_JOB.name and controlling_owner(manifest):
+            if owner := cron_job_of(manifest):
+                retained[owner["kind"], namespace, owner["name"]].append(Loaded(source, manifest))
+            elif kind_of(manifest) not in RUN_KINDS and controlling_owner(manifest):
                 raise LacsError("Owned", "another controller owns it, so lacs never holds it.")
             elif (key := (str(kind), namespace, name_of(manifest))) in workloads:
                 raise LacsError("Repeated", f"it is in {workloads[key].source} too, and counts once.")
@@ -86,7 +86,7 @@ def from_manifests(loaded: Iterable[Loaded], assumed: Assumptions, skipped: Skip
     series: list[JobSeries] = []
     runs = 0
     for key, (source, manifest) in workloads.items():
-        jobs = [job for _, job in retained.pop(key, ())] if key[0] == CRON_JOB.name else [manifest]
+        jobs = [job for _, job in retained.pop(key, ())] if kind_of(manifest) in RUN_KINDS else [manifest]
         try:
             found = _series(manifest, jobs, assumed, runs)
             found = replace(found, settings=namespaces.get(key[1], NO_SETTINGS))
@@ -187,18 +187,14 @@ def _past_runs(cron_job: Manifest, past: PastRuns) -> Iterable[tuple[Instant, In
 
 def _lengths(jobs: list[Manifest], past: Iterable[tuple[Instant, Instant]]) -> list[float]:
     """Of those that succeeded, oldest first."""
-    spans = []
-    for job in jobs:
-        ending, began = ending_from_conditions(job, success="Complete"), instant(job, "status", "startTime")
-        if began and (ended := instant(job, "status", "completionTime")) and (ending is None or ending.succeeded):
-            spans.append((began, ended))
+    spans = list(filter(None, map(span, jobs)))
     spans += set(past).difference(spans)
-    lengths = (ended - began for began, ended in sorted(spans, key=lambda span: span[::-1]))
+    lengths = (ended - began for began, ended in sorted(spans, key=lambda times: times[::-1]))
     return [max(seconds, 1.0) for seconds in lengths if 0 <= seconds <= _LONGEST_SECONDS][-KEPT:]
 
 
 def _obstacle(workload: Manifest, job: Manifest) -> ReasonMessage | None:
-    if workload["kind"] == CRON_JOB.name and dig(workload, "spec", "suspend") is True:
+    if kind_of(workload) in RUN_KINDS and dig(workload, "spec", "suspend") is True:
         return ReasonMessage("Suspended", "It is suspended, so it makes no runs.")
     if workload["metadata"].get("namespace") == "kube-system":
         return ReasonMessage("SystemNamespace", "lacs never holds a job in kube-system.")
@@ -206,6 +202,8 @@ def _obstacle(workload: Manifest, job: Manifest) -> ReasonMessage | None:
         return ReasonMessage("CreatedSuspended", "Its Job is created suspended, and lacs leaves such a Job alone.")
     if why := why_not_held(job):
         return ReasonMessage(why.reason, f"lacs does not hold it, as {why.message}.")
+    if limited := why_it_runs_now(job):
+        return ReasonMessage("CannotSuspend", f"lacs does not hold it, as {limited}.")
     return None
 
 
@@ -221,5 +219,5 @@ def _notes(series: list[JobSeries]) -> Iterator[str]:
     for devices in sorted({each.unknown_devices for each in series} - {()}):
         titles = [each.title for each in series if each.unknown_devices == devices]
         yield printable(f"{titles[0]}{f' and {len(titles) - 1} more' if titles[1:] else ''}: {left_out(devices)}")
-    if jobs := sum(each.kind == BATCH_JOB.name for each in series):
+    if jobs := sum(not each.cron_job for each in series):
         yield f"With no schedule, {counted(jobs, 'Job')} counted as one run a week, at varying hours."
