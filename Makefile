@@ -3,9 +3,10 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 DOCKER ?= docker
 IMAGE ?= lacs-operator:0.2.0
+AIRFLOW_VENV ?= $(VENV)/airflow
 KIND_CONFIG := $(abspath $(VENV))/kind.kubeconfig
 
-.PHONY: demo sandbox install test lint generate pins bench chaos soak image e2e kind
+.PHONY: demo sandbox install test lint generate pins bench chaos soak image e2e kind airflow
 
 demo: $(VENV)/.sandbox
 	$(BIN)/lacs demo $(if $(TRACE),--trace "$(TRACE)") $(if $(START),--start "$(START)")
@@ -46,6 +47,13 @@ image:
 # With LACS_E2E_IMAGE set, it installs that image into the cluster in KUBECONFIG. Otherwise it starts a kubelet.
 e2e: $(VENV)/.dev
 	$(if $(LACS_E2E_IMAGE),,$(BIN)/python -m tests.e2e.local) $(BIN)/pytest tests/e2e/test_install.py -x -v $(ARGS)
+
+airflow: $(VENV)/.dev $(AIRFLOW_VENV)/bin/airflow
+	AIRFLOW=$(abspath $(AIRFLOW_VENV))/bin/airflow $(BIN)/pytest tests/e2e/test_airflow.py -v $(ARGS)
+
+$(AIRFLOW_VENV)/bin/airflow:
+	$(PYTHON) -m venv $(AIRFLOW_VENV)
+	$(AIRFLOW_VENV)/bin/pip install --quiet --disable-pip-version-check apache-airflow==3.3.2
 
 # Not yet run: no machine of ours has a container engine.
 kind: $(VENV)/.dev image

@@ -11,6 +11,7 @@ from lacs.algorithm.ratios import Prices, alpha
 from lacs.api.crds import definitions
 from lacs.ledger.report.formats import JOB_COLUMNS
 from lacs.metrics import names
+from lacs.wait import may_start
 from tests.support.chart import CHART, alerts
 from tools.reference import commands
 
@@ -62,8 +63,8 @@ def _flags():
 
 
 def _functions():
-    """Those that docs/algorithm.md shows."""
-    for member in (Lacs.of, Lacs.step, Profile.quadratic, Prices, alpha):
+    """Those that the manual shows."""
+    for member in (Lacs.of, Lacs.step, Profile.quadratic, Prices, alpha, may_start):
         path = f"function {member.__module__}.{member.__qualname__}"
         yield path
         for number, parameter in enumerate(inspect.signature(member).parameters, 1):

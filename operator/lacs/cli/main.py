@@ -23,6 +23,7 @@ COMMANDS = (
     "extend",
     "pause",
     "resume",
+    "wait",
     "report",
     "release",
     "watchdog",

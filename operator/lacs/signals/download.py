@@ -4,7 +4,7 @@ import asyncio
 import os
 import re
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import Any, TypeVar
 
@@ -14,7 +14,7 @@ from lacs.api.signal import SignalSpec
 from lacs.kube.backoff import backoff_seconds
 from lacs.kube.client import Kube
 from lacs.model.errors import LacsError
-from lacs.model.manifest import Manifest, Ref
+from lacs.model.manifest import Manifest, Ref, dig
 from lacs.model.series import Series
 from lacs.model.times import DAY, MINUTE, format_duration, format_time
 from lacs.providers.history import History
@@ -49,7 +49,7 @@ async def download(
     now = time.time()
     start = now - days * DAY
     make_http = partial(_PatientHttp, tell, lambda: source.quiet_seconds)
-    source: Source = make_source(spec, _UsersObjects(namespace, kubeconfig, context), make_http, now)
+    source: Source = make_source(spec, UsersObjects(namespace, kubeconfig, context), make_http, now)
     readings: list[Reading] = []
     try:
         async for page in source.past(start, now):
@@ -95,12 +95,14 @@ class _PatientHttp(Http):
         return await super()._fetch(path, query, headers, parse)
 
 
-class _UsersObjects(Objects):
-    """Secrets from the environment, and whatever is not there from the user's cluster."""
+class UsersObjects(Objects):
+    """Secrets from the environment, then the objects `given`, and whatever is in neither from the user's cluster."""
 
-    def __init__(self, namespace: str | None, kubeconfig: str | None, context: str | None) -> None:
+    def __init__(
+        self, namespace: str | None, kubeconfig: str | None, context: str | None, given: Sequence[Manifest] = ()
+    ) -> None:
         super().__init__(self._from_cluster, namespace or "")
-        self._cluster = kubeconfig, context
+        self._cluster, self._given = (kubeconfig, context), given
 
     async def secret(self, name: str, key: str) -> str:
         variable = "LACS_SECRET_" + re.sub("[^A-Z0-9]", "_", key.upper())
@@ -114,6 +116,9 @@ class _UsersObjects(Objects):
             ) from None
 
     async def _from_cluster(self, ref: Ref) -> Manifest | None:
+        for each in self._given:
+            if (each.get("kind"), dig(each, "metadata", "name")) == (ref.kind.name, ref.name):
+                return each
         kube = await Kube.connect(*self._cluster)
         try:
             return await kube.get(ref._replace(namespace=ref.namespace or kube.namespace))
