@@ -1,8 +1,10 @@
 """`lacs assess` on files of Argo, Spark, Tekton and KubeRay."""
 
+import pytest
 import yaml
 
 from lacs.model.times import DAY, HOUR
+from lacs.simulator.assess.annotations import with_order
 from lacs.simulator.assess.workloads import Assumptions, from_manifests
 from lacs.simulator.manifests import Loaded, Skipped
 from tests.support.grids import hourly, solar, write_csv
@@ -17,19 +19,26 @@ def found(*manifests):
     return {each.name: each for each in series.series}, " ".join(skipped.jobs)
 
 
-def test_every_kind_saves(lacs, tmp_path):
-    manifests = [
-        kinds.cron_workflow("argo", schedules=NIGHTLY),
-        kinds.scheduled_spark_application("spark", schedule=NIGHTLY[0]),
-        kinds.pipeline_run("tekton"),
-        kinds.ray_job("ray", shutdownAfterJobFinishes=True),
-    ]
-    (tmp_path / "all.yaml").write_text(yaml.safe_dump_all(manifests))
+@pytest.mark.parametrize(
+    ("manifest", "advice"),
+    [
+        (kinds.cron_workflow(schedules=NIGHTLY), "kubectl label cronworkflow work"),
+        (kinds.scheduled_spark_application(schedule=NIGHTLY[0]), "kubectl label scheduledsparkapplication work"),
+        (kinds.pipeline_run(), "work: label lacs.dev/deadline"),
+        (kinds.ray_job(shutdownAfterJobFinishes=True), "work: label lacs.dev/deadline"),
+    ],
+    ids=lambda value: value["kind"] if isinstance(value, dict) else "",
+)
+def test_every_kind_is_worth_a_label_on_a_solar_grid(lacs, tmp_path, manifest, advice):
+    (tmp_path / "work.yaml").write_text(yaml.safe_dump(manifest))
     write_csv(tmp_path / "grid.csv", hourly(solar(days=24)).series)
-    out = lacs("assess", "-f", tmp_path / "all.yaml", "--trace", tmp_path / "grid.csv").out
-    for name in ("argo", "spark", "tekton", "ray"):
-        (row,) = (line.split() for line in out.splitlines() if line.startswith(f"{name} "))
-        assert float(next(cell for cell in row if cell.endswith("%"))[:-1]) > 0
+    assert advice in lacs("assess", "-f", tmp_path / "work.yaml", "--trace", tmp_path / "grid.csv").out
+
+
+def test_one_that_another_seems_to_follow_is_not_moved_since_their_order_cannot_be_kept():
+    series, _ = found(*(kinds.cron_workflow(name, schedules=[f"0 {at} * * *"]) for at, name in ((1, "a"), (2, "b"))))
+    first, second = with_order(list(series.values()), 0).series
+    assert (first.obstacle.reason, second.obstacle, second.advised) == ("NoOrder", None, {})
 
 
 def test_a_cron_workflow_is_due_at_each_of_its_schedules_once():

@@ -145,7 +145,7 @@ def links_of(sources: Sequence[JobSource]) -> list[Link | None]:
     def key(source: JobSource, name: str) -> str:
         return f"{dig(source.cron_job, 'metadata', 'namespace') or 'default'}/{name}"
 
-    scheduled = [each.cron_job and not dig(each.cron_job, "spec", "suspend") for each in sources]
+    scheduled = [each.kind == CRON_JOB.name and not dig(each.cron_job, "spec", "suspend") for each in sources]
     names = [key(each, name_of(each.cron_job or {})) if ok else "" for each, ok in zip(sources, scheduled, strict=True)]
     known = set(names)
     after = {

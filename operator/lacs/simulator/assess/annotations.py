@@ -14,6 +14,7 @@ from lacs.api.not_during import split_periods
 from lacs.api.schedule import Schedule
 from lacs.engine.order import MOST_LATER_RUNS
 from lacs.model.manifest import AFTER_ANNOTATION, CRON_JOB, NOT_DURING_ANNOTATION, TIME_ZONE_ANNOTATION, annotation, dig
+from lacs.model.reasons import ReasonMessage
 from lacs.model.text import printable
 from lacs.model.times import DAY, HOUR, Instant
 from lacs.simulator.assess.series import Found, JobSeries
@@ -62,7 +63,11 @@ def with_order(series: Sequence[JobSeries], since: Instant) -> Found:
             )
             continue
         for place, earlier in _follows(_from_longest_pause(sorted(steps), cycles[key]), series):
-            if not labels.names_after(series[place].job):
+            for first in [it for it in earlier if {series[it].kind, series[place].kind} != {CRON_JOB.name}]:
+                why = f"{printable(series[place].name)} may come after it, and lacs keeps order only among CronJobs."
+                found[first] = replace(found[first], obstacle=found[first].obstacle or ReasonMessage("NoOrder", why))
+                earlier.remove(first)
+            if earlier and not labels.names_after(series[place].job):
                 names = ",".join(series[each].name for each in earlier[-labels.MOST_EARLIER :])
                 found[place] = _annotated(series[place], {AFTER_ANNOTATION: names})
     return Found(found, notes)
@@ -70,7 +75,7 @@ def with_order(series: Sequence[JobSeries], since: Instant) -> Found:
 
 def _times(series: JobSeries, schedule: Schedule, since: Instant) -> list[Instant]:
     """From a local midnight. Empty for a job that has no place in a chain, or whose owner has labelled it."""
-    if series.kind != CRON_JOB.name or schedule.line.every_seconds or series.labelled or not series.arrivals[0].weight:
+    if schedule.line.every_seconds or series.labelled or not series.arrivals[0].weight:
         return []
     midnight = datetime.fromtimestamp(since, schedule.zone).replace(hour=0, minute=0, second=0).timestamp()
     times = list(islice(takewhile((midnight + 366 * DAY).__gt__, schedule.times_after(midnight - 1)), _RUNS_COMPARED))
