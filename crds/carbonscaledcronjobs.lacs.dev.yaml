@@ -458,15 +458,15 @@ spec:
                         exclusiveMinimum: true
                         maximum: 1000000
                         type: number
-                        description: The draw of one replica. The default is an estimate from the pod's CPU, memory and GPU
-                          requests.
+                        description: The draw of one replica. The default is an estimate from the pod's requests, its GPU's
+                          model and its CPU time.
                         minimum: 0
                       pue:
-                        default: 1
-                        description: The data centre's power usage effectiveness, which multiplies energy and emissions.
                         maximum: 10
                         minimum: 1
                         type: number
+                        description: The data centre's power usage effectiveness, which multiplies energy and emissions. Left
+                          out, or 1, it is the CarbonSignal's `pue`.
                       priority:
                         default: 0
                         description: Where the jobs under a ResourceQuota or a CarbonPool cannot all meet their deadlines,

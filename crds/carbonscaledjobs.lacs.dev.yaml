@@ -44,6 +44,10 @@ spec:
     - name: Saved-g
       type: number
       jsonPath: .status.savedGrams
+    - name: Nodes-on-g
+      type: number
+      jsonPath: .status.savedGramsNodesOn
+      priority: 1
     - name: Reason
       type: string
       jsonPath: .status.reason
@@ -394,14 +398,15 @@ spec:
                 exclusiveMinimum: true
                 maximum: 1000000
                 type: number
-                description: The draw of one replica. The default is an estimate from the pod's CPU, memory and GPU requests.
+                description: The draw of one replica. The default is an estimate from the pod's requests, its GPU's model
+                  and its CPU time.
                 minimum: 0
               pue:
-                default: 1
-                description: The data centre's power usage effectiveness, which multiplies energy and emissions.
                 maximum: 10
                 minimum: 1
                 type: number
+                description: The data centre's power usage effectiveness, which multiplies energy and emissions. Left out,
+                  or 1, it is the CarbonSignal's `pue`.
               priority:
                 default: 0
                 description: Where the jobs under a ResourceQuota or a CarbonPool cannot all meet their deadlines, the lower
@@ -643,7 +648,8 @@ spec:
                 description: Whether it succeeded by the deadline. Absent where the outcome is unknown.
               energyKWh:
                 type: number
-                description: Energy of every replica that ran, ready or not, times `pue`.
+                description: Energy of every replica that ran, ready or not, times `pue`. While it runs, the sums are written
+                  at least every 30 seconds or, above 60 jobs, every half a second for each job.
               powerSource:
                 enum:
                 - Declared

@@ -931,6 +931,12 @@ spec:
                 - fieldPath: .currency
                   message: must be EUR with energyCharts, as prices are never converted
                   rule: '!has(self.energyCharts) || self.currency == ''EUR'''
+              pue:
+                maximum: 10
+                minimum: 1
+                type: number
+                description: The site's power usage effectiveness, which multiplies the energy, emissions and cost of its
+                  jobs. A job's own `pue` wins, unless that is 1.
               bounds:
                 description: Pins the lowest and highest intensity to expect. By default each job forecasts its own.
                 properties:

@@ -15,6 +15,7 @@ FOLDER = "charts/lacs-operator/files/dashboards"
 _SOURCE = models.DataSourceRef(type_val="prometheus", uid="${datasource}")
 _GRAMS = "massg"
 _INTENSITY = "suffix: g/kWh"
+_NODES_ON = "What is saved if the nodes stay on whatever lacs does, so that only power above idle moves."
 _FLEET = 'namespace=~"$namespace"'
 _JOB = 'namespace="$namespace", name="$name"'
 
@@ -29,8 +30,8 @@ def _fleet() -> dashboard.Dashboard:
     def grams(counter: str, total: str = "sum", over: str = "$__range", dry_run: str = "false") -> str:
         return f'{total}(increase(lacs_{counter}_grams_total{{{_FLEET}, dry_run="{dry_run}"}}[{over}]))'
 
-    def saved(total: str = "sum", dry_run: str = "false") -> str:
-        return " - ".join(grams(counter, total, dry_run=dry_run) for counter in ("baseline_emissions", "emissions"))
+    def saved(total: str = "sum", dry_run: str = "false", part: str = "") -> str:
+        return " - ".join(grams(part + each, total, dry_run=dry_run) for each in ("baseline_emissions", "emissions"))
 
     def energy(total: str = "sum") -> str:
         return f'{total}(increase(lacs_energy_joules_total{{{_FLEET}, dry_run="false"}}[$__range])) / 3600000'
@@ -71,6 +72,7 @@ def _fleet() -> dashboard.Dashboard:
                 "Against the same work started at once, at full size. A loss is negative. Dry runs are left out."
             )
         )
+        .with_panel(_figure("Saved if nodes stay on", _GRAMS, saved(part="above_idle_")).description(_NODES_ON))
         .with_panel(_figure("Share saved", "percentunit", f"({saved()}) / ({grams('baseline_emissions')} > 0)"))
         .with_panel(_figure("Emitted", _GRAMS, grams("emissions")))
         .with_panel(
@@ -84,9 +86,14 @@ def _fleet() -> dashboard.Dashboard:
                 "An estimate, which is never added to the saving."
             )
         )
-        .with_panel(_figure("Energy", "kwatth", energy()).span(8))
-        .with_panel(_money("Cost", money("cost")).span(8))
-        .with_panel(_money("Money saved", f"{money('baseline_cost')} - {money('cost')}").span(8))
+        .with_panel(
+            _figure("Dry runs, if nodes stay on", _GRAMS, saved(dry_run="true", part="above_idle_")).description(
+                _NODES_ON
+            )
+        )
+        .with_panel(_figure("Energy", "kwatth", energy()))
+        .with_panel(_money("Cost", money("cost")).span(6))
+        .with_panel(_money("Money saved", f"{money('baseline_cost')} - {money('cost')}").span(6))
         .with_panel(
             _graph(
                 "Emissions an hour",
@@ -106,6 +113,7 @@ def _fleet() -> dashboard.Dashboard:
                 "By namespace",
                 {
                     "Saved": (_GRAMS, saved(by_namespace)),
+                    "If nodes stay on": (_GRAMS, saved(by_namespace, part="above_idle_")),
                     "Emitted": (_GRAMS, grams("emissions", by_namespace)),
                     "Energy": ("kwatth", energy(by_namespace)),
                     "Finished": ("none", f"round({finished(by_namespace)})"),
@@ -149,16 +157,17 @@ def _job() -> dashboard.Dashboard:
         _dashboard("lacs-job", "lacs / Job", "now-24h")
         .with_variable(_choice("namespace", "lacs_job_info"))
         .with_variable(_choice("name", 'lacs_job_info{namespace="$namespace"}'))
-        .with_panel(_word("Phase", f"max by (phase) (lacs_job_info{{{_JOB}}})", "{{phase}}"))
+        .with_panel(_word("Phase", f"max by (phase) (lacs_job_info{{{_JOB}}})", "{{phase}}").span(3))
         .with_panel(_figure("Deadline", "dateTimeAsLocal", f"1000 * {job('deadline_timestamp_seconds')}"))
         .with_panel(_figure("Work done", "s", job("work_done_seconds")).description("In time on one replica."))
-        .with_panel(_figure("Energy", "kwatth", f"{job('energy_joules_total')} / 3600000"))
-        .with_panel(_figure("Emitted", _GRAMS, emitted))
+        .with_panel(_figure("Energy", "kwatth", f"{job('energy_joules_total')} / 3600000").span(3))
+        .with_panel(_figure("Emitted", _GRAMS, emitted).span(3))
         .with_panel(
-            _figure(
-                "Saved", _GRAMS, f'({baseline} - {emitted}) and on () lacs_job_info{{{_JOB}, dry_run="false"}}'
-            ).description("Against the same work started at once, at full size. A dry run shows none.")
+            _figure("Saved", _GRAMS, f'({baseline} - {emitted}) and on () lacs_job_info{{{_JOB}, dry_run="false"}}')
+            .description("Against the same work started at once, at full size. A dry run shows none.")
+            .span(3)
         )
+        .with_panel(_figure("Saved if nodes stay on", _GRAMS, job("saved_nodes_on_grams")).description(_NODES_ON))
         .with_panel(
             _graph(
                 "Intensity and replicas",

@@ -34,7 +34,8 @@ dryRun: false
 limitToNodes: true
 # No job is decided on more often than this.
 minInterval: 1m
-# A Prometheus that holds the pods' measured power. Without it, power is declared or estimated.
+# A Prometheus with the pods' CPU time (cAdvisor) or measured power (Kepler, DCGM). Without it, power is declared,
+# or estimated from requests.
 powerPrometheusUrl: ""
 log:
   level: info

@@ -217,6 +217,17 @@ def test_a_signals_history_is_fetched_from_a_file_or_the_cluster(lacs, folder, t
     assert "'gb'" in lacs(*command, "--signal=uk").refusal
 
 
+def test_a_signals_pue_multiplies_the_grams(lacs, folder, tmp_path):
+    command = ("assess", "-f", folder(cron_job("etl", "0 20 * * *")), "--days=8", "-ojson")
+    grams = []
+    with Neso() as provider:
+        provider.grid = lambda _: 100
+        for site in ({}, {"pue": 1.5}):
+            (tmp_path / "gb.json").write_text(json.dumps(signal("gb", provider) | {"spec": provider.spec() | site}))
+            grams += [json.loads(lacs(*command, "--signal", tmp_path / "gb.json").out)["series"][0]["baselineGrams"]]
+    assert grams[1] == pytest.approx(1.5 * grams[0]) and grams[0] > 0
+
+
 def test_a_user_who_may_only_list_can_assess_the_whole_cluster(lacs, cluster, kube, namespace, grid):
     etl = kube.create(cron_job("etl", "0 2 15 3 *"))
     job = finished(etl, "etl-1", 2)

@@ -5,6 +5,7 @@ from dataclasses import replace
 import pytest
 from pytest import approx
 
+from lacs.cli.explain import explanation
 from lacs.controller.jobs.snapshot import Power
 from lacs.model.series import Series
 from lacs.model.times import HOUR
@@ -33,6 +34,35 @@ def test_each_stretch_counts_at_its_own_power(source, kwh):
     status = moved().at(6, signal=FALLING, pods=ran(5, 6, 4), power=ESTIMATED._replace(source=source)).status
     assert (status["energyKWh"], status["estimatedPowerKWh"]) == approx((6, kwh))
     assert (status["savedGrams"], status["savedGramsNodesOn"]) == approx((1200 + 600, 900 + 300))
+
+
+def test_a_change_of_power_or_pue_on_a_level_grid_saves_nothing():
+    story = Story(cmin="20h", cmax="20h").at(grid=100)
+    for hour, power in enumerate([DECLARED, Power(70, "Usage", (), 0.9), Power(9000, "Measured"), ESTIMATED]):
+        story.job["spec"]["pue"] = 1 + hour / 10
+        status = story.at(hour + 1, 100, pods=ran(hour, hour + 1, 4), power=power).status
+        assert (status["savedGrams"], status["savedGramsNodesOn"]) == approx((0, 0), abs=1e-6)
+    assert status["pue"] == approx((1000 + 77 + 10800 + 650) / 10570, rel=1e-5)
+
+
+def test_a_dry_run_estimates_with_the_mean_of_a_draw_that_varies():
+    def estimate(*watts):
+        story = Story(dryRun=True, cmin="20h", cmax="20h").at(signal=FALLING)
+        for hour, each in enumerate(watts):
+            story.at(hour + 1, signal=FALLING, pods=ran(hour, hour + 1, 2), power=Power(each, "Usage", (), 0.25))
+        story.set_status(finished_at(2)).at(2, signal=FALLING, power=Power(watts[-1], "Usage", (), 0.25))
+        status = story.at(30, signal=FALLING).at(30, signal=FALLING).status
+        return status["estimatedSavedGrams"], status["estimatedSavedGramsNodesOn"]
+
+    saved, nodes_on = estimate(500, 500)
+    assert nodes_on == approx(0.75 * saved) and saved > 0
+    assert estimate(990, 10) == approx((saved, nodes_on))
+
+
+def test_explain_shows_the_saving_both_ways():
+    lines = list(explanation(moved(pue=1.5).job))
+    assert any("and a PUE of 1.5" in line for line in lines)
+    assert any(line.startswith("Nodes on") and "1.35 kg" in line for line in lines)
 
 
 def test_a_run_that_fails_saves_nothing_either_way():

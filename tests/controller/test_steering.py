@@ -46,6 +46,9 @@ def test_a_job_waits_while_the_grid_is_dirty_and_runs_when_it_is_clean(jobs, nod
     labels = {"namespace": jobs.kube.namespace}
     wait_for(lambda: operator.metric("lacs_job_emissions_grams_total", **labels) == status["emissionsGrams"])
     assert operator.metric("lacs_emissions_grams_total", **labels) == pytest.approx(status["emissionsGrams"])
+    above_idle = operator.metric("lacs_above_idle_emissions_grams_total", **labels)
+    assert above_idle == pytest.approx(status["emissionsGrams"] * (1 - status["idleWatts"] / 3600))
+    assert operator.metric("lacs_job_saved_nodes_on_grams", **labels) == status["savedGramsNodesOn"]
     assert operator.metric("lacs_job_info", phase="Waiting", policy="DLACS", dry_run="false", **labels) == 1
     header = cluster.kubectl("get", "csj", "-n", jobs.kube.namespace).splitlines()[0].split()
     assert {"PHASE", "REPLICAS", "INTENSITY", "PROGRESS", "DEADLINE", "REASON"} <= set(header)

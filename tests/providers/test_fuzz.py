@@ -167,10 +167,13 @@ def test_a_damaged_file_gives_sound_readings_or_a_named_error(parse, body):
             assert error.reason == "InvalidReply"
 
 
-@pytest.mark.parametrize("parse", [power.parse_kepler, power.parse_dcgm])
+@pytest.mark.parametrize("parse", [power.parse_kepler, power.parse_dcgm, power.parse_cadvisor])
 def test_a_damaged_power_reply_gives_sound_watts_or_a_named_error(parse):
     labels = {"UUID": "a", "pod": "p", "namespace": "n", "pod_name": "p", "pod_namespace": "n"}
     body = result("vector", [{"metric": labels, "value": [1798102800, "250"]}])
     assert parse(body) == {("n", "p"): 250}
     for by_pod in parsed(parse, body):
-        assert all(0 < watts <= power.MAX_POD_WATTS for watts in by_pod.values())
+        assert all(
+            (0 < watts <= power.MAX_POD_WATTS) or (not watts and parse is power.parse_cadvisor)
+            for watts in by_pod.values()
+        )

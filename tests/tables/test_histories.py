@@ -171,7 +171,7 @@ def test_a_row_that_fits_no_way_is_refused_by_its_line(read):
 @pytest.mark.parametrize(
     ("tres", "same"),
     [
-        ("cpu=1,gres/gpu:a100=2", "cpu=1,gres/gpu=2"),
+        ("cpu=1,gres/gpu:v100=2", "cpu=1,gres/gpu=2"),
         ("gres/gpu:a=1,gres/gpu=2", "gres/gpu=2"),
         ("cpu=8,mem=9+", "cpu=8"),
     ],

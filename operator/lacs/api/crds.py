@@ -58,6 +58,7 @@ _RESOURCES = (
             _Column("Progress", "number", ".status.progress"),
             _Column("Deadline", "string", ".status.deadlineTime"),
             _Column("Saved-g", "number", ".status.savedGrams"),
+            _Column("Nodes-on-g", "number", ".status.savedGramsNodesOn", wide=True),
             _Column("Reason", "string", ".status.reason"),
             _AGE,
             _Column("Policy", "string", ".spec.policy", wide=True),

@@ -184,9 +184,10 @@ class JobSettings(ApiModel):
     """Where the fraction done comes from. Auto takes the first there is of Annotation (`lacs.dev/progress` on the
     workload), Completions and ReplicaTime. The length that it implies replaces `prediction`, and can raise `cmax`."""
     power_watts: Annotated[float, Field(gt=0, le=1_000_000)] | None = None
-    """The draw of one replica. The default is an estimate from the pod's CPU, memory and GPU requests."""
-    pue: Annotated[float, Field(ge=1, le=10)] = 1
-    """The data centre's power usage effectiveness, which multiplies energy and emissions."""
+    """The draw of one replica. The default is an estimate from the pod's requests, its GPU's model and its CPU time."""
+    pue: Annotated[float, Field(ge=1, le=10)] | None = None
+    """The data centre's power usage effectiveness, which multiplies energy and emissions. Left out, or 1, it is the
+    CarbonSignal's `pue`."""
     priority: Annotated[int, Field(ge=-(2**31), le=2**31 - 1)] = 0
     """Where the jobs under a ResourceQuota or a CarbonPool cannot all meet their deadlines, the lower gives way."""
     dry_run: bool = False
@@ -273,7 +274,7 @@ class JobSettings(ApiModel):
             scaling=self.scaling.resolve(),
             restart_overhead_seconds=parse_duration(self.restart_overhead),
             power_watts=self.power_watts,
-            pue=self.pue,
+            pue=self.pue or 1.0,
             policy=self.policy,
             prediction_trust=self.prediction_trust,
             forecast_trust=self.forecast_trust,

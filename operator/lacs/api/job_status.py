@@ -166,7 +166,8 @@ class JobStatus(ApiModel):
     deadline_met: bool | None = None
     """Whether it succeeded by the deadline. Absent where the outcome is unknown."""
     energy_kwh: float | None = Field(None, alias="energyKWh")
-    """Energy of every replica that ran, ready or not, times `pue`."""
+    """Energy of every replica that ran, ready or not, times `pue`. While it runs, the sums are written at least every
+    30 seconds or, above 60 jobs, every half a second for each job."""
     power_source: PowerSource | None = None
     """Where the draw of a replica came from: Measured, Declared, Usage (from its CPU time) or Estimated."""
     power_watts: float | None = None

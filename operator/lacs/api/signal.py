@@ -106,6 +106,9 @@ class SignalSpec(ApiModel):
     """The ConfigMap that Azure's kubernetes-carbon-intensity-exporter writes."""
     price: PriceSpec | None = None
     """What electricity costs. Jobs then count their cost, and with `carbonPerTonne` they follow it."""
+    pue: Annotated[float, Field(ge=1, le=10)] | None = None
+    """The site's power usage effectiveness, which multiplies the energy, emissions and cost of its jobs. A job's own
+    `pue` wins, unless that is 1."""
     bounds: SignalBounds | None = None
     """Pins the lowest and highest intensity to expect. By default each job forecasts its own."""
     refresh_interval: Annotated[Duration, at_least("1s")] | None = None

@@ -219,7 +219,9 @@ def command(
             notes.append(
                 f"Prometheus has no Job of a CronJob from the last {days} days. Is kube-state-metrics scraped?"
             )
-        assumed = Assumptions(replay_period(trace), deadline, length, False, past, not_during, time_zone, not no_chains)
+        assumed = Assumptions(
+            replay_period(trace), deadline, length, False, past, not_during, time_zone, not no_chains, trace.pue
+        )
         series, found = from_manifests(loaded, assumed, skipped)
         series, notes = in_typical_weeks(series, trace), found + notes
     if not series:

@@ -130,7 +130,7 @@ async def fetch_signal(cluster: Cluster, name: str, days: int, operator_namespac
     series = await download(spec, days, operator_namespace, lambda line: click.echo(line, err=True), *cluster)
     title = f"signal {printable(name)}"
     notes = (f"The grid is the history of {title}, from its provider.",)
-    return Trace(series, float(np.median(series.ends - series.starts)), zone=title, notes=notes)
+    return Trace(series, float(np.median(series.ends - series.starts)), zone=title, notes=notes, pue=spec.pue)
 
 
 async def _signal_in(cluster: Cluster, name: str) -> Manifest:

@@ -150,7 +150,10 @@ def _carbon(status: JobStatus) -> Iterator[tuple[str, str]]:
     if status.emissions_grams is not None:
         text = f"{format_grams(status.emissions_grams)} from {format_kwh(status.energy_kwh or 0.0)}"
         if status.power_source and status.power_watts:
-            text += f", at {status.power_watts:.0f} W a replica ({status.power_source.lower()})"
+            source = "from CPU time" if status.power_source == "Usage" else status.power_source.lower()
+            text += f", at {status.power_watts:.0f} W a replica ({source})"
+        if status.pue and status.pue > 1:
+            text += f" and a PUE of {status.pue:g}"
         if status.estimated_emissions_grams:
             text += f"; {format_grams(status.estimated_emissions_grams)} of that fell in gaps of the signal"
         yield "Emitted", text
@@ -159,6 +162,9 @@ def _carbon(status: JobStatus) -> Iterator[tuple[str, str]]:
         yield "Saved", f"{format_grams(saved)} ({saved / baseline:z.0%}), {against}"
     if status.estimated_saved_grams is not None:
         yield "Would save", f"{format_grams(status.estimated_saved_grams)}, an estimate: a dry run resizes nothing"
+    nodes_on = status.estimated_saved_grams_nodes_on if status.shadow else status.saved_grams_nodes_on
+    if nodes_on is not None:
+        yield "Nodes on", f"{format_grams(nodes_on)} of that, if the nodes stay on and only power above idle moves"
 
 
 def _next(status: JobStatus) -> Iterator[tuple[str, str]]:

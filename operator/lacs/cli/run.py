@@ -97,7 +97,7 @@ def _url(text: str) -> str:
     "--power-prometheus-url",
     metavar="URL",
     type=_url,
-    help="A Prometheus that holds Kepler or DCGM series, to account with measured power.",
+    help="A Prometheus with the pods' CPU time (cAdvisor) or measured power (Kepler, DCGM), for closer accounts.",
 )
 @click.option(
     "--report-label",

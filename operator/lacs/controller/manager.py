@@ -64,6 +64,8 @@ class Manager:
             self._power,
             self._queue.add,
         )
+        if options.limit_to_nodes and not options.namespaces:
+            self._jobs.observer.usage.power_reader.node_labels = sharing.node_labels
         runs, targets = self._run_watch, self._jobs.targets
         chains = Chains(context, cron_jobs, runs, targets, self._histories, self._namespaces)
         self._runs = RunReconciler(context, cron_jobs, runs, targets, self._namespaces, chains, self._is_uninstalling)

@@ -11,6 +11,7 @@ _CONDITIONS = ("Ready", "SignalAvailable", "DeadlineAtRisk", "ScalingLimited", "
 _PLAIN = {
     names.JOB_EMISSIONS: ("emissionsGrams",),
     names.JOB_BASELINE: ("baselineEmissionsGrams",),
+    names.JOB_NODES_ON: ("savedGramsNodesOn",),
     names.JOB_ENERGY: ("state", "accounts", "energyJoules"),
     names.JOB_DESIRED: ("desiredReplicas",),
     names.JOB_READY: ("readyReplicas",),

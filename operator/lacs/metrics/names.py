@@ -22,6 +22,7 @@ def _job(name: str, help: str, *labels: str) -> Definition:
 
 JOB_EMISSIONS = _job("lacs_job_emissions_grams_total", "Emissions of the job so far.")
 JOB_BASELINE = _job("lacs_job_baseline_emissions_grams_total", "Emissions of the same work run at once at full size.")
+JOB_NODES_ON = _job("lacs_job_saved_nodes_on_grams", "The saving so far, if the nodes stay on whatever lacs does.")
 JOB_ENERGY = _job("lacs_job_energy_joules_total", "Energy of the job so far.")
 JOB_COST = _job("lacs_job_cost", "Cost of the job's energy so far. It falls while the price is negative.", "currency")
 JOB_BASELINE_COST = _job("lacs_job_baseline_cost", "Cost of the same work run at once at full size.", "currency")
@@ -37,6 +38,7 @@ JOB_CONDITION = _job("lacs_job_condition", "1 while the condition is true, for a
 JOB_METRICS = (
     JOB_EMISSIONS,
     JOB_BASELINE,
+    JOB_NODES_ON,
     JOB_ENERGY,
     JOB_COST,
     JOB_BASELINE_COST,
@@ -67,6 +69,15 @@ EMISSIONS = Definition(
     "Emissions of all jobs. For dry runs, what they would have emitted if steered.",
 )
 BASELINE = Definition("lacs_baseline_emissions_grams_total", "counter", _TOTAL, "The baselines of all jobs.")
+ABOVE_IDLE = Definition(
+    "lacs_above_idle_emissions_grams_total", "counter", _TOTAL, "The part of the emissions that is above idle power."
+)
+BASELINE_ABOVE_IDLE = Definition(
+    "lacs_above_idle_baseline_emissions_grams_total",
+    "counter",
+    _TOTAL,
+    "The same for the baselines. The difference is the saving if the nodes stay on.",
+)
 FINISHED = Definition(
     "lacs_jobs_finished_total",
     "counter",
@@ -84,7 +95,7 @@ COST = Definition(
     "Cost of all jobs' energy. Prices go negative, so take sign=credit away from sign=charge.",
 )
 BASELINE_COST = Definition("lacs_baseline_cost_total", "counter", _MONEY, "The same for their baselines.")
-TOTAL_METRICS = (EMISSIONS, BASELINE, ENERGY, COST, BASELINE_COST, FINISHED)
+TOTAL_METRICS = (EMISSIONS, BASELINE, ABOVE_IDLE, BASELINE_ABOVE_IDLE, ENERGY, COST, BASELINE_COST, FINISHED)
 
 _POOL = ("kind", "namespace", "pool")
 POOL_METRICS = (

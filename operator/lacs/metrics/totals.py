@@ -19,6 +19,8 @@ class Amounts(NamedTuple):
     joules: float = 0.0
     cost: float = 0.0
     baseline_cost: float = 0.0
+    above_idle_grams: float = 0.0
+    baseline_above_idle_grams: float = 0.0
 
 
 @dataclass(slots=True)
@@ -51,6 +53,8 @@ class Totals:
                 self._add(names.FINISHED, (namespace, *outcome), 0)
         self._add(names.EMISSIONS, labels, more.grams)
         self._add(names.BASELINE, labels, more.baseline_grams)
+        self._add(names.ABOVE_IDLE, labels, more.above_idle_grams)
+        self._add(names.BASELINE_ABOVE_IDLE, labels, more.baseline_above_idle_grams)
         self._add(names.ENERGY, labels, more.joules)
         if currency:
             for metric, amount in ((names.COST, more.cost), (names.BASELINE_COST, more.baseline_cost)):

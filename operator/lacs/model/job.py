@@ -62,6 +62,11 @@ class Chain(NamedTuple):
     """For a dry run: when the earlier runs would have ended."""
 
 
+def pue_of(own: float | None, site: float | None) -> float:
+    """A job's own 1 counts as unset, since the CRDs of 0.1.0 and 0.2.0 wrote it into every job."""
+    return own if own and own > 1 else site or 1.0
+
+
 @dataclass(frozen=True, slots=True, kw_only=True)
 class JobSpec:
     created: Instant
@@ -103,6 +108,7 @@ class JobSpec:
     idle_share: float = 0.0
     """For a simulation, which has no pods: the part of `power_watts` that an idle node draws too."""
     pue: float = 1.0
+    """1 stands for none of its own: see `pue_of`."""
     policy: Policy = Policy.DLACS
     prediction_trust: float = 0.5
     long_job_bias: float = 0.5

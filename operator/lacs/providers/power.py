@@ -1,4 +1,4 @@
-"""What pods draw, from the Kepler and DCGM series in a Prometheus."""
+"""What pods draw, from the Kepler, DCGM and cAdvisor series in a Prometheus."""
 
 import asyncio
 import logging
@@ -7,10 +7,10 @@ from collections import defaultdict
 from collections.abc import Iterator
 from typing import TypeAlias
 
+from lacs.accounting.power import Draw
 from lacs.model.clock import Timeline
 from lacs.model.errors import LacsError
 from lacs.model.manifest import dig
-from lacs.model.times import Instant
 from lacs.providers.http import Http
 from lacs.providers.prometheus import point, results
 from lacs.providers.replies import Json
@@ -20,6 +20,7 @@ LEAST_WALL_SECONDS = 1.0
 POLLS_HELD = 4
 """A measurement outlasts this many polls that fail."""
 MAX_POD_WATTS = 200_000.0
+MAX_POD_CPUS = 2048.0
 MAX_REPLY_BYTES = 32 * 1024 * 1024
 
 Pod: TypeAlias = tuple[str, str]
@@ -34,8 +35,8 @@ def _kepler(device: str, zones: str) -> str:
     return f"sum by (pod_namespace, pod_name) (max by (pod_namespace, pod_name, zone) ({watts}))"
 
 
-def _old_kepler(part: str) -> str:
-    watts = f"irate(kepler_container_{part}joules_total[3m])"
+def _old_kepler(part: str, only: str = "") -> str:
+    watts = f"irate(kepler_container_{part}joules_total{only}[3m])"
     return (
         "sum by (container_namespace, pod_name) "
         f"(max by (container_namespace, pod_name, container_name, container_id, mode) ({watts}))"
@@ -49,6 +50,14 @@ _HOST = (
 )
 _KEPLER_GPU = f"{_kepler('gpu', '')} or {_old_kepler('gpu_')}"
 _CARDS = "max by (UUID, namespace, pod, exported_namespace, exported_pod) (DCGM_FI_DEV_POWER_USAGE)"
+# Kepler from 0.10 gives a pod none of its node's idle power.
+_IDLE = _old_kepler("", '{mode="idle"}')
+# The series with no container and no image is the whole pod. Some setups drop it, and keep only the containers'.
+_CPUS = (
+    'max by (namespace, pod) (irate(container_cpu_usage_seconds_total{pod!="",container="",image=""}[3m])) '
+    "or sum by (namespace, pod) (max by (namespace, pod, container) "
+    '(irate(container_cpu_usage_seconds_total{pod!="",container!="",container!="POD"}[3m])))'
+)
 
 
 def parse_kepler(body: Json) -> dict[Pod, float]:
@@ -73,30 +82,49 @@ def parse_dcgm(body: Json) -> dict[Pod, float]:
     return dict(by_pod)
 
 
+def parse_cadvisor(body: Json) -> dict[Pod, float]:
+    """How many CPUs each pod keeps busy."""
+    return {(labels.get("namespace", ""), labels.get("pod", "")): n for labels, n in _values(body, MAX_POD_CPUS)}
+
+
 def _measured(body: Json) -> Iterator[tuple[dict[str, str], float]]:
     """0 counts as no measurement: it is what Kepler reports where the hardware has no meter."""
+    return ((labels, watts) for labels, watts in _values(body, MAX_POD_WATTS) if watts)
+
+
+def _values(body: Json, most: float) -> Iterator[tuple[dict[str, str], float]]:
     for series in results(body):
         labels, sample = dig(series, "metric"), point(series.get("value"))
-        if isinstance(labels, dict) and sample and 0 < sample[1] <= MAX_POD_WATTS:
+        if isinstance(labels, dict) and sample and 0 <= sample[1] <= most:
             yield {name: str(value) for name, value in labels.items()}, sample[1]
 
 
 class MeasuredPower:
-    """Three queries a poll, however many jobs there are."""
+    """Five queries a poll, however many jobs there are."""
 
     def __init__(self, url: str, timeline: Timeline) -> None:
         self._http = Http(url, max_bytes=MAX_REPLY_BYTES)
         self._wall_seconds = max(POLL_SECONDS / timeline.speed, LEAST_WALL_SECONDS)
         self._host: dict[Pod, float] = {}
         self._gpu: dict[Pod, float] = {}
-        self._good_until: Instant = 0.0
+        self._idle: dict[Pod, float] = {}
+        self._cpus: dict[Pod, float] = {}
+        self._good_until = self._cpus_good_until = 0.0
 
-    def watts(self, namespace: str, pod: str, *, has_gpu: bool = False) -> float | None:
+    @property
+    def has_cpu_time(self) -> bool:
+        return bool(self._cpus) and time.monotonic() <= self._cpus_good_until
+
+    def busy_cpus(self, namespace: str, pod: str) -> float | None:
+        return self._cpus.get((namespace, pod)) if self.has_cpu_time else None
+
+    def draw(self, namespace: str, pod: str, idle_gpu_watts: float = 0.0, has_gpu: bool = False) -> Draw | None:
         """None when the pod is not measured, or `has_gpu` and its GPU, most of its draw, is not."""
         host, gpu = self._host.get((namespace, pod)), self._gpu.get((namespace, pod))
         if time.monotonic() > self._good_until or (gpu is None and (has_gpu or host is None)):
             return None
-        return (host or 0.0) + (gpu or 0.0)
+        host, gpu = host or 0.0, gpu or 0.0
+        return Draw(host + gpu, min(self._idle.get((namespace, pod), 0.0), host) + min(idle_gpu_watts, gpu))
 
     async def run(self) -> None:
         failing = False
@@ -106,7 +134,7 @@ class MeasuredPower:
                 failing = False
             except LacsError as error:
                 if not failing:
-                    log.warning("Power is not measured, so the declared or estimated figure is used: %s", error)
+                    log.warning("Cannot read power or CPU time, so declared or estimated figures stand in: %s", error)
                 failing = True
             await asyncio.sleep(self._wall_seconds)
 
@@ -114,5 +142,9 @@ class MeasuredPower:
         host = await self._http.get("/api/v1/query", parse_kepler, {"query": _HOST})
         gpu = await self._http.get("/api/v1/query", parse_kepler, {"query": _KEPLER_GPU})
         cards = await self._http.get("/api/v1/query", parse_dcgm, {"query": _CARDS})
-        self._host, self._gpu = host, gpu | cards
+        idle = await self._http.get("/api/v1/query", parse_kepler, {"query": _IDLE})
+        self._host, self._gpu, self._idle = host, gpu | cards, idle
         self._good_until = time.monotonic() + POLLS_HELD * self._wall_seconds
+        # Last, as the likeliest to be refused for its size, which must not cost the measurements.
+        self._cpus = await self._http.get("/api/v1/query", parse_cadvisor, {"query": _CPUS})
+        self._cpus_good_until = time.monotonic() + POLLS_HELD * self._wall_seconds

@@ -121,12 +121,13 @@ def _summed_up(runs: list[ScoredRun], policies: Iterable[Policy], shared_limit: 
     outcomes = {policy: [each.outcomes[policy] for each in scores] for policy in policies}
     run_now, optimum = [each.outcomes[Policy.RUN_NOW] for each in scores], [each.optimum_grams for each in scores]
     run_now_grams = [each.emissions_grams for each in run_now]
+    idle = [spec.idle_share for spec in specs]
     return Comparison(
         runs,
         trials,
         specs,
         outcomes,
-        {policy: summarise(each, run_now_grams, optimum, shared_limit) for policy, each in outcomes.items()},
+        {policy: summarise(each, run_now_grams, optimum, shared_limit, idle) for policy, each in outcomes.items()},
         run_now_grams,
         optimum,
         [LeftOut(trial.start, cause) for _, trial, cause in runs if isinstance(cause, str)],

@@ -155,7 +155,7 @@ def links_of(sources: Sequence[JobSource]) -> list[Link | None]:
     }
     order = Order(after)
     return [
-        Link(name, after[name], each.power_watts * each.pods * each.settings.pue) if name in order else None
+        Link(name, after[name], each.power_watts * each.pods * (each.settings.pue or 1.0)) if name in order else None
         for each, name in zip(sources, names, strict=True)
     ]
 

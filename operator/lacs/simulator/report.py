@@ -15,8 +15,8 @@ from lacs.simulator.diagnosis import LITTLE_SAVING, Evidence, causes, no_cleaner
 from lacs.simulator.summary import Summary
 
 _HEADINGS = (
-    ("", "Saving on", "CO2e", "Ratio to", "optimum", "Worse than", "Resizes", "Done", "Missed"),
-    ("Policy", "RunNow", "a run", "mean", "95th pct", "RunNow", "a run", "after", "deadlines"),
+    ("", "Saving on", "If nodes", "CO2e", "Ratio to", "optimum", "Worse than", "Resizes", "Done", "Missed"),
+    ("Policy", "RunNow", "stay on", "a run", "mean", "95th pct", "RunNow", "a run", "after", "deadlines"),
 )
 _FORECASTING = {Policy.DLACS, Policy.LOOKAHEAD}
 _LITTLE_HISTORY_SECONDS = 3 * DAY
@@ -41,6 +41,7 @@ def _row(policy: Policy, summary: Summary) -> tuple[str, ...]:
     return (
         policy,
         f"{summary.saving:z.1%}",
+        f"{summary.saving_nodes_on:z.1%}",
         format_mass(summary.emissions_grams),
         *("-" if ratio is None else f"{ratio:.3f}" for ratio in (summary.ratio_to_optimum, summary.ratio_p95)),
         f"{summary.worse_than_run_now:.0%}",
@@ -131,6 +132,7 @@ def _summary(summary: Summary) -> dict[str, Any]:
         "ratioToOptimum": summary.ratio_to_optimum,
         "ratioToOptimumP95": summary.ratio_p95,
         "saving": summary.saving,
+        "savingNodesOn": summary.saving_nodes_on,
         "worseThanRunNow": summary.worse_than_run_now,
         "meanEmissionsGrams": summary.emissions_grams,
         "meanResizes": summary.resizes,

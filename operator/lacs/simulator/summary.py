@@ -44,6 +44,8 @@ class Summary(NamedTuple):
     missed_deadlines: int
     cost: float | None = None
     """A mean for one run."""
+    saving_nodes_on: float = 0.0
+    """As `saving`, if the nodes stay on, so that only power above idle moves."""
 
 
 def saving(grams: float, run_now_grams: float) -> float:
@@ -55,6 +57,7 @@ def summarise(
     run_now_grams: Sequence[float],
     optimum_grams: Sequence[float | None],
     by_total: bool = False,
+    idle_shares: Sequence[float] = (),
 ) -> Summary:
     grams = [outcome.emissions_grams for outcome in outcomes]
     # A grid can be wholly clean for hours, and nothing is a multiple of 0.
@@ -64,7 +67,9 @@ def summarise(
         least = sum(best for _, best in pairs)
         ratios = [sum(ours for ours, _ in pairs) / least] if least > 0 else []
     costs = [outcome.cost for outcome in outcomes if outcome.cost is not None]
+    idle = sum((now - ours) * share for ours, now, share in zip(grams, run_now_grams, idle_shares, strict=False))
     return Summary(
+        saving_nodes_on=saving(sum(grams) + idle, sum(run_now_grams)),
         saving=saving(sum(grams), sum(run_now_grams)),
         ratio_to_optimum=fmean(ratios) if ratios else None,
         ratio_p95=float(np.percentile(ratios, 95)) if ratios and not by_total else None,

@@ -42,7 +42,7 @@ def node_pod(spec: Manifest, shape: PodShape) -> NodePod:
         )
         for each in entries(spec, "tolerations")
     )
-    return _node_pod(node_requests(shape), Placement(_terms(spec), tolerations))
+    return _node_pod(node_requests(shape), Placement(node_terms(spec), tolerations))
 
 
 def lacks_room(pod: Manifest) -> bool:
@@ -52,7 +52,7 @@ def lacks_room(pod: Manifest) -> bool:
     return text(scheduled, "reason") == "Unschedulable" and ("Insufficient " in words or "Too many pods" in words)
 
 
-def _terms(spec: Manifest) -> tuple[tuple[Rule, ...], ...]:
+def node_terms(spec: Manifest) -> tuple[tuple[Rule, ...], ...]:
     wanted = section(spec, "nodeSelector") | ({NAME_LABEL: name} if (name := text(spec, "nodeName")) else {})
     always = tuple(Rule(key, "In", (str(value),)) for key, value in sorted(wanted.items()))
     required = section(spec, "affinity", "nodeAffinity", "requiredDuringSchedulingIgnoredDuringExecution")

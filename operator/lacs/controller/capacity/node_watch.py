@@ -86,6 +86,10 @@ class NodeWatch:
             for used in (self._used.get(name, {}),)
         }
 
+    def node_labels(self, namespace: str, pod: str) -> Mapping[str, str] | None:
+        node = self._nodes.get(found.node) if (found := self._pods.get((namespace, pod))) else None
+        return node.labels if node else None
+
     def pods(self, namespace: str, selector: Mapping[str, str]) -> dict[_Key, PodRecord]:
         if not selector:
             return {}

@@ -42,6 +42,7 @@ class NodeLimit:
     def __init__(self, context: Context, cron_jobs: UnlabelledCronJobs, on_change: Callable[[bool], None]) -> None:
         self._context, self._unlabelled = context, cron_jobs
         self._watch = NodeWatch(context, on_change)
+        self.node_labels = self._watch.node_labels
         self.room = NodeRoom(Layout())
         self._cron_jobs: list[_CronJob] = []
         self._usual: dict[str, UsualRun] = {}

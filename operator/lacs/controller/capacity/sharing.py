@@ -77,6 +77,7 @@ class Sharing:
         self._upcoming = UpcomingRuns(context, self._limits)
         self._planner = Planner(context)
         self._nodes = NodeLimit(context, cron_jobs, self._on_nodes)
+        self.node_labels = self._nodes.node_labels
         cron_jobs.follow(self._on_cron_job)
         self._survey_due = False
         self._survey_timer: asyncio.TimerHandle | None = None

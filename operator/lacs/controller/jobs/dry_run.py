@@ -8,6 +8,9 @@ from dataclasses import replace
 from itertools import islice
 from typing import NamedTuple
 
+from lacs.accounting.charge import JOULES_PER_KWH
+from lacs.accounting.hours import total
+from lacs.api.hours import restore_hours
 from lacs.controller.jobs.snapshot import Memo, Power, Snapshot
 from lacs.engine.deadline import TOLERANCE_SECONDS
 from lacs.engine.interruption import interruptible
@@ -36,6 +39,17 @@ def is_behind(job: Job) -> bool:
     return shadow is not None and job.state.done_seconds - shadow.restore().done_seconds > TOLERANCE_SECONDS
 
 
+def _mean_power(job: Job, real: JobState, latest: Power) -> Power:
+    """The simulation does the work at another time, so a draw that varies counts at the real run's mean."""
+    if latest.source not in ("Measured", "Usage") or not (real.accounts.power and real.accounts.emissions_grams):
+        return latest
+    used = total(restore_hours(job.status.hours).values())
+    if not used.replica_seconds:
+        return latest
+    watts = used.kwh * JOULES_PER_KWH / used.replica_seconds / (job.status.pue or 1.0)
+    return Power(watts, latest.source, (), 1 - real.accounts.power.above_idle_grams / real.accounts.emissions_grams)
+
+
 def advance(snapshot: Snapshot, memo: Memo, real: JobState, power: Power, first: JobState | None = None) -> Estimate:
     """`first` is the state to begin from, if status holds no simulation yet."""
     job, workload, signal, now = snapshot.job, snapshot.workload, snapshot.signal, snapshot.now
@@ -61,6 +75,7 @@ def advance(snapshot: Snapshot, memo: Memo, real: JobState, power: Power, first:
         # The time to simulate has passed, so an edit of the signal that we have only just seen came at its end.
         return replace(signal.as_of(at), revision=memo.signal_revision or signal.revision)
 
+    power = _mean_power(job, real, power)
     watts = power.watts or spec.power_watts
     steered = replace(spec, progress=ProgressSource.AUTO, power_watts=watts, idle_share=power.idle_share)
     if workload:

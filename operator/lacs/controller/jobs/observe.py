@@ -20,7 +20,7 @@ from lacs.engine.lengths import with_defaults
 from lacs.kube.errors import is_retried
 from lacs.lifecycle.job import Job
 from lacs.model.errors import LacsError
-from lacs.model.job import JobSpec
+from lacs.model.job import JobSpec, pue_of
 from lacs.model.manifest import Manifest, Ref, annotation, has_any_finalizer, is_released, worker_group_of
 from lacs.model.reasons import ReasonMessage
 from lacs.model.times import Instant
@@ -142,7 +142,9 @@ class Observer:
             return replace(snapshot, pods=self.usage.read_known(snapshot))
         if (workload or dry_run.is_behind(job)) and not self._signals.settled(job.spec.signal_name):
             raise NotYet
-        snapshot = replace(snapshot, signal=self._signals.view(job.spec.signal_name, snapshot.now))
+        if (pue := pue_of(job.spec.pue, self._signals.pue(job.spec.signal_name) or job.status.pue)) != job.spec.pue:
+            job = replace(job, parsed=replace(job.spec, pue=pue))
+        snapshot = replace(snapshot, job=job, signal=self._signals.view(job.spec.signal_name, snapshot.now))
         if job.status.finished:
             return snapshot
         if target is None or workload is None:

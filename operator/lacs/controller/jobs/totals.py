@@ -3,28 +3,20 @@
 import logging
 from typing import NamedTuple
 
-from lacs.api.job_state import StoredAccounts
 from lacs.api.job_status import JobStatus
 from lacs.lifecycle.job import Job
 from lacs.metrics.export import Metrics
 from lacs.metrics.totals import Amounts
 from lacs.model.manifest import Ref, signal_name_of
+from lacs.model.state import NO_POWER, Accounts
 
 log = logging.getLogger(__name__)
 
 _LOGGED = (
     *("phase", "deadlineTime", "completionTime", "deadlineMet", "workDoneSeconds", "workLostSeconds", "energyKWh"),
     *("powerSource", "powerWatts", "emissionsGrams", "estimatedEmissionsGrams", "baselineEmissionsGrams", "bounds"),
-    *(
-        "savedGrams",
-        "savedGramsNodesOn",
-        "estimatedSavedGrams",
-        "pue",
-        "estimatedPowerKWh",
-        "currency",
-        "cost",
-        "baselineCost",
-    ),
+    *("savedGrams", "estimatedSavedGrams", "currency", "cost", "baselineCost"),
+    *("savedGramsNodesOn", "estimatedSavedGramsNodesOn", "pue", "estimatedPowerKWh"),
 )
 
 
@@ -41,12 +33,11 @@ class Totals:
 
     def count(self, job: Job, status: JobStatus) -> None:
         """Also for a status that was only read: a write can land although its answer never came."""
-        real, estimate = (_amounts(state.accounts) if state else None for state in (status.state, status.shadow))
-        if real and status.phase != "Succeeded":
-            # A counter cannot fall, so a saving is counted only once the run has succeeded.
-            grams, cost = min(real.grams, real.baseline_grams), min(real.cost, real.baseline_cost)
-            real = real._replace(baseline_grams=grams, baseline_cost=cost)
-        new = _Counted(real or Amounts(), estimate, status.finished)
+        real = status.state.accounts.restore() if status.state else Accounts()
+        if status.phase != "Succeeded":
+            real = real.without_saving()  # A counter cannot fall, so a saving counts only once the run has succeeded.
+        estimate = _amounts(status.shadow.accounts.restore()) if status.shadow else None
+        new = _Counted(_amounts(real), estimate, status.finished)
         old = self._counted.get(job.ref, new)
         self._counted[job.ref] = new
         before, after = (old.estimate or old.real, new.estimate) if new.estimate else (old.real, new.real)
@@ -63,8 +54,12 @@ class Totals:
         self._counted.pop(ref, None)
 
 
-def _amounts(sums: StoredAccounts) -> Amounts:
-    return Amounts(sums.emissions_grams, sums.baseline_grams, sums.energy_joules, sums.cost, sums.baseline_cost)
+def _amounts(sums: Accounts) -> Amounts:
+    power = sums.power or NO_POWER
+    above_idle = power.above_idle_grams, power.baseline_above_idle_grams
+    return Amounts(
+        sums.emissions_grams, sums.baseline_grams, sums.energy_joules, sums.cost, sums.baseline_cost, *above_idle
+    )
 
 
 def _log_run(job: Job, status: JobStatus) -> None:

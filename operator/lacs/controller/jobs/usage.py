@@ -2,11 +2,10 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from statistics import fmean
 
-from lacs.accounting.power import estimate_draw
 from lacs.api.job_status import TargetRecord
 from lacs.controller.context import Context
+from lacs.controller.jobs.power import PowerReader
 from lacs.controller.jobs.snapshot import PodUsage, Power, Snapshot
 from lacs.controller.pods.log import PodLog
 from lacs.controller.pods.reported import ReportedLog
@@ -21,7 +20,6 @@ from lacs.model.workload import WorkloadState
 from lacs.providers.power import MeasuredPower
 from lacs.workloads.contract import Pods
 from lacs.workloads.job import QUEUE_DRAINING
-from lacs.workloads.power import powered_requests, unknown_devices
 from lacs.workloads.selectors import can_select
 
 CONTROLLER_LAG_WALL_SECONDS = 5.0
@@ -52,7 +50,8 @@ class UsageTracker:
         on_change: Callable[[Ref], None],
         on_watch_state: Callable[[Ref], None],
     ) -> None:
-        self._clock, self._watch, self._power = context.clock, PodWatch(context, on_change, on_watch_state), power
+        self._clock, self._watch = context.clock, PodWatch(context, on_change, on_watch_state)
+        self.power_reader = PowerReader(power)
         self._tracked: dict[Ref, _Tracked] = {}
 
     def read(self, snapshot: Snapshot, pods: Pods | None, workload: WorkloadState) -> PodUsage:
@@ -92,22 +91,8 @@ class UsageTracker:
         return PodUsage(tracked.log.usage(tracked.steady, tracked.now - tracked.steady, 0.0)) if tracked.log else None
 
     def power(self, job: Job, pods: Pods | None) -> Power:
-        spec = pods.spec if pods and pods.spec else {}
-        requests, unknown = powered_requests(spec), unknown_devices(spec)
-        per_replica = pods.per_replica if pods else 1
-        draw = estimate_draw(requests)
-        if self._power:
-            tracked = self._tracked.get(job.ref)
-            names = tracked.log.running() if tracked and tracked.log else []
-            has_gpu = bool(requests.gpus or unknown)
-            measured = (self._power.watts(job.ref.namespace, name, has_gpu=has_gpu) for name in names)
-            if watts := [each for each in measured if each is not None]:
-                return Power(fmean(watts) * per_replica, "Measured", (), min(draw.idle_watts / fmean(watts), 1.0))
-            if not names and job.status.power_source == "Measured" and job.status.power_watts:
-                return Power.last_stored(job.status)
-        if job.spec.power_watts:
-            return Power(job.spec.power_watts, "Declared", (), draw.idle_share)
-        return Power(draw.watts * per_replica, "Estimated", unknown, draw.idle_share)
+        tracked = self._tracked.get(job.ref)
+        return self.power_reader.read(job, pods, tracked.log.running() if tracked and tracked.log else ())
 
     def status_sent(self, ref: Ref) -> None:
         if (tracked := self._tracked.get(ref)) and len(tracked.sent) < _SENT_KEPT:

@@ -69,6 +69,7 @@ class Feed:
         self.generation: int = metadata["generation"]
         self.requests: Counter[str] = before.requests if before else Counter(dict.fromkeys(RESULTS, 0))
         self.settled = False
+        self.pue: float | None = None
         self._kube = kube
         self._timeline = timeline
         self._on_change = on_change
@@ -83,6 +84,7 @@ class Feed:
         self._source_name, identity, pinned = None, "", None
         try:
             spec = SignalSpec.parse(manifest.get("spec"))
+            self.pue = spec.pue or 1.0
             self._source_name, identity = source_name(spec), series_identity(spec)
             created = timeline.at(parse_time(metadata["creationTimestamp"]))
             since = min(created, self._now()) if self.generation == 1 else self._now()

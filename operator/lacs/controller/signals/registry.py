@@ -60,6 +60,10 @@ class Signals:
         remedy = "Ask an administrator to create it, or set spec.signalRef.name to one of `kubectl get carbonsignals`."
         return SignalView(problem=ReasonMessage(SIGNAL_NOT_FOUND, f"There is no CarbonSignal named {name}. {remedy}"))
 
+    def pue(self, name: str) -> float | None:
+        """None if there is no such signal, or its spec cannot be read."""
+        return self._feeds[name].pue if name in self._feeds else None
+
     def settled(self, name: str) -> bool:
         """False for the few seconds in which a signal that exists is loading. `on_change` follows."""
         return name not in self._feeds or self._feeds[name].settled

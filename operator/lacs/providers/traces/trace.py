@@ -27,6 +27,8 @@ class Trace:
     """The samples of `series` that were repeated from another time."""
     prices: Prices | None = None
     carbon_per_tonne: float | None = None
+    pue: float | None = None
+    """That of the CarbonSignal that it came from."""
 
     def with_prices(self, prices: Prices, carbon_per_tonne: float | None = None) -> "Trace":
         return replace(self, prices=prices, carbon_per_tonne=carbon_per_tonne)

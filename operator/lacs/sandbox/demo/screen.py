@@ -86,6 +86,9 @@ class Screen:
         share = f"{saved / baseline:.0%}" if baseline else ""
         loss = ": on this day, starting at once was cleaner" if round(saved) < 0 else ""
         self.say(f"Saved      {saved:6,.0f} g  {share}{loss}", "bold red" if loss else "bold green")
+        self.say(
+            f"Nodes on   {status.get('savedGramsNodesOn', 0):6,.0f} g  of that, if idle nodes are not switched off"
+        )
 
     def _shade(self, g_per_kwh: float) -> str:
         position = (g_per_kwh - self._lowest) / (self._highest - self._lowest or 1)

@@ -3,6 +3,7 @@
 import re
 from itertools import islice
 
+from lacs.accounting.gpus import UNKNOWN_CARD, card_named
 from lacs.accounting.power import Requests, estimate_watts
 from lacs.tables.options import TraceOptions
 from lacs.tables.table import HEAD_LINES, Table
@@ -114,4 +115,6 @@ def watts_of(tres: str, cpus: str) -> float | None:
     if not amounts:
         return None
     count = dict(gpus).get("", sum(n for _, n in gpus))
-    return estimate_watts(Requests(amounts.get("cpu", 0.0), amounts.get("mem", 0.0), count))
+    rated = [((card_named(model) or UNKNOWN_CARD).watts, n) for model, n in gpus if model and n]
+    each = sum(watts * n for watts, n in rated) / sum(n for _, n in rated) if rated else UNKNOWN_CARD.watts
+    return estimate_watts(Requests(amounts.get("cpu", 0.0), amounts.get("mem", 0.0), count, each))

@@ -11,6 +11,7 @@ from lacs.engine.lengths import FEWEST
 from lacs.engine.long_runs import KEPT
 from lacs.lifecycle.hold_rules import why_it_runs_now
 from lacs.model.errors import LacsError
+from lacs.model.job import pue_of
 from lacs.model.lengths import PastRuns
 from lacs.model.manifest import (
     NAMESPACE,
@@ -57,6 +58,7 @@ class Assumptions:
     not_during: str | None = None
     time_zone: str | None = None
     guess_chains: bool = False
+    site_pue: float | None = None
 
 
 def from_manifests(loaded: Iterable[Loaded], assumed: Assumptions, skipped: Skipped) -> Found:
@@ -131,7 +133,7 @@ def _series(workload: Manifest, retained: list[Manifest], assumed: Assumptions, 
     declared = settings.resolve(0).cmax_seconds / settings.scaling.resolve().speed(source.pods)
     guess = assumed.seconds or declared or assumed_seconds(source.gap_seconds(times))
     lengths = measured or [min(guess, declared or math.inf, source.workload.run_limit_seconds or math.inf)]
-    watts = source.power_watts * source.pods * settings.pue
+    watts = source.power_watts * source.pods * pue_of(settings.pue, assumed.site_pue)
     arrivals = (
         Arrival(name, at, lengths[n % len(lengths)], watts, first_order + n, True, weight) for n, at in enumerate(times)
     )
