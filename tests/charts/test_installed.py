@@ -10,8 +10,8 @@ import yaml
 from lacs.api.schema import structural_schema
 from lacs.api.signal import SignalSpec
 from lacs.model.manifest import API_VERSION
-from lacs.sandbox.processes import LOOPBACK, free_port
-from tests.support.chart import ALERTS, CHART, alerts, empty_queries, helm
+from lacs.sandbox.processes import LOOPBACK
+from tests.support.chart import ALERTS, CHART, alerts, empty_queries, helm, serve_webhook_here
 from tests.support.crowds import pool
 from tests.support.jobs import CLEAN, target_ref
 from tests.support.labelled import (
@@ -120,13 +120,8 @@ def test_it_steers_and_releases_under_the_charts_rights_and_names_a_right_that_i
 def test_the_charts_webhook_holds_a_run_and_its_uninstall_hook_starts_it(
     cluster, team, account, home, admin, start_operator, lacs_cli
 ):
-    """The API server cannot reach a simulated pod, so the webhook is pointed at this machine."""
-    kube, port = team.kube, free_port()
-    installed = admin.get(WEBHOOKS, NAME)
-    here = {"url": f"https://{LOOPBACK}:{port}{installed['webhooks'][0]['clientConfig']['service']['path']}"}
-    admin.replace(installed | {"webhooks": [each | {"clientConfig": here} for each in installed["webhooks"]]})
+    kube, flags = team.kube, serve_webhook_here(admin, NAME)
     set_clean_later(admin.within(home), "default")
-    flags = f"--webhook-bind-address={LOOPBACK}:{port}", f"--webhook-configuration={NAME}"
     operator = start_operator(*flags, f"--operator-namespace={home}", kubeconfig=account)
     schedule = kube.create(with_labels(cron_job("nightly"), max_delay="12h"))
     wait_until_labelled(kube, schedule)

@@ -8,6 +8,8 @@ from pathlib import Path
 
 import yaml
 
+from lacs.controller.webhook.configuration import PATH
+from lacs.sandbox.processes import LOOPBACK, free_port
 from lacs.sandbox.programs import program
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -20,6 +22,20 @@ def helm(*arguments, values=None, env=None, check=True):
     result = subprocess.run(command, input=json.dumps(values), env=env, capture_output=True, text=True)
     assert not (check and result.returncode), result.stdout + result.stderr
     return result
+
+
+def point_webhook(admin, name, client_config):
+    """False if there is no such configuration."""
+    if installed := admin.get("MutatingWebhookConfiguration", name):
+        admin.replace(installed | {"webhooks": [it | {"clientConfig": client_config} for it in installed["webhooks"]]})
+    return installed is not None
+
+
+def serve_webhook_here(admin, name):
+    """The API server cannot reach a simulated pod. Points a chart's webhook here, and gives the flags for that."""
+    address = f"{LOOPBACK}:{free_port()}"
+    flags = f"--webhook-bind-address={address}", f"--webhook-configuration={name}"
+    return flags if point_webhook(admin, name, {"url": f"https://{address}{PATH}"}) else ()
 
 
 def panels():
