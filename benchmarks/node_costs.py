@@ -1,4 +1,4 @@
-"""What the limit on nodes costs the real operator: watching others' pods, and planning many waiting jobs.
+"""What the limit on nodes costs the real operator in watching others' pods.
 
 No kubelet or scheduler runs. The pods are created on their nodes, and half of the changes replace one.
 """
@@ -10,11 +10,10 @@ from concurrent.futures import ThreadPoolExecutor
 import click
 
 from benchmarks.rig.stage import OPERATOR_NAMESPACE, Measured, new_namespace, stage, wait_until
+from benchmarks.waiting import waiting_job
 from lacs.sandbox.cluster import Cluster
 from tests.support.client import Client
 from tests.support.labelled import set_clean_later
-from tests.support.manifests import batch_job, scaled_job
-from tests.support.nodes import on_nodes
 
 CHANGES_PER_SECOND = 20
 CHURN_SECONDS = 30
@@ -33,12 +32,6 @@ def web_pod(number: int, nodes: int) -> dict:
     labels = {"app.kubernetes.io/name": app, "pod-template-hash": f"5d9c{number % 500}", "ordinal": str(number)}
     spec = {"nodeName": f"node-{number % nodes}", "containers": [container], "terminationGracePeriodSeconds": 0}
     return {"apiVersion": "v1", "kind": "Pod", "metadata": {"name": f"web-{number}", "labels": labels}, "spec": spec}
-
-
-def waiting_job(number: int) -> dict:
-    template = {"spec": on_nodes(batch_job("job"), {"cpu": 2})["spec"]}
-    settings = {"policy": "Lookahead", "interruptible": "Never", "maxReplicas": 1, "signalRef": {"name": "daily"}}
-    return scaled_job(f"job-{number}", jobTemplate=template, **settings)
 
 
 def started(cluster: Cluster, *flags: str) -> Measured:
@@ -88,31 +81,11 @@ def others_pods(nodes: int, pods: int, jobs: int = 100) -> None:
             operator.kill()
 
 
-def waiting_jobs(jobs: int) -> None:
-    """The nodes hold two fifths of them at once, so the limit binds."""
-    with stage() as (cluster, admin), ThreadPoolExecutor(8) as threads:
-        cluster.node.close()
-        admin.delete("Node")
-        set_clean_later(admin.within(OPERATOR_NAMESPACE), "daily")
-        list(threads.map(lambda number: cluster.add_node(f"node-{number}", 16), range(max(jobs // 20, 1))))
-        list(threads.map(lambda number: admin.create(waiting_job(number)), range(jobs)))
-        operator = started(cluster)
-        settle(operator, 2 * jobs)
-        print(
-            f"{jobs} waiting jobs on {operator.metric('lacs_pool_limit', resource='cpu'):.0f} CPUs: at most "
-            f"{operator.memory_mib('VmHWM'):.0f} MiB, {operator.metric('lacs_pool_fallbacks_total'):.0f} failed plans"
-        )
-
-
 @click.command(help=__doc__)
 @click.option("--nodes", type=click.IntRange(1), default=500, show_default=True)
-@click.option("--pods", type=click.IntRange(0), default=15000, show_default=True, help="0 leaves that part out.")
-@click.option("--jobs", type=click.IntRange(0), default=5000, show_default=True, help="0 leaves that part out.")
-def main(nodes: int, pods: int, jobs: int) -> None:
-    if pods:
-        others_pods(nodes, pods)
-    if jobs:
-        waiting_jobs(jobs)
+@click.option("--pods", type=click.IntRange(1), default=15000, show_default=True)
+def main(nodes: int, pods: int) -> None:
+    others_pods(nodes, pods)
 
 
 if __name__ == "__main__":

@@ -48,9 +48,9 @@ def cost(figures: Figures, what: str, jobs: int, cluster: Cluster, operator: Mea
     figures[f"{what}, API requests"] = (operator_requests(cluster) - requests) / jobs
 
 
-def idle_share(operator: Measured) -> float:
+def idle_share(operator: Measured, seconds: float = 60) -> float:
     cpu, began = operator.cpu_seconds(), time.monotonic()
-    for _ in range(2):
+    for _ in range(round(seconds / SCRAPE_SECONDS)):
         operator.get("/metrics")
         time.sleep(SCRAPE_SECONDS)
     return (operator.cpu_seconds() - cpu) / (time.monotonic() - began)

@@ -86,6 +86,19 @@ def test_runs_take_turns_on_the_room_that_other_pods_leave(team, jobs, operator,
     assert team.refused() == []
 
 
+def test_a_new_leader_does_not_write_a_jobs_own_plan_over_the_joint_one(team, jobs, operator, cluster):
+    team.add_nodes("a")
+    team.submit("one", "two")
+    wait_for(lambda: all(jobs.status(name).get("limits") for name in ("one", "two")), "both to share the node")
+    operator.kill()
+    since = jobs.edit("one", priority=1)["metadata"]["resourceVersion"]
+    operator.start()
+    jobs.wait("one", observedGeneration=2)
+    path = f"/apis/lacs.dev/v1alpha1/namespaces/{team.kube.namespace}/carbonscaledjobs"
+    changes = cluster.request("GET", f"{path}?watch=1&timeoutSeconds=1&resourceVersion={since}")[1].splitlines()
+    assert changes and all(b'"limits":[' in change for change in changes)
+
+
 def test_a_job_on_roomy_nodes_shows_no_limit_and_a_cordon_holds_it(team, jobs):
     team.add_nodes("a", "b")
     team.other("web", 1)

@@ -1,6 +1,8 @@
 """The labels and annotations that make an existing Job or CronJob carbon-aware, and the spec that they stand for."""
 
 import re
+from copy import deepcopy
+from functools import lru_cache
 from hashlib import sha256
 from zoneinfo import ZoneInfo
 
@@ -256,9 +258,13 @@ def _owner(run: Manifest, cron_job: Manifest) -> RunOwner | None:
 
 
 def _extra_fields(run: Manifest) -> Manifest:
-    text, about = annotation(run, SPEC_ANNOTATION) or "", f"The annotation {SPEC_ANNOTATION}"
-    if not text:
-        return {}
+    text = annotation(run, SPEC_ANNOTATION)
+    return deepcopy(_read_spec(text)) if text else {}
+
+
+@lru_cache(maxsize=256)
+def _read_spec(text: str) -> Manifest:
+    about = f"The annotation {SPEC_ANNOTATION}"
     if len(text) > LONGEST_SPEC:
         raise LacsError(INVALID_LABEL, f"{about} is longer than {LONGEST_SPEC} characters. Shorten it.")
     try:

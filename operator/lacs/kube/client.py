@@ -1,7 +1,6 @@
 """Requests to the API server, with objects as plain JSON."""
 
 import builtins
-import json
 import ssl
 import time
 from collections.abc import AsyncIterator, Callable, Iterator
@@ -10,6 +9,7 @@ from typing import Any, NamedTuple
 from urllib.parse import quote, urlencode
 
 import aiohttp
+import orjson
 from kubernetes.aio.client.rest import RESTClientObject
 
 from lacs.kube.errors import ApiError, UnknownKind
@@ -117,7 +117,7 @@ class Kube:
         with self._reaching():
             async with await self._send("GET", path, query, None, timeout) as response:
                 async for line in response.content:
-                    event = json.loads(line)
+                    event = orjson.loads(line)
                     if event["type"] == "ERROR":
                         raise ApiError(event["object"].get("code", 500), event["object"].get("message", ""))
                     yield event["type"], event["object"]
@@ -194,7 +194,7 @@ class Kube:
         with self._reaching():
             timeout = aiohttp.ClientTimeout(REQUEST_SECONDS, connect=None if method == "GET" else WRITE_CONNECT_SECONDS)
             async with await self._send(method, path, query, body, timeout) as response:
-                answer: Manifest = json.loads(await response.read())
+                answer: Manifest = orjson.loads(await response.read())
                 if warnings is not None:
                     headers = response.headers.getall("Warning", ())
                     warnings += (each.partition('"')[2].removesuffix('"').replace('\\"', '"') for each in headers)
@@ -258,7 +258,7 @@ def _segment(text: str) -> str:
 async def _refusal(response: aiohttp.ClientResponse) -> ApiError:
     async with response:
         try:
-            message = str(json.loads(await response.read())["message"])
+            message = str(orjson.loads(await response.read())["message"])
         except (ValueError, KeyError, TypeError):
             message = f"The API server answered {response.status} {response.reason}"
     wait = response.headers.get("Retry-After", "")

@@ -1,5 +1,7 @@
 """Kubernetes objects as plain JSON."""
 
+from functools import lru_cache
+from sys import intern
 from typing import Any, NamedTuple, TypeAlias
 
 Manifest: TypeAlias = dict[str, Any]
@@ -43,8 +45,12 @@ class Ref(NamedTuple):
 
     @classmethod
     def of(cls, manifest: Manifest) -> "Ref":
-        metadata = manifest["metadata"]
-        return cls(Kind(manifest["apiVersion"], manifest["kind"]), metadata.get("namespace", ""), metadata["name"])
+        """The operator keeps several for each job, so they share their parts."""
+        metadata, kind = manifest["metadata"], _kind(manifest["apiVersion"], manifest["kind"])
+        return cls(kind, intern(metadata.get("namespace", "")), intern(metadata["name"]))
+
+
+_kind = lru_cache(Kind)
 
 
 SCALED_JOB = Kind(API_VERSION, "CarbonScaledJob")

@@ -143,14 +143,17 @@ class Sharing:
             self._replan(member)
         stale = member.grant and member.grant.replicas is not None and member.granted_for != claim.wanted
         size = outcome.decision.replicas
-        grows = size > snapshot.workload.replicas
+        grows, stays = size > snapshot.workload.replicas, size == snapshot.workload.replicas
         needs_grant = member.grant is None or bool(stale and not member.deferred)
         if member.demand:
             member.deferred = needs_grant
         elif grows and size <= claim.due:
             member.deferred = False
         elif member.limits:
-            member.deferred = needs_grant and (grows or size < claim.wanted)
+            member.deferred = needs_grant and (grows or size < claim.wanted or (member.deferred and stays))
+        elif stays and snapshot.job.status.limits and not member.surveyed:
+            # A new leader would otherwise write the job's own plan over the joint one, and then write that back.
+            member.deferred = True
         else:
             member.deferred = grows and self._awaits_survey(member, is_new=snapshot.job.status.target is None)
         if not member.limits:

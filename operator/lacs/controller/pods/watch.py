@@ -1,7 +1,6 @@
 """Watches pods by label, many workloads to one watch, so that the API server sends us nobody else's pods."""
 
 import asyncio
-import sys
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -148,12 +147,11 @@ class PodWatch:
 
 def _trim(shard: _Shard, pod: Manifest) -> Manifest:
     metadata = identity(pod)
-    namespace = metadata["namespace"] = sys.intern(metadata["namespace"])
     labels = pod["metadata"].get("labels") or {}
     followers = tuple(
         follower
         for follower in shard.followers.get(labels.get(shard.key, ""), ())
-        if follower.job.namespace == namespace
+        if follower.job.namespace == metadata["namespace"]
         and follower.labels.items() <= labels.items()
         and (follower.owner is None or belongs_to(pod, follower.owner))
     )

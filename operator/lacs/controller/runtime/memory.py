@@ -2,8 +2,15 @@
 
 import asyncio
 import ctypes
+from asyncio.sslproto import SSLProtocol
 
 TRIM_SECONDS = 10.0
+TLS_RECORD_BYTES = 2**14
+
+
+def shrink_tls_buffers() -> None:
+    """asyncio gives each connection 256 KiB, and there is a watch for every 100 jobs."""
+    SSLProtocol.max_size = 2 * TLS_RECORD_BYTES
 
 
 async def trim_memory_forever() -> None:

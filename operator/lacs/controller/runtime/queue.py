@@ -21,6 +21,8 @@ WORKERS = 8
 FIRST_RETRY_SECONDS = 0.1
 LONGEST_RETRY_SECONDS = 10.0
 NOT_YET_SECONDS = 10.0
+NOT_YET_SECONDS_PER_KEY = 0.01
+"""What an object waits for will queue it. Asking again regardless must not crowd out the objects that can go on."""
 STALLED_SECONDS = 180.0
 # Wake-ups are set by the wall clock, which may be stepped while we sleep.
 _LONGEST_SLEEP_SECONDS = 1.0
@@ -89,7 +91,7 @@ class WorkQueue:
         try:
             wake = await reconcile(ref)
         except NotYet:
-            return time.time() + NOT_YET_SECONDS
+            return time.time() + NOT_YET_SECONDS + NOT_YET_SECONDS_PER_KEY * (len(self._due) + len(self._timers))
         except Exception as error:
             return time.time() + self._back_off(ref, error)
         self._failures.pop(ref, None)

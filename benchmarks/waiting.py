@@ -1,0 +1,86 @@
+"""What the real operator costs with many waiting jobs, under its default settings.
+
+Half are held runs of labelled CronJobs, and half are hand-written jobs whose Job has no pods yet. Each asks for 2 CPUs,
+and the nodes hold two fifths of them at once, so the limit on nodes binds. No kubelet or scheduler runs.
+"""
+
+import signal
+from concurrent.futures import ThreadPoolExecutor
+
+import click
+
+from benchmarks.rig.stage import OPERATOR_NAMESPACE, Measured, new_namespace, stage, wait_until
+from benchmarks.scale import idle_share, restart_seconds, signal_job_controller
+from lacs.controller.watch.own_resources import RESYNC_SECONDS
+from lacs.sandbox.cluster import Cluster
+from tests.support.client import Client
+from tests.support.labelled import cron_job, is_held, run_of, set_clean_later, with_labels
+from tests.support.manifests import batch_job, scaled_job
+from tests.support.nodes import on_nodes
+
+JOBS_PER_NAMESPACE = 200
+
+
+def waiting_job(number: int) -> dict:
+    template = {"spec": on_nodes(batch_job("job"), {"cpu": 2})["spec"]}
+    settings = {"policy": "Lookahead", "interruptible": "Never", "maxReplicas": 1, "signalRef": {"name": "daily"}}
+    return scaled_job(f"job-{number}", jobTemplate=template, **settings)
+
+
+def labelled_cron_job(number: int) -> dict:
+    settings = "signalRef: {name: daily}", {"lacs.dev/max-runtime": "1h"}
+    return with_labels(on_nodes(cron_job(f"cron-{number}"), {"cpu": 2}), *settings, deadline="24h")
+
+
+def fill(cluster: Cluster, admin: Client, jobs: int) -> Measured:
+    """Returns the operator once it steers them all."""
+    cluster.node.close()
+    admin.delete("Node")
+    set_clean_later(admin.within(OPERATOR_NAMESPACE), "daily")
+    flag = f"--operator-namespace={OPERATOR_NAMESPACE}"
+    operator = Measured(cluster, flag, timeline=cluster.node.timeline, webhook=True)
+    with ThreadPoolExecutor(4) as threads:
+        list(threads.map(lambda number: cluster.add_node(f"node-{number}", 64), range(max(jobs // 80, 1))))
+        homes = [new_namespace(admin, f"team-{number}") for number in range(max(jobs // JOBS_PER_NAMESPACE, 1))]
+        # It would only add its own work to that of the API server.
+        signal_job_controller(cluster, signal.SIGSTOP)
+
+        def home(number: int) -> Client:
+            return homes[number % len(homes)]
+
+        def hold(number: int, stored: dict) -> None:
+            while not is_held(run := home(number).create(run_of(stored))):  # The webhook timed out.
+                home(number).delete("Job", run["metadata"]["name"])
+
+        halves = range(jobs // 2)
+        cron_jobs = list(threads.map(lambda number: home(number).create(labelled_cron_job(number)), halves))
+        operator.start()
+        operator.wait_until_quiet()
+        list(threads.map(hold, halves, cron_jobs))
+        list(threads.map(lambda number: home(number).create(waiting_job(number)), halves))
+    wait_until(lambda: waiting(operator) >= jobs, "every job to wait", 3600, 5 + jobs / 1000)
+    operator.wait_until_quiet()
+    return operator
+
+
+def waiting(operator: Measured) -> int:
+    return operator.get("/metrics")[1].count('phase="Waiting"')
+
+
+@click.command(help=__doc__)
+@click.option("--jobs", type=click.IntRange(2), default=20000, show_default=True)
+def main(jobs: int) -> None:
+    with stage() as (cluster, admin):
+        operator = fill(cluster, admin, jobs)
+        peak = operator.memory_mib("VmHWM")
+        print(f"Peak memory while they were created: {peak:.0f} MiB", flush=True)
+        seconds = restart_seconds(operator, jobs)
+        print(f"Restart until every job is steered: {seconds:.0f} s, {operator.cpu_seconds():.0f} CPU-s", flush=True)
+        share = idle_share(operator, RESYNC_SECONDS)
+        print(f"Waiting, with a scrape every 30 s and one list of all jobs: {share:.1%} of a core")
+        print(f"Peak memory since the restart: {operator.memory_mib('VmHWM'):.0f} MiB")
+        print(f"Failed plans: {operator.metric('lacs_pool_fallbacks_total'):.0f}")
+
+
+if __name__ == "__main__":
+    main()
