@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 DOCKER ?= docker
-IMAGE ?= lacs-operator:0.2.0
+IMAGE ?= lacs-operator:0.3.0
 AIRFLOW_VENV ?= $(VENV)/airflow
 KIND_CONFIG := $(abspath $(VENV))/kind.kubeconfig
 
