@@ -1,6 +1,9 @@
 """What every resource is made of: the base model, common field types and conditions."""
 
+import ast
+import inspect
 import json
+from itertools import pairwise
 from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
@@ -31,7 +34,14 @@ Word = Annotated[str, Field(max_length=64)]
 Sentence = Annotated[str, Field(max_length=2048)]
 
 
-def _add_rules(schema: dict[str, Any], model: type["ApiModel"]) -> None:
+def _add_descriptions_and_rules(schema: dict[str, Any], model: type["ApiModel"]) -> None:
+    """pydantic's `use_attribute_docstrings` would parse each model's source at every start, and not only for a CRD."""
+    for each in reversed(model.__mro__[: model.__mro__.index(ApiModel)]):
+        for pair in pairwise(ast.iter_child_nodes(ast.parse(inspect.getsource(each)).body[0])):
+            match pair:
+                case ast.AnnAssign(target=ast.Name(id=name)), ast.Expr(value=ast.Constant(value=str(text))):
+                    if field := model.model_fields.get(name):
+                        schema["properties"][field.alias]["description"] = field.description or text
     for rule in model.rules:
         rule.add_to(schema)
 
@@ -43,11 +53,11 @@ class ApiModel(BaseModel):
         alias_generator=to_camel,
         validate_by_name=True,
         serialize_by_alias=True,
-        use_attribute_docstrings=True,
+        defer_build=True,
         allow_inf_nan=False,
         frozen=True,
         cache_strings="keys",
-        json_schema_extra=_add_rules,
+        json_schema_extra=_add_descriptions_and_rules,
     )
 
     rules: ClassVar[tuple[Rule, ...]] = ()
