@@ -1,6 +1,7 @@
 """The intensity to expect in the coming hours: the usual day, the present departure from it, and a provider's news."""
 
 import math
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -28,6 +29,7 @@ UNPROVEN_HOURS = 12
 
 _HOURS = np.arange(24.0)
 _PAST_EDGES = HOUR * np.arange(-24.0 * DAYS, 1)
+_PAST_HOURS = np.arange(24 * DAYS) % 24
 _DAYS_AGO = np.arange(DAYS, 0.0, -1)
 _DAY_WEIGHTS = DAY_WEIGHT**_DAYS_AGO * np.where(_DAYS_AGO % 7, 1.0, SAME_WEEKDAY_WEIGHT)
 
@@ -62,6 +64,20 @@ def forecast(signal: SignalView, now: Instant, until: Instant) -> Series | None:
     return Series(edges[:-1], edges[1:], np.maximum(ahead, 0.0))
 
 
+def shared_forecast(signal: SignalView, now: Instant, until: Instant) -> Series | None:
+    """Runs that wait on one signal ask for whole days from the start of its newest sample, and share the answer."""
+    history, since = signal.history, now
+    if len(history) and not (signal.foresee or signal.warming_up):
+        start, end = float(history.starts[-1]), float(history.ends[-1])
+        since = start if start <= now < end <= start + HOUR else now
+    days = math.ceil((until - since) / (2 * DAY)) * 2
+    # A provider's short forecast may reach `until`, though not the end of those days.
+    return _remembered(signal, since, since + days * DAY) or forecast(signal, now, until)
+
+
+_remembered = lru_cache(maxsize=8)(forecast)
+
+
 def _origin(history: Series, now: Instant) -> Instant:
     """Hours are counted from the end of the newest sample, so that the last one seen is whole and fresh."""
     if len(history) and now - DAY < history.ends[-1] <= now + HOUR:
@@ -82,7 +98,7 @@ def _from_history(
     """It works on square roots, since a grid swings less when it is clean."""
     past = np.sqrt(past)
     day = _expected_day(past.reshape(DAYS, 24))
-    usual_past, usual = day.take(np.arange(len(past)), mode="wrap"), day.take(np.arange(-1, hours - 1), mode="wrap")
+    usual_past, usual = day[_PAST_HOURS], day[np.arange(-1, hours - 1) % 24]
     departures = past - usual_past
     lasting = _persistence(departures, max(hours, SKILL_LEAD_HOURS + 1))
     ahead = usual + _fading(present, usual, departures, lasting[:hours])
@@ -141,7 +157,8 @@ def _persistence(departures: Floats, hours: int) -> Floats:
 
 def _momentum(departures: Floats, hours: int) -> Floats:
     """A wind that is rising goes on rising, by as much as this signal's changes have lately carried on."""
-    changes, ahead = np.nan_to_num(np.diff(departures)), np.arange(float(hours))
+    changes, ahead = departures[1:] - departures[:-1], np.arange(float(hours))
+    changes[np.isnan(changes)] = 0.0
     share = min(max(float(changes[1:] @ changes[:-1] / (changes @ changes + 1e-9)), 0.0), MOST_MOMENTUM)
     carried: Floats = changes[-1] * share * (1 - share**ahead) / (1 - share) * FADE**ahead
     return carried
@@ -153,7 +170,7 @@ def _echo(departures: Floats, lasting: Floats) -> Floats:
     if np.isnan(last_day).any():
         return np.zeros(len(lasting))
     shape = np.zeros(len(lasting))
-    shape[:25] = (last_day - last_day[1:].mean())[: len(lasting)]
+    shape[:25] = (last_day - last_day[1:].sum() / 24)[: len(lasting)]
     echo: Floats = YESTERDAY_WEIGHT * (shape - lasting * shape[0])
     return echo
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from lacs.algorithm.forecast import forecast
+from lacs.algorithm.forecast import shared_forecast
 from lacs.engine.deadline import Budget
 from lacs.model.job import DEFAULT_MARGIN_SHARE, JobSpec
 from lacs.model.series import Floats
@@ -51,9 +51,9 @@ def expected_bounds(
 
 
 def _from_forecast(name: str, signal: SignalView, now: Instant, until: Instant) -> IntensityBounds | None:
-    if signal.warming_up or until <= now or not (ahead := forecast(signal, now, until)):
+    if signal.warming_up or until <= now or not (ahead := shared_forecast(signal, now, until)):
         return None
-    seconds = ahead.ends.clip(now, until) - ahead.starts.clip(now, until)
+    seconds = np.maximum(np.minimum(ahead.ends, until) - np.maximum(ahead.starts, now), 0.0)
     values = ahead.g_per_kwh[seconds > 0]
     if signal.g_per_kwh is not None:
         values = np.append(values, signal.g_per_kwh)

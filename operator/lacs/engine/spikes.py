@@ -1,6 +1,7 @@
 """A lone reading that is far from what the one before it, earlier days and the provider's forecast led us to expect."""
 
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 
@@ -13,6 +14,7 @@ SPIKE_SHARE = 0.25
 _EARLIER_DAYS = DAY * np.arange(1.0, 8.0)
 
 
+@lru_cache(maxsize=8)
 def without_spike(signal: SignalView) -> SignalView | None:
     """With the expected value in place of a spike in either of the last two readings. None if there is no spike."""
     history = signal.history

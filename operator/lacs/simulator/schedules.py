@@ -1,5 +1,6 @@
 """The runs that a schedule makes in a period, or a fair sample of them."""
 
+from functools import lru_cache
 from itertools import islice, takewhile
 from typing import NamedTuple
 
@@ -24,6 +25,7 @@ def assumed_seconds(gap_seconds: float) -> float:
     return min(ASSUMED_SECONDS, _ASSUMED_SHARE * gap_seconds)
 
 
+@lru_cache(maxsize=1024)
 def sample_schedule(schedule: Schedule, start: Instant, end: Instant, most: int | None) -> Sample:
     """One run from each of `most` equal parts.
 

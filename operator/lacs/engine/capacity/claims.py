@@ -1,6 +1,7 @@
 """What the allocator is told: the limits, and what each job needs of them."""
 
 from collections.abc import Iterator, Mapping
+from functools import lru_cache
 from types import MappingProxyType
 from typing import NamedTuple, TypeAlias
 
@@ -212,8 +213,13 @@ def _likely_seconds(facts: Facts, most_seconds: float) -> float:
     if not facts.budget.left_seconds:
         return most_seconds
     belief = Belief.of(spec, cmax, *predicted_length(spec, facts.state.progress, cmax))
-    chances = belief.survival(np.linspace(done, cmax, 33)[:-1])
-    return most_seconds * float(chances.mean() / chances[0]) if chances[0] > 0 else most_seconds
+    return most_seconds * _likely_share(belief, done)
+
+
+@lru_cache(maxsize=1024)
+def _likely_share(belief: Belief, done_seconds: float) -> float:
+    chances = belief.survival(done_seconds + (belief.cmax - done_seconds) / 32 * np.arange(32))
+    return float(chances.sum() / 32 / chances[0]) if chances[0] > 0 else 1.0
 
 
 def _drain_seconds(facts: Facts) -> float:

@@ -7,7 +7,7 @@ from functools import lru_cache
 import numpy as np
 
 from lacs.algorithm.belief import Belief
-from lacs.algorithm.forecast import forecast
+from lacs.algorithm.forecast import shared_forecast
 from lacs.engine.deadline import PRICED_MARGIN_SECONDS, TOLERANCE_SECONDS, Budget, budget_for
 from lacs.engine.hours import named, within_hours
 from lacs.engine.policies.situation import Choice, Situation
@@ -48,8 +48,11 @@ def decide(situation: Situation) -> Choice:
         return _without_history(situation)
     means, span = _mean_intensities(ahead, starts, lengths), "the run"
     if later.runs:
-        means, span = later.mean_intensities(ahead, starts, lengths, means), "this run and those after it"
-    best = _first_good(means + _price_of_lateness(situation.spec, starts, means))
+        means, span = (
+            later.mean_intensities(situation.now, ahead, starts, lengths, means),
+            "this run and those after it",
+        )
+    best = _best(means, _chances_of_lateness(situation.spec, starts))
     full, seconds = situation.sizes.full, float(lengths.mean())
     if starts[best] == situation.now and (cleanest := _first_good(means)):
         message = (
@@ -75,17 +78,51 @@ def decide(situation: Situation) -> Choice:
     return choice
 
 
-def _first_good(costs: Floats) -> int:
-    return int((costs <= costs.min() + abs(costs.min()) * WORTH_WAITING).argmax())
+class Waiting:
+    """A run that `decide` has told to wait. It keeps all that a new reading does not change, for a replay to ask."""
+
+    def __init__(self, spec: JobSpec, budget: Budget, now: Instant, slot_end: Instant) -> None:
+        self._slot_end, self._interval, self._later = slot_end, spec.interval_seconds, _LaterRuns(spec, now)
+        latest = min(math.inf if spec.start_by is None else spec.start_by, budget.latest_start)
+        intervals = (latest - slot_end) // spec.interval_seconds + 1
+        is_plain = not (spec.not_during or spec.prediction_seconds) and spec.policy is Policy.LOOKAHEAD
+        weighs_all = intervals <= MOST_STARTS and max(latest, self._later.last) <= now + HORIZON_SECONDS
+        self._starts = slot_end + spec.interval_seconds * np.arange(intervals if is_plain and weighs_all else 0.0)
+        self._lengths = _run_seconds(Belief.of(spec, budget.cmax_seconds, None), 0.0, budget.top_speed)
+        self._until = slot_end + (intervals - 1) * spec.interval_seconds + float(self._lengths.max())
+        self._chances = _chances_of_lateness(spec, self._starts)
+
+    def best_start(self, signal: SignalView, now: Instant) -> Instant | None:
+        """The one that `decide` would choose, which may be `now`. None if only a whole step can tell."""
+        first = round((now - self._slot_end) / self._interval)
+        starts, is_priced = self._starts[first:], signal.price and signal.price.carbon_per_tonne is not None
+        if len(starts) < 2 or starts[0] != now or signal.g_per_kwh is None or is_priced:
+            return None
+        if not (ahead := shared_forecast(signal, now, max(self._until, self._later.end))):
+            return None
+        means = _mean_intensities(ahead, starts, self._lengths)
+        if self._later.runs:
+            means = self._later.mean_intensities(now, ahead, starts, self._lengths, means)
+        return float(starts[_best(means, None if self._chances is None else self._chances[first:])])
 
 
-def _price_of_lateness(spec: JobSpec, starts: Floats, means: Floats) -> Floats | float:
-    if spec.overrun is None:
-        return 0.0
-    margin = PRICED_MARGIN_SECONDS if spec.margin_seconds is None else spec.margin_seconds
+def _best(means: Floats, chances_of_lateness: Floats | None) -> int:
+    if chances_of_lateness is None:
+        return _first_good(means)
     # A price can be 0 or less now, and being late must still count.
-    at_stake = max(abs(float(means[0])), float(np.ptp(means)))
-    return LATE_PRICE * at_stake * spec.overrun.chance_beyond(spec.ends_by - margin - starts)
+    values = means.tolist()
+    at_stake = max(abs(values[0]), max(values) - min(values))
+    return _first_good(means + LATE_PRICE * at_stake * chances_of_lateness)
+
+
+def _first_good(costs: Floats) -> int:
+    least = float(costs[costs.argmin()])
+    return int((costs <= least + abs(least) * WORTH_WAITING).argmax())
+
+
+def _chances_of_lateness(spec: JobSpec, starts: Floats) -> Floats | None:
+    margin = PRICED_MARGIN_SECONDS if spec.margin_seconds is None else spec.margin_seconds
+    return spec.overrun and spec.overrun.chance_beyond(spec.ends_by - margin - starts)
 
 
 def _allowed(situation: Situation, starts: Floats) -> Floats:
@@ -103,17 +140,19 @@ class _LaterRuns:
 
     def __init__(self, spec: JobSpec, now: Instant) -> None:
         self._spec, self._now, self.end = spec, now, now
+        self.last = now
+        """The last time at which any of them may start. `end` stops at the horizon."""
         self.runs: dict[int, tuple[JobSpec, Floats, Instant, Budget]] = {}
         """Last first, with their lengths and latest starts. By identity, since two runs may share a later one."""
         self._earlier = Counter[int]()
         self._add(spec)
 
-    def mean_intensities(self, ahead: Series, starts: Floats, lengths: Floats, own: Floats) -> Floats:
+    def mean_intensities(self, now: Instant, ahead: Series, starts: Floats, lengths: Floats, own: Floats) -> Floats:
         """For each start of this run, over all the runs."""
-        times, least = np.linspace(self._now, self.end, CHAIN_TIMES), dict[int, Floats]()
+        times, least = np.linspace(now, max(self.end, now), CHAIN_TIMES), dict[int, Floats]()
 
         def cost(spec: JobSpec, starts: Floats, lengths: Floats, means: Floats) -> Floats:
-            ends, later = starts + lengths.mean(), map(id, spec.chain.later if spec.chain else ())
+            ends, later = starts + lengths.sum() / len(lengths), map(id, spec.chain.later if spec.chain else ())
             after = sum(np.interp(ends, times, least[key]) / self._earlier[key] for key in later if key in least)
             return _energy(spec, lengths) * means + after
 
@@ -130,6 +169,7 @@ class _LaterRuns:
     def _add(self, earlier: JobSpec) -> None:
         for spec in earlier.chain.later if earlier.chain else ():
             self._earlier[id(spec)] += 1
+            self.last = max(self.last, spec.created, min(spec.ends_by, spec.start_by or math.inf))
             if id(spec) in self.runs or spec.created > self._now + HORIZON_SECONDS:
                 continue
             self._add(spec)
@@ -144,7 +184,7 @@ class _LaterRuns:
 
 
 def _energy(spec: JobSpec, lengths: Floats) -> float:
-    return spec.chain.watts * float(lengths.mean()) if spec.chain else 0.0
+    return spec.chain.watts * float(lengths.sum()) / len(lengths) if spec.chain else 0.0
 
 
 def _why_no_later(situation: Situation) -> tuple[Reason, str]:
@@ -184,9 +224,7 @@ def _run_seconds(belief: Belief, done_seconds: float, speed: float) -> Floats:
 def _expected_grid(situation: Situation, until: Instant) -> Series | None:
     """The forecast or, with only a day of history, that day over again."""
     now = situation.now
-    days = math.ceil((until - now) / (2 * DAY)) * 2
-    # A provider's short forecast may reach `until`, though not the end of those days.
-    if ahead := _shared_forecast(situation.signal, now, now + days * DAY) or forecast(situation.signal, now, until):
+    if ahead := shared_forecast(situation.signal, now, until):
         return ahead
     if day := usual_day(situation.signal.history):
         first = int(now // HOUR)
@@ -195,16 +233,11 @@ def _expected_grid(situation: Situation, until: Instant) -> Series | None:
     return None
 
 
-@lru_cache(maxsize=8)
-def _shared_forecast(signal: SignalView, now: Instant, until: Instant) -> Series | None:
-    """Runs that wait on one signal decide at the same moments, so they ask for whole days and share the answer."""
-    return forecast(signal, now, until)
-
-
 def _mean_intensities(ahead: Series, starts: Floats, lengths: Floats) -> Floats:
     """For each start, expected emissions over expected energy. `ahead` has no gaps."""
     edges, totals = _running_totals(ahead)
-    at_ends = np.interp(starts[:, None] + lengths, edges, totals).sum(axis=1)
+    # Each row ascends, which `interp` is several times faster on.
+    at_ends = np.interp(lengths[:, None] + starts, edges, totals).sum(axis=0)
     means: Floats = (at_ends - len(lengths) * np.interp(starts, edges, totals)) / lengths.sum()
     return means
 

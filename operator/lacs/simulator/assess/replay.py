@@ -1,11 +1,12 @@
 """Replays every series under its deadline, and some of its runs again under one twice as long."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
 
+from lacs.api.durations import is_duration
 from lacs.engine.capacity.peaks import TimedRun, peaks
 from lacs.model.job import JobSpec
 from lacs.model.reasons import Reason
@@ -19,6 +20,7 @@ from lacs.simulator.assess.starts import Advance, HeldRun, Lengths, Start, choos
 from lacs.simulator.assess.weeks import in_typical_weeks, is_frequent
 from lacs.simulator.fleet.limit import check_count
 from lacs.simulator.fleet.sharing import NO_LIMIT, Limit, amounts
+from lacs.simulator.fleet.views import shared_views
 from lacs.simulator.meter import Bill, Meter, StartChoice
 from lacs.simulator.summary import ROUNDING_SECONDS
 
@@ -59,13 +61,13 @@ def assess(
     until = max((until, *(latest_start(_doubled(run.asked), 0.0) + run.arrival.seconds for run in held)))
     trace = fit(trace, submitted, until)
     background, wanted = _as_submitted(unmoved, limit), _as_submitted([group[0].series for group in groups], limit)
-    starts = choose_starts(held, trace.view_at, advance, limit, background)
+    starts = choose_starts(held, shared_views(trace), advance, limit, background)
     today = _first_come_first_served(wanted, background, limit)
     starts = [start._replace(today=at) for start, at in zip(starts, today, strict=True)]
-    times = list(zip(held, starts, strict=True))
-    until = max((until, *(max(start.at, start.today) + run.arrival.seconds for run, start in times)))
+    ends = (max(start.at, start.today) + run.arrival.seconds for run, start in zip(held, starts, strict=True))
+    until = max((until, *ends))
     meter = Meter(trace, min(submitted), until)
-    results = {run: _result(run, start, meter) for run, start in times}
+    results = dict(zip(held, _results(held, starts, meter), strict=True))
     if limit and held:
         from lacs.simulator.fleet.optimum import least_grams  # It needs SciPy's solver.
 
@@ -125,13 +127,28 @@ def _unmoved(series: JobSeries, meter: Meter) -> SeriesResult:
 
 
 def _bills(starts: Sequence[Instant], runs: Sequence[Arrival], meter: Meter) -> list[Bill]:
+    if not runs:
+        return []
     seconds, watts = np.array([run.seconds for run in runs]), np.array([run.watts for run in runs])
     return list(map(Bill, *(each.tolist() for each in meter.bills(np.array(starts), seconds, watts))))
 
 
 def _held_runs(series: JobSeries) -> list[HeldRun]:
-    lengths = Lengths(series)
-    return [HeldRun(series, arrival, series.spec_for(arrival), lengths) for arrival in series.arrivals]
+    """Under a deadline that is a duration, runs with as long until the next have one spec, moved in time."""
+    lengths, source, runs = Lengths(series), series.source, []
+    is_relative, alike = is_duration(source.settings.deadline or "1h"), dict[float, JobSpec]()
+    for arrival in series.arrivals:
+        at = arrival.submitted
+        if first := alike.get(gap := source.gap_seconds([at])):
+            by = at - first.created
+            start_by, next_run = (each and each + by for each in (first.start_by, first.next_run))
+            spec = replace(first, created=at, deadline=first.deadline + by, start_by=start_by, next_run=next_run)
+        else:
+            spec = series.spec_for(arrival)
+            if is_relative and not spec.start_by_why:
+                alike[gap] = spec
+        runs.append(HeldRun(series, arrival, spec, lengths))
+    return runs
 
 
 def latest_start(spec: JobSpec, seconds: float) -> Instant:
@@ -170,18 +187,21 @@ def _choice(run: HeldRun) -> StartChoice:
     return StartChoice(arrival.submitted, max(latest, arrival.submitted), arrival.seconds, arrival.watts)
 
 
-def _result(run: HeldRun, start: Start, meter: Meter) -> RunResult:
-    arrival, spec = run.arrival, run.asked
-    return RunResult(
-        run.series,
-        arrival,
-        start,
-        meter.bill(start.at, arrival.seconds, arrival.watts),
-        meter.bill(start.today, arrival.seconds, arrival.watts),
-        meter.least(_choice(run)),
-        met_deadline=is_on_time(spec, start.at + arrival.seconds),
-        late_anyway=not is_on_time(spec, start.today + arrival.seconds),
-    )
+def _results(runs: list[HeldRun], starts: list[Start], meter: Meter) -> Iterator[RunResult]:
+    arrivals = [run.arrival for run in runs]
+    bills = _bills([start.at for start in starts], arrivals, meter)
+    at_once = _bills([start.today for start in starts], arrivals, meter)
+    for run, arrival, start, *both in zip(runs, arrivals, starts, bills, at_once, strict=True):
+        yield RunResult(
+            run.series,
+            arrival,
+            start,
+            both[0],
+            both[1],
+            meter.least(_choice(run)),
+            met_deadline=is_on_time(run.asked, start.at + arrival.seconds),
+            late_anyway=not is_on_time(run.asked, start.today + arrival.seconds),
+        )
 
 
 def _doubled(spec: JobSpec) -> JobSpec:
@@ -220,7 +240,7 @@ def _with_longer_deadline(
     again = [HeldRun(run.series, run.arrival, _doubled(run.asked), run.lengths) for _, run, _ in picks]
     saved = np.zeros((len(groups), len(Bill._fields)))
     for (place, run, scale), start in zip(
-        picks, choose_starts(again, trace.view_at, advance, learn=False), strict=True
+        picks, choose_starts(again, shared_views(trace), advance, learn=False), strict=True
     ):
         bill = meter.bill(start.at, run.arrival.seconds, run.arrival.watts)
         saved[place] += scale * run.arrival.weight * np.subtract(results[run].bill, bill)

@@ -15,7 +15,7 @@ from lacs.model.lengths import Length
 from lacs.model.reasons import Reason
 from lacs.model.times import Instant
 from lacs.simulator.assess.series import Arrival, JobSeries
-from lacs.simulator.fleet.limit import check_runs
+from lacs.simulator.fleet.limit import check_runs, limited_where_needed
 from lacs.simulator.fleet.replay import play_fleet
 from lacs.simulator.fleet.sharing import NO_LIMIT, FleetRun, Limit
 
@@ -87,25 +87,27 @@ def choose_starts(
     learn: bool = True,
 ) -> list[Start]:
     """All runs move through time together, since one that ends teaches those of its series that still wait."""
-    # Under no limit and in no chain nothing after its start matters, so it is given no work.
+    series = {id(run.series): run.series for run in runs}
+    demands = {key: each.demand(limit) for key, each in series.items()}
     fleet = [
         FleetRun(
             run.asked,
-            run.arrival.seconds * run.speed * bool(limit or run.series.link),
-            run.series.demand(limit),
-            "",
+            run.arrival.seconds * run.speed,
+            demands[id(run.series)],
+            run.series.title,
             run.spec_at,
             run.series.link,
+            start_only=True,
         )
         for run in runs
     ]
     if limit and runs:
         # Its length is known only at its own size, so it must fit whole.
-        whole = (
-            each._replace(spec=replace(each.spec, allowed_replicas=(0, run.series.source.pods)), name=run.series.title)
-            for each, run in zip(fleet, runs, strict=True)
-        )
-        check_runs(list(whole), limit, background)
+        whole = [run._replace(spec=replace(run.spec, allowed_replicas=(0, run.spec.max_replicas))) for run in fleet]
+        check_runs(whole, limit, background)
+        fleet = limited_where_needed(fleet, limit, background)
+    # Under no limit and in no chain nothing after its start matters, so it is given no work.
+    fleet = [run if any(run.demand.values()) or run.link else run._replace(length_seconds=0.0) for run in fleet]
     starts: dict[int, Start] = {}
     for played in play_fleet(fleet, limit, view_at, background):
         run, slot = runs[played.place], next(slot for slot in played.slots if slot.replicas)

@@ -2,12 +2,15 @@
 
 from collections.abc import Sequence
 
-from lacs.engine.capacity.peaks import TimedRun
+import numpy as np
+
+from lacs.engine.capacity.peaks import TimedRun, peaks
 from lacs.engine.sizes import sizes_of
 from lacs.model.errors import LacsError
+from lacs.model.job import JobSpec
 from lacs.model.manifest import Manifest
-from lacs.model.times import format_duration
-from lacs.simulator.fleet.sharing import FleetRun, Limit
+from lacs.model.times import HOUR, Instant, format_duration
+from lacs.simulator.fleet.sharing import NO_LIMIT, FleetRun, Limit, amounts
 from lacs.workloads.quota import pod_shape
 from lacs.workloads.requests import format_quantity
 
@@ -17,6 +20,28 @@ MOST_INTERVALS = 100_000
 
 def demand_of(pod: Manifest, limit: Limit, pods: int = 1) -> Limit:
     return {name: pods * pod_shape(pod).amount(name) for name in limit}
+
+
+def limited_where_needed(runs: Sequence[FleetRun], limit: Limit, background: Sequence[TimedRun]) -> list[FleetRun]:
+    """A run asks for no room if no choice of starts could fill the limit in its time, as under the operator's nodes."""
+    reach = [
+        TimedRun(amounts(demand), spec.max_replicas, spec.created, _due(spec) + seconds)
+        for spec, seconds, demand, *_ in runs
+    ]
+    hours = HOUR * np.arange(min(run.start for run in reach) // HOUR, max(run.end for run in reach) // HOUR + 2)
+    room = amounts(limit)
+    most = peaks((*reach, *background), list(room), hours.tolist())
+    is_full = (most > np.array(list(room.values())) * (1 + 1e-9)).any(axis=1)
+    return [
+        run
+        if is_full[int((start - hours[0]) // HOUR) : int((end - hours[0]) // HOUR) + 1].any()
+        else run._replace(demand=NO_LIMIT)
+        for run, (_, _, start, end) in zip(runs, reach, strict=True)
+    ]
+
+
+def _due(spec: JobSpec) -> Instant:
+    return spec.ends_by if spec.has_deadline else spec.start_by or spec.created
 
 
 def check_count(runs: int) -> None:
@@ -47,7 +72,7 @@ def check_runs(runs: Sequence[FleetRun], limit: Limit, background: Sequence[Time
     for run in sorted(runs, key=lambda run: run.spec.created):
         spec, share = run.spec, max(run.demand[resource] / amount for resource, amount in limit.items())
         queue_ends = max(queue_ends, spec.created) + share * run.length_seconds
-        end = max(reached, queue_ends, spec.ends_by if spec.has_deadline else spec.start_by or spec.created)
+        end = max(reached, queue_ends, _due(spec))
         covered, reached = covered + end - max(reached, spec.created), end
     shortest = min(run.spec.interval_seconds for run in runs)
     if covered / shortest > MOST_INTERVALS:

@@ -33,19 +33,26 @@ class OrderedRuns:
 
     def planned(self, place: int) -> FleetRun:
         run = self._runs[place]
-        return run._replace(spec_at=partial(self._spec_at, place)) if run.link else run
+        return run._replace(spec_at=partial(self._spec_at, place, [])) if run.link else run
 
-    def _spec_at(self, place: int, now: Instant) -> JobSpec:
+    def _spec_at(self, place: int, last: list[tuple[FleetRun, JobSpec]], now: Instant) -> JobSpec:
+        """`last` holds each spec that went into the last answer, and then that answer."""
+        if last and all(_own_spec(run, now) is spec for run, spec in last[:-1]):
+            return last[-1][1]
+
         def run_at(name: str, due: Instant) -> tuple[JobSpec, float]:
             later = self._runs[self._places[name][self._count_by(name, due) - 1]]
             return own(later) if later.link and later.link.held else unmoved(due)
 
         def own(run: FleetRun) -> tuple[JobSpec, float]:
-            return run.spec_at(now) if run.spec_at else run.spec, run.link.watts if run.link else 0.0
+            last.append((run, _own_spec(run, now)))
+            return last[-1][1], run.link.watts if run.link else 0.0
 
         run = self._runs[place]
         assert run.link
-        return self._order.planned(run.link.name, run.spec.created, own(run), self._next_time, run_at)
+        last.clear()
+        last.append((run, self._order.planned(run.link.name, run.spec.created, own(run), self._next_time, run_at)))
+        return last[-1][1]
 
     def _next_time(self, name: str, after: Instant) -> Instant:
         count, places = self._count_by(name, after), self._places[name]
@@ -56,3 +63,7 @@ class OrderedRuns:
 
     def _created(self, place: int) -> Instant:
         return self._runs[place].spec.created
+
+
+def _own_spec(run: FleetRun, now: Instant) -> JobSpec:
+    return run.spec_at(now) if run.spec_at else run.spec

@@ -9,7 +9,7 @@ from lacs.engine.capacity.peaks import TimedRun
 from lacs.engine.replay import ViewAt
 from lacs.model.times import Instant
 from lacs.simulator.fleet.order import OrderedRuns
-from lacs.simulator.fleet.sharing import FleetRun, Limit, Playing, SharedLimit
+from lacs.simulator.fleet.sharing import FleetRun, Limit, Playing, SharedLimit, StartOnly
 
 
 def play_fleet(
@@ -19,7 +19,8 @@ def play_fleet(
 
     A late run goes on until it is done.
     """
-    view_at, shared = lru_cache(4)(view_at), SharedLimit(limit, background)
+    view_at = lru_cache(4)(view_at)
+    shared = SharedLimit(limit, view_at, background)
     order, ready = OrderedRuns(runs), [run.spec.created for run in runs]
     events: list[tuple[Instant, int, Playing | None]]
     events = sorted((at, place, None) for place, at in enumerate(ready) if place not in order.waits_for)
@@ -38,7 +39,7 @@ def play_fleet(
         while events and events[0][0] <= now:
             _, place, run = heappop(events)
             if run is None:
-                run = Playing(place, order.planned(place), view_at)
+                run = (StartOnly if runs[place].start_only else Playing)(place, order.planned(place), view_at)
                 run.is_followed = place in order.followers
                 if run.at < ready[place]:
                     run.wait_until(ready[place])
