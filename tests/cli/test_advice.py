@@ -260,7 +260,7 @@ def test_a_historys_deadline_is_in_its_time_zone(lacs, tmp_path):
     command = ("assess", "--history", tmp_path / "runs.csv", "--deadline=12:00", "-ojson")
     found = json.loads(lacs(*command, "--time-zone=Europe/Berlin").out)
     end = datetime.fromtimestamp(parse_time(found["runs"][-1]["start"]) + 4 * HOUR, ZoneInfo("Europe/Berlin"))
-    assert "12:00" < f"{end:%H:%M}" < "14:00" and not found["runs"][-1]["metDeadline"]  # By UTC it would be on time.
+    assert f"{end:%H:%M}" == "14:00" and not found["runs"][-1]["metDeadline"]  # By UTC it would be on time.
     (tmp_path / "runs.csv").write_text((tmp_path / "runs.csv").read_text().replace("14400", "3600"))
     found = json.loads(lacs(*command, "--time-zone=Europe/Berlin").out)
     assert shlex.split(found["advice"]["commands"][0])[-2] == "lacs.dev/time-zone=Europe/Berlin"
