@@ -280,3 +280,10 @@ def test_the_normal_end_of_a_work_queue_is_no_warning():
     story = Story(batch_job("work", 2), policy="RunNow").at(0).set_status({"succeeded": 1, "active": 1}).at(1)
     assert "QueueDraining" in [each["reason"] for each in story.status["conditions"]]
     assert "QueueDraining" not in story.actions
+
+
+@pytest.mark.parametrize("completions", [None, 10])
+def test_a_workload_may_have_the_largest_parallelism_that_kubernetes_takes(completions):
+    largest = 2**31 - 1
+    story = Story(batch_job("work", largest, completions), maxReplicas=None, policy="RunNow").at()
+    assert story.job["status"]["desiredReplicas"] == (completions or largest)

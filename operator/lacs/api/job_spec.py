@@ -10,11 +10,19 @@ from lacs.api.deadlines import Deadline, Timestamp, TimeZone, resolve_deadline
 from lacs.api.durations import Duration, at_least, cel_is_duration, cel_milliseconds, parse_duration
 from lacs.api.not_during import NotDuring, hours_of
 from lacs.api.rules import Rule, exactly_one_of, immutable
-from lacs.model.job import DEFAULT_MARGIN_SHARE, Interruptible, JobSpec, LengthSource, Override, Policy, ProgressSource
+from lacs.model.job import (
+    DEFAULT_MARGIN_SHARE,
+    MAX_REPLICAS,
+    Interruptible,
+    JobSpec,
+    LengthSource,
+    Override,
+    Policy,
+    ProgressSource,
+)
 from lacs.model.scaling import Scaling
 from lacs.model.times import DAY, Instant, parse_time
 
-MAX_REPLICAS = 10_000
 _NO_DEADLINE_SECONDS = 3650 * DAY
 
 Replicas = Annotated[int, Field(ge=0, le=MAX_REPLICAS)]

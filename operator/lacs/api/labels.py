@@ -15,11 +15,12 @@ from lacs.api.cron_job_run import CronJobRun
 from lacs.api.cron_times import time_zone_of
 from lacs.api.deadlines import is_zone, resolve_deadline
 from lacs.api.durations import is_duration, parse_duration, write_duration
-from lacs.api.job_spec import MAX_REPLICAS, ScaledJobSpec
+from lacs.api.job_spec import ScaledJobSpec
 from lacs.api.labelled_run import LABELLED_RUN_ANNOTATION, LabelledRun, RunOwner
 from lacs.api.run_limits import limit_while_held, longest_seconds, retries
 from lacs.api.schedule import NEVER
 from lacs.model.errors import LacsError
+from lacs.model.job import MAX_REPLICAS
 from lacs.model.manifest import (
     AFTER_ANNOTATION,
     BATCH_JOB,

@@ -3,7 +3,7 @@
 from functools import lru_cache
 from typing import NamedTuple
 
-from lacs.model.job import JobSpec
+from lacs.model.job import MAX_REPLICAS, JobSpec
 from lacs.model.reasons import ReasonMessage
 from lacs.model.scaling import Scaling, Sizes
 from lacs.model.workload import Limits, WorkloadState
@@ -43,7 +43,8 @@ def survivable(replicas: int, limits: Limits) -> int:
 def _legal(
     least: int, most: int, allowed: tuple[int, ...], scaling: Scaling, limits: Limits, items: int | None
 ) -> Legal:
-    wanted = [size for size in sorted(allowed) or range(most + 1) if least <= size <= most]
+    # Where `most` is the workload's own size, it can be any 32-bit number.
+    wanted = [size for size in sorted(allowed) or (*range(min(most, MAX_REPLICAS)), most) if least <= size <= most]
     legal = [size for size in wanted if survivable(size, limits) == size]
     note = limits.note
     if not any(legal):

@@ -12,6 +12,7 @@ from lacs.model.scaling import Scaling
 from lacs.model.times import HOUR, Instant
 
 DEFAULT_MARGIN_SHARE = 0.05
+MAX_REPLICAS = 10_000
 
 
 class Policy(StrEnum):

@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from lacs.api.files import MANY_OBJECTS, Limits, load_objects
-from lacs.api.job_spec import MAX_REPLICAS
 from lacs.model.errors import LacsError
+from lacs.model.job import MAX_REPLICAS
 from lacs.model.manifest import BATCH_JOB, CRON_JOB, PIPELINE_RUN, RAY_JOB, RUN_KINDS, Manifest, dig, kind_of
 from lacs.model.text import counted, printable
 from lacs.workloads.field_types import check_types
