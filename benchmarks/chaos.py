@@ -1,10 +1,13 @@
-"""Runs jobs through a seeded series of faults, in real time, and judges them from the node's own record."""
+"""Runs jobs through a seeded series of faults, in real time, and judges them from the node's own record.
+
+Its CronJobs also run without lacs, on nodes of their own, and none may fare worse with it.
+"""
 
 import math
 import random
 import sys
 import time
-from contextlib import closing
+from contextlib import ExitStack, closing
 from itertools import chain
 from pathlib import Path
 
@@ -15,6 +18,7 @@ from benchmarks.rig.extras import Extras
 from benchmarks.rig.faults import Faults
 from benchmarks.rig.proxy import Proxy
 from benchmarks.rig.stage import OPERATOR_NAMESPACE, stage
+from benchmarks.rig.twins import Twins
 from benchmarks.rig.verdict import Result, Trial
 from lacs.model.series import Series
 from lacs.model.times import format_time
@@ -25,6 +29,9 @@ from tests.support.manifests import batch_job, scaled_job, static_signal
 MARGINS_SECONDS = (20, 60, 120, 400)
 GRACE_SECONDS = 60
 PERIOD_SECONDS = 60
+ACCOUNTS = {"workDoneSeconds": "Work off by", "energyKWh": "Energy", "emissionsGrams": "Emissions"}
+
+Figures = dict[str, object]
 
 
 def draw_signal(rng: random.Random, start: float) -> Series:
@@ -65,17 +72,22 @@ def submit(kube: Client, trial: Trial) -> None:
         kube.create(batch_job(trial.name, parallelism=trial.replicas, pod=pod))
 
 
-def run(seed: int, count: int, outage_seconds: int, without: str | None, logs: Path | None) -> list[str]:
+def run(
+    seed: int, count: int, outage_seconds: int, without: str | None, logs: Path | None
+) -> tuple[list[str], Figures]:
     rng = random.Random(seed)
-    with stage() as (cluster, kube), closing(Proxy(cluster, seed)) as proxy:
+    with stage() as (cluster, kube), closing(Proxy(cluster, seed)) as proxy, ExitStack() as at_the_end:
         series = draw_signal(rng, time.time())
         config_map, signal = signal_manifests("default", series)
         signal["spec"]["bounds"] = {"lower": 100, "upper": 400}
         kube.within(OPERATOR_NAMESPACE).create(config_map)
         kube.create(signal)
         kube.create(static_signal("dirty", 400))
-        extras = Extras(cluster, seed)
-        faults = Faults(cluster, proxy, extras, signal, seed, outage_seconds, without)
+        cluster.use_scheduler()
+        cluster.add_node("large", 1000, {"pods": 1000})
+        extras, twins = Extras(cluster, seed), Twins(cluster)
+        faults = Faults(cluster, proxy, extras, twins, signal, seed, outage_seconds, without)
+        twins.start()
         start = time.time()
         trials: list[Trial] = []
 
@@ -91,7 +103,18 @@ def run(seed: int, count: int, outage_seconds: int, without: str | None, logs: P
                     if deleted and not seen and "deletionTimestamp" not in deleted["metadata"]:
                         extras.never_seen.add(trial.name)
             faults.rest()
+            twins.observe()
 
+        def misrecorded() -> list[str]:
+            recorded = extras.recorded()
+            return [*extras.misrecorded(recorded), *twins.misrecorded(recorded)]
+
+        def announce(what: str) -> None:
+            print(f"{time.time() - start:5.0f} s {format_time(time.time())} {what}", flush=True)
+
+        at_the_end.callback(faults.stop_operators)
+        if logs:
+            at_the_end.callback(lambda: keep_logs(logs / f"seed-{seed}", faults, twins, results()))
         plan = faults.plan()
         for done, fault in enumerate(plan, 1):
             while len(trials) < count * done / len(plan):
@@ -99,28 +122,28 @@ def run(seed: int, count: int, outage_seconds: int, without: str | None, logs: P
                 submit(kube, trials[-1])
             extras.submit()
             rest()
-            print(
-                f"{time.time() - start:5.0f} s {format_time(time.time())} {fault.__name__.replace('_', ' ')}",
-                flush=True,
-            )
+            twins.edit_and_replace()
+            announce(fault.__name__.replace("_", " "))
             fault()
-        extras.stop_schedules()
-        give_up = max(time.time() + 180, *(trial.deadline for trial in trials)) + GRACE_SECONDS
-        while time.time() < give_up and any(chain(verdict.stranded(results()), extras.stranded())):
-            rest()
+        twins.stop_schedules()
+        announce("leave it to the watchdog")
         faults.leave_it_to_the_watchdog()
+        give_up = max(time.time() + 180, *(trial.deadline for trial in trials)) + GRACE_SECONDS
+        while time.time() < give_up and any(chain(verdict.stranded(results()), extras.stranded(), twins.stranded())):
+            rest()
         give_up = time.time() + GRACE_SECONDS
-        while time.time() < give_up and any(extras.misrecorded()):
+        twins.observe()
+        while (unrecorded := misrecorded()) and time.time() < give_up:
             rest()
         faults.restart_the_dead()
-        ended = results()
-        if logs:
-            keep_logs(logs / f"seed-{seed}", faults, ended)
-        return [*judge(ended, faults, proxy), *extras.failures()]
+        announce("done")
+        (failures, figures), (worse, compared) = judge(results(), faults, proxy), twins.judge()
+        return [*failures, *extras.failures(), *unrecorded, *worse], {"Seed": seed} | figures | compared
 
 
-def keep_logs(folder: Path, faults: Faults, results: list[Result]) -> None:
+def keep_logs(folder: Path, faults: Faults, twins: Twins, results: list[Result]) -> None:
     folder.mkdir(parents=True, exist_ok=True)
+    (folder / "cron-jobs.txt").write_text("".join(f"{line}\n" for line in twins.records()))
     for name, operator in (faults.retired | faults.operators).items():
         (folder / f"{name}.log").write_text(operator.logs())
     for result in results:
@@ -128,11 +151,11 @@ def keep_logs(folder: Path, faults: Faults, results: list[Result]) -> None:
         (folder / f"{result.trial.name}.txt").write_text("".join(f"{line}\n" for line in lines))
 
 
-def judge(results: list[Result], faults: Faults, proxy: Proxy) -> list[str]:
+def judge(results: list[Result], faults: Faults, proxy: Proxy) -> tuple[list[str], Figures]:
     steered = [result for result in results if result.trial.delete_at is None]
     with_room = [result for result in steered if result.trial.had_room(faults.blackouts)]
     on_time = sum(result.finished is not None and result.finished <= result.trial.deadline for result in steered)
-    print(f"{len(steered)} jobs steered to the end, {len(with_room)} with room, {on_time} on time")
+    figures: Figures = {"Jobs with room": len(with_room), f"On time, of {len(steered)}": on_time}
     print(f"{len(proxy.writes)} writes, {proxy.errors_injected} errors injected, {len(faults.retired)} restarts")
     failures = [
         *faults.crashes,
@@ -145,9 +168,10 @@ def judge(results: list[Result], faults: Faults, proxy: Proxy) -> list[str]:
     finished = [result for result in steered if result.status.get("phase") == "Succeeded"]
     for field, (share, worst, name) in verdict.account_errors(finished).items():
         print(f"{field} is off by {share:.2%}; the worst job is {name}, at {worst:+.2%}")
+        figures[ACCOUNTS[field]] = f"{share:.2%}"
         if share > verdict.TOLERANCE:
             failures.append(f"{field} is off by more than {verdict.TOLERANCE:.0%}")
-    return failures
+    return failures, figures
 
 
 @click.command(help=__doc__)
@@ -156,14 +180,19 @@ def judge(results: list[Result], faults: Faults, proxy: Proxy) -> list[str]:
 @click.option(
     "--outage", type=click.IntRange(0, 1800), default=180, show_default=True, help="Seconds without an API server."
 )
-@click.option("--without", type=click.Choice(["guard", "lease"]), help="Take out a safeguard: the run should fail.")
+@click.option(
+    "--without", type=click.Choice(["guard", "lease", "order"]), help="Take out a safeguard: the run should fail."
+)
 @click.option("--logs", type=click.Path(file_okay=False, path_type=Path), help="A folder for logs and pod records.")
 def main(seeds: tuple[int, ...], jobs: int, outage: int, without: str | None, logs: Path | None) -> None:
-    failed = False
+    failed, rows = False, []
     for seed in seeds:
-        failures = run(seed, jobs, outage, without, logs)
+        failures, figures = run(seed, jobs, outage, without, logs)
         print(f"Seed {seed} {'FAILED' if failures else 'passed'}", *failures, sep="\n  ", flush=True)
         failed |= bool(failures)
+        rows.append(figures)
+    for cells in (rows[0], ["---"] * len(rows[0]), *(row.values() for row in rows)):
+        print(f"| {' | '.join(map(str, cells))} |")
     sys.exit(failed)
 
 

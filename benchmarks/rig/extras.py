@@ -1,14 +1,13 @@
-"""What else a chaos run holds: labelled CronJobs, one-pod jobs, limits, a restore and the ledger."""
+"""What else a chaos run holds: one-pod jobs, limits, a restore and the ledger."""
 
 import json
 import random
-import subprocess
-import sys
 import time
 from collections import Counter
 from collections.abc import Iterator
 
-from benchmarks.rig.stage import OPERATOR_NAMESPACE, new_namespace, wait_until
+from benchmarks.rig.stage import OPERATOR_NAMESPACE, lacs, new_namespace, wait_until
+from benchmarks.rig.twins import NAMESPACES
 from lacs.api.labels import scaled_job_name, series_of
 from lacs.model.manifest import API_VERSION
 from lacs.model.times import format_time, parse_time
@@ -16,7 +15,7 @@ from lacs.sandbox.cluster import Cluster
 from lacs.sandbox.pods import Lifetime
 from tests.support.backups import back_up_and_lose, restore
 from tests.support.client import Client
-from tests.support.labelled import cron_job, far_schedule, is_held, with_labels
+from tests.support.labelled import is_held, with_labels
 from tests.support.manifests import batch_job, scaled_job
 
 KIND = "CarbonScaledJob"
@@ -38,12 +37,6 @@ class Extras:
         self._count = 0
         self._watched: dict[str, float] = {}
         """The deadlines that only the watchdog can keep."""
-        for minute, policy in enumerate(("Allow", "Forbid", "Replace")):
-            schedule = cron_job(policy.lower(), f"{minute}-59/3 * * * *", {"work": "45s"}, concurrencyPolicy=policy)
-            schedule["spec"]["successfulJobsHistoryLimit"] = 100
-            self._single.create(
-                with_labels(schedule, "policy: DLACS", {"lacs.dev/max-runtime": "50s"}, deadline="170s")
-            )
 
     def submit(self) -> None:
         """A one-pod job, and a job under each limit."""
@@ -54,10 +47,6 @@ class Extras:
         for kube in (self._quota, self._pooled):
             name, pod = f"{kube.namespace}-{self._count}", {"shared_work": f"{seconds}s"}
             kube.create(scaled_job(name, pod, maxReplicas=3, deadline="120s", **lengths))
-
-    def stop_schedules(self) -> None:
-        for schedule in self._single.list("CronJob"):
-            self._single.patch("CronJob", schedule["metadata"]["name"], {"spec": {"schedule": far_schedule()}})
 
     def submit_for_backup(self) -> None:
         kube, pause = self._kube.within("default"), {"replicas": 0, "until": format_time(time.time() + 45)}
@@ -94,16 +83,16 @@ class Extras:
     def stranded(self) -> Iterator[str]:
         for job in self._kube.list("Job"):
             namespace, name = job["metadata"]["namespace"], job["metadata"]["name"]
-            if (namespace != "default" or name == "restored") and not job["status"].get("completionTime"):
+            if (namespace not in ("default", *NAMESPACES) or name == "restored") and not job["status"].get(
+                "completionTime"
+            ):
                 yield f"Job {namespace}/{name} never finished"
 
     def failures(self) -> Iterator[str]:
         yield from self.stranded()
         lifetimes = self._cluster.node.lifetimes
         single = [life for life in lifetimes("single") if life.owner != "watched"]
-        # Replace deletes a run that an outage has kept past its schedule's next time, with or without lacs.
-        kept = {job["metadata"]["name"] for job in self._single.list("Job")}
-        yield from (f"the pod {life.name} was removed" for life in single if life.exit_code and life.owner in kept)
+        yield from (f"the pod {life.name} was removed" for life in single if life.exit_code)
         yield from (f"{name} ran {n} pods" for name, n in Counter(life.owner for life in single).items() if n > 1)
         if (most := _most_at_once(lifetimes("pooled"))) > LIMIT_PODS:
             yield f"the pool of {LIMIT_PODS} held {most} pods"
@@ -112,21 +101,17 @@ class Extras:
         for name, deadline in self._watched.items():
             if not (ended := self._finished(name)) or ended > deadline:
                 yield f"the watchdog did not keep the deadline of {name}"
-        yield from self.misrecorded()
-        held = sum("lacs.dev/started" in job["metadata"].get("annotations", {}) for job in self._single.list("Job"))
-        print(
-            f"{len(single)} one-pod runs, {held} of them held by label; at most {most} of {LIMIT_PODS} pods in the pool"
-        )
 
-    def misrecorded(self) -> Iterator[str]:
-        """Each Job that has finished is one run of its series. So is one that Replace deleted."""
+    def recorded(self) -> Counter[str]:
+        """The ledger's runs, by series."""
         rows = json.loads(self._lacs("report", "--from=2020-01", "--by=series", "-A", "--output=json"))["rows"]
-        recorded = Counter({row["series"]: row["runs"] for row in rows})
-        jobs = [job for job in self._kube.list("Job") if not job["metadata"]["name"].startswith(("bait", "probe"))]
-        expected = Counter(series_of(job) for job in jobs)
+        return Counter({row["series"]: row["runs"] for row in rows})
+
+    def misrecorded(self, recorded: Counter[str]) -> Iterator[str]:
+        """Each Job that has finished is one run of its series."""
+        jobs = [job for job in self._kube.list("Job") if job["metadata"]["namespace"] not in NAMESPACES]
+        expected = Counter(series_of(job) for job in jobs if not job["metadata"]["name"].startswith(("bait", "probe")))
         expected.subtract(self.never_seen)
-        replaced = self._single.list("Event", fields="reason=SuccessfulDelete,involvedObject.kind=CronJob")
-        expected["replace"] += sum(each.get("count", 1) for each in replaced)
         for series, runs in expected.items():
             if recorded[series] != runs:
                 yield f"{series} had {runs} runs, and the ledger has {recorded[series]}"
@@ -136,10 +121,7 @@ class Extras:
         return max((life.stopped for life in lifetimes if life.exit_code == 0), default=None)
 
     def _lacs(self, *arguments: str) -> str:
-        command = [sys.executable, "-m", "lacs", *arguments, f"--operator-namespace={OPERATOR_NAMESPACE}"]
-        return subprocess.run(
-            command, env=self._cluster.environment(), check=True, capture_output=True, text=True
-        ).stdout
+        return lacs(self._cluster, *arguments, f"--operator-namespace={OPERATOR_NAMESPACE}")
 
 
 def _most_at_once(lifetimes: list[Lifetime]) -> int:

@@ -12,6 +12,8 @@ from benchmarks.rig.extras import Extras
 from benchmarks.rig.proxy import Proxy
 from benchmarks.rig.stage import OPERATOR_NAMESPACE, Probed, new_account, wait_until
 from benchmarks.rig.subject import CLOCK_STEP_SECONDS
+from benchmarks.rig.twins import EDITED, STEERED, Twins
+from lacs.controller.webhook.configuration import PATH, configuration, excluded_namespaces
 from lacs.model.manifest import Manifest
 from lacs.sandbox.cluster import Cluster
 from tests.support.client import Client
@@ -22,6 +24,7 @@ TAKEOVER_SECONDS = 20.0
 """What a job must allow for after losing its leader: the Lease's 15 s, and 5 s for the standby to catch up."""
 _ERROR_SHARE = 0.3
 _SPELL_SECONDS = 15.0
+_WEBHOOK = "lacs"
 
 
 class Faults:
@@ -30,6 +33,7 @@ class Faults:
         cluster: Cluster,
         proxy: Proxy,
         extras: Extras,
+        twins: Twins,
         signal: Manifest,
         seed: int,
         outage_seconds: float,
@@ -42,12 +46,15 @@ class Faults:
         self.crashes: list[str] = []
         self._cluster, self._kube, self._proxy = cluster, Client(cluster), proxy
         self._signal, self._outage_seconds, self._without = signal, outage_seconds, without
-        self._extras = extras
+        self._extras, self._twins = extras, twins
         self._random = random.Random(seed)
         self._numbers = itertools.count(1)
         self._routes: dict[str, tuple[Path, str]] = {}
         self._account = "lacs"
         self._token = new_account(cluster, self._account)
+        # As the chart installs it, so that a standby answers too.
+        url = f"https://{proxy.serve(self._webhook_ports)}{PATH}"
+        self._kube.create(configuration(_WEBHOOK, url, (), excluded_namespaces(OPERATOR_NAMESPACE, ())))
         self._start_operator()
         self._start_operator()
 
@@ -61,6 +68,7 @@ class Faults:
             self.drop_signal,
             self.step_clock,
             self.restore_from_backup,
+            self.pause,
         ]
         self._random.shuffle(faults)
         return faults
@@ -76,6 +84,10 @@ class Faults:
                 if "No longer leading" not in operator.logs():
                     self.crashes.append(f"{name} ended by itself, with code {code}")
                 self._replace(name)
+
+    def stop_operators(self) -> None:
+        for operator in self.operators.values():
+            operator.kill()
 
     def kill_leader(self) -> None:
         with self._blackout():
@@ -105,14 +117,15 @@ class Faults:
     def freeze_leader(self) -> None:
         """For longer than its Lease, so that it wakes up deposed."""
         leader = self.operators[self._leader()]
-        with self._blackout():
-            leader.freeze()
-        time.sleep(5)
-        leader.thaw()
+        with _noted(self._twins.unanswered, 5):
+            with self._blackout():
+                leader.freeze()
+            time.sleep(5)
+            leader.thaw()
         time.sleep(5)
 
     def stop_api_server(self) -> None:
-        with self._blackout():
+        with self._blackout(), _noted(self._twins.untimely, 5):
             self._cluster.stop_api_server()
             time.sleep(self._outage_seconds)
             self._cluster.compact()
@@ -145,10 +158,11 @@ class Faults:
         stepped = list(self.operators.values())
         # One that has only just been started has no handler for the signal yet.
         wait_until(lambda: all(operator.is_ready() for operator in stepped), "both operators", 120)
-        for seconds in (5, CLOCK_STEP_SECONDS):
-            for operator in stepped:
-                operator.step_clock()
-            time.sleep(seconds)
+        with _noted(self._twins.untimely, 0):
+            for seconds in (5, CLOCK_STEP_SECONDS):
+                for operator in stepped:
+                    operator.step_clock()
+                time.sleep(seconds)
         self.blackouts.append((time.time() - CLOCK_STEP_SECONDS, time.time()))
 
     def restore_from_backup(self) -> None:
@@ -156,29 +170,37 @@ class Faults:
         with self._blackout(), self._no_operator():
             self._extras.lose_and_restore()
 
+    def pause(self) -> None:
+        """It lasts into the faults that follow."""
+        self._twins.pause(STEERED, 70)
+
     def leave_it_to_the_watchdog(self) -> None:
         self._extras.submit_for_watchdog()
-        with self._no_operator():
+        with self._blackout(), self._no_operator():
+            self._twins.edit_and_replace()
             self._extras.run_watchdog_until_deadlines()
+            self._twins.pause(EDITED, 600)
 
     @contextmanager
     def _no_operator(self) -> Iterator[None]:
-        for operator in self.operators.values():
-            operator.kill()
-        yield
-        for name in list(self.operators):
-            self._replace(name)
+        with _noted(self._twins.unanswered, TAKEOVER_SECONDS):
+            self.stop_operators()
+            yield
+            for name in list(self.operators):
+                self._replace(name)
 
     @contextmanager
     def _blackout(self) -> Iterator[None]:
-        began = time.time()
-        yield
-        self.blackouts.append((began, time.time() + TAKEOVER_SECONDS))
+        with _noted(self.blackouts, TAKEOVER_SECONDS):
+            yield
         time.sleep(TAKEOVER_SECONDS)
 
     def _wait_for_job_controller(self) -> None:
         self._kube.create(batch_job("probe", completions=1, pod={"work": "0s"}))
         wait_until(lambda: self._kube.condition("Job", "probe", "Complete"), "the Job controller to come back")
+
+    def _webhook_ports(self) -> list[int]:
+        return [int(each.webhook_address.rpartition(":")[2]) for each in list(self.operators.values())]
 
     def _leader(self) -> str:
         return self._proxy.lease_holder if self._proxy.lease_holder in self.operators else next(iter(self.operators))
@@ -195,6 +217,7 @@ class Faults:
         self.operators[name] = Probed(
             self._cluster,
             *flags,
+            f"--webhook-configuration={_WEBHOOK}",
             timeline=self._cluster.node.timeline,
             kubeconfig=self._write_kubeconfig(name),
             env={"LACS_WITHOUT": self._without or ""},
@@ -204,3 +227,10 @@ class Faults:
 
     def _write_kubeconfig(self, name: str) -> Path:
         return self._cluster.write_kubeconfig(self._token, OPERATOR_NAMESPACE, *self._routes[name])
+
+
+@contextmanager
+def _noted(windows: list[tuple[float, float]], more_seconds: float) -> Iterator[None]:
+    began = time.time()
+    yield
+    windows.append((began, time.time() + more_seconds))

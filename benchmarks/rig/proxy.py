@@ -1,4 +1,7 @@
-"""A loopback proxy between operators and the API server, which injects errors and records who wrote when."""
+"""A loopback proxy between operators and the API server, which injects errors and records who wrote when.
+
+It also stands in for the Service in front of their webhooks.
+"""
 
 import asyncio
 import random
@@ -6,7 +9,7 @@ import ssl
 import threading
 import time
 from collections.abc import Callable
-from contextlib import suppress
+from contextlib import closing, suppress
 from typing import NamedTuple
 
 import aiohttp
@@ -49,6 +52,21 @@ class Proxy:
         self._writers[port] = writer
         self._run(self._listen(port))
         return f"https://{LOOPBACK}:{port}"
+
+    def serve(self, ports: Callable[[], list[int]]) -> str:
+        """An address whose connections go to the first of `ports` that accepts them."""
+
+        async def forward(reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
+            with closing(writer):
+                for port in ports():
+                    with suppress(OSError):
+                        answers, requests = await asyncio.open_connection(LOOPBACK, port)
+                        await asyncio.gather(_copy(reader, requests), _copy(answers, writer))
+                        return
+
+        port = free_port()
+        self._run(asyncio.start_server(forward, LOOPBACK, port))
+        return f"{LOOPBACK}:{port}"
 
     def close(self) -> None:
         self._run(self._runner.cleanup())
@@ -103,6 +121,12 @@ class Proxy:
             async for chunk in answer.content.iter_any():
                 await response.write(chunk)
             return response
+
+
+async def _copy(reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
+    with closing(writer), suppress(OSError):
+        while chunk := await reader.read(2**16):
+            writer.write(chunk)
 
 
 def _passed(headers) -> dict[str, str]:

@@ -2,6 +2,8 @@
 
 import re
 import signal
+import subprocess
+import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -47,6 +49,14 @@ def new_account(cluster: Cluster, name: str) -> str:
     """The token of a new ServiceAccount. Only the operator uses one, so the API server counts its requests apart."""
     cluster.kubectl("create", "serviceaccount", name, f"--namespace={OPERATOR_NAMESPACE}")
     return cluster.service_account_token(OPERATOR_NAMESPACE, name)
+
+
+def lacs(cluster: Cluster, *arguments: str) -> str:
+    command = [sys.executable, "-m", "lacs", *arguments]
+    ran = subprocess.run(command, env=cluster.environment(), check=False, capture_output=True, text=True)
+    if ran.returncode:
+        raise RuntimeError(f"lacs {arguments[0]} failed: {ran.stderr}")
+    return ran.stdout
 
 
 def operator_kubeconfig(cluster: Cluster) -> Path:

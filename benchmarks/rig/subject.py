@@ -34,11 +34,19 @@ def blind_the_guard() -> None:
     deadline.deadline_of = lambda spec, seen: true_deadline(spec, seen) + 86400
 
 
+def forget_the_order() -> None:
+    from lacs.api import labels
+
+    labels.names_after = lambda manifest: ()
+
+
 if __name__ == "__main__":
     install_clock_step()
     signal.signal(signal.SIGUSR2, print_tasks)
     if os.environ.get("LACS_WITHOUT") == "guard":
         blind_the_guard()
+    if os.environ.get("LACS_WITHOUT") == "order":
+        forget_the_order()
 
     from lacs.cli.main import main
 

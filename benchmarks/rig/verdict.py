@@ -1,5 +1,6 @@
 """Judges a chaos run from the node's record of the pods and the proxy's record of the writes."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import groupby
@@ -16,6 +17,9 @@ POWER_WATTS = 100_000
 INTERVAL_SECONDS = 10
 TOLERANCE = 0.01
 _OVERLAP_SECONDS = 10
+
+Runs = dict[str, list[Lifetime]]
+"""The pods of each run, by its name: a CronJob's, a dash, and the minute at which it was due."""
 
 
 @dataclass(frozen=True)
@@ -85,6 +89,40 @@ def account_errors(results: list[Result]) -> dict[str, tuple[float, float, str]]
         worst = int(np.abs(shares).argmax())
         errors[field] = np.abs(reported - true).sum() / true.sum(), shares[worst], results[worst].trial.name
     return errors
+
+
+def finished_runs(runs: Runs) -> list[str]:
+    return [name for name, lives in runs.items() if _ends(lives)[0]]
+
+
+def worse_than_control(control: Runs, ours: Runs) -> Iterator[str]:
+    for name in finished_runs(control):
+        (successes, kills), (usual_successes, usual_kills) = _ends(ours.get(name, [])), _ends(control[name])
+        if kills > usual_kills:
+            yield f"{name} was killed"
+        elif not successes:
+            yield f"{name} was lost"
+        elif successes > usual_successes:
+            yield f"{name} was doubled"
+
+
+def out_of_order(control: Runs, ours: Runs, after: dict[str, str]) -> Iterator[tuple[str, str]]:
+    """Each run that began before the one that it comes after had ended, and that one, where the control's did not."""
+
+    def overtook(runs: Runs, name: str, first: str) -> bool:
+        return runs[name][0].started < max(life.ended or math.inf for life in runs[first])
+
+    times = {name: name.rpartition("-")[::2] for name in finished_runs(control)}
+    for name, (cron_job, due) in times.items():
+        earlier = (other for other, (its, at) in times.items() if its == after.get(cron_job) and at <= due)
+        first = max(earlier, default=None)
+        if first in ours and name in ours and overtook(ours, name, first) and not overtook(control, name, first):
+            yield name, first
+
+
+def _ends(lives: list[Lifetime]) -> tuple[int, int]:
+    """How many succeeded, and how many were stopped."""
+    return sum(life.exit_code == 0 for life in lives), sum(bool(life.exit_code) for life in lives)
 
 
 def two_leaders(writes: list[Write]) -> Iterator[str]:
