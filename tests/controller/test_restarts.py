@@ -41,6 +41,22 @@ def test_after_kill_9_the_job_ends_on_time_no_pod_is_removed_and_nothing_is_coun
     assert status["workDoneSeconds"] == pytest.approx(80 * 60, rel=0.06)
 
 
+def test_pods_that_were_deleted_during_a_restart_are_counted_to_their_end(jobs, start_operator, node):
+    operator = start_operator()
+    jobs.set_signal(CLEAN)
+    jobs.apply(powerWatts=360_000, pod={"shutdown": "3s"}, **LONG)
+    jobs.wait(readyReplicas=4)
+    jobs.set_signal(DIRTY)
+    jobs.wait_size(0)
+    operator.kill()
+    wait_for(lambda: not jobs.kube.list("Pod"))
+    start_operator()
+    wait_for(lambda: not jobs.status()["target"].get("runningReplicas"))
+    seconds = sum(life.ended - life.started for life in node.lifetimes(jobs.kube.namespace))
+    # Each of the four has a start and an end that are cut to the second.
+    assert 10 * jobs.status()["energyKWh"] == pytest.approx(seconds, abs=4 * 1.5)
+
+
 def test_a_size_that_was_stored_and_never_written_is_written_after_a_restart(jobs, start_operator):
     operator = start_operator()
     jobs.steer(batch_job("work", 2))

@@ -2,7 +2,7 @@
 
 import asyncio
 import time
-from contextlib import nullcontext, suppress
+from contextlib import nullcontext
 from dataclasses import replace
 from types import SimpleNamespace
 
@@ -16,6 +16,7 @@ from lacs.controller.pods.log import PodLog
 from lacs.controller.pods.watch import Follower, _Shard
 from lacs.controller.runtime.clock import Clock
 from lacs.controller.runtime.queue import NotYet
+from lacs.kube.errors import ApiError
 from lacs.kube.supervisor import Supervisor
 from lacs.lifecycle.job import Job
 from lacs.model.clock import Timeline
@@ -59,7 +60,7 @@ def test_after_a_long_outage_running_pods_are_counted_once_their_kubelet_has_rep
 
 
 class Pods:
-    """An API server that lists these pods, and has no change to tell of."""
+    """An API server that lists these pods, and remembers no change."""
 
     def __init__(self, *pods):
         self.pods = pods
@@ -67,7 +68,9 @@ class Pods:
     async def pages(self, *_):
         yield {"metadata": {"resourceVersion": "1"}, "items": self.pods}
 
-    async def watch(self, *_):
+    async def watch(self, kind, namespace, version, *_):
+        if version != "1":
+            raise ApiError(410, "too old resource version")
         yield await asyncio.Future()
 
 
@@ -83,7 +86,7 @@ async def usage_after_outage(seconds, before, after, workload, asked, same_leade
     context = SimpleNamespace(clock=Clock(Timeline()), kube=kube, options=Options(""), watches=watches)
     tracker = UsageTracker(context, None, lambda _: None, lambda _: listed.set())
     story = Story().at()
-    story.status["desiredReplicas"] = asked
+    story.job["metadata"]["resourceVersion"], story.status["desiredReplicas"] = "0", asked
     story.status["target"] |= {"runningReplicas": len(before), "underWaySeconds": 1000 * len(before)}
     job = Job.of(story.job, Timeline())
     job = replace(job, state=job.state._replace(at=time.time() - seconds))
@@ -93,9 +96,12 @@ async def usage_after_outage(seconds, before, after, workload, asked, same_leade
         return tracker.read(snapshot, contract.Pods({"app": "work"}), workload).usage
 
     try:
-        with suppress(NotYet):
-            read()
-        await listed.wait()
+        # Once for the list, and once more for the pods that it lacks.
+        for _ in range(1 if same_leader or before == after else 2):
+            with pytest.raises(NotYet):
+                read()
+            await listed.wait()
+            listed.clear()
         if same_leader:
             read()
             [[shard]], kube.pods = tracker._watch._shards.values(), after

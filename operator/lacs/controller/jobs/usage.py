@@ -75,7 +75,7 @@ class UsageTracker:
         if tracked.log is not log:
             log.drop_until(since)
             tracked.log = log
-        _end_vanished(job, tracked, log, workload)
+        self._end_vanished(job, tracked, tracked.follower, workload)
         # A pod that was stuck before its job began says nothing of how long a start takes.
         usage = log.usage(tracked.steady, tracked.now - tracked.steady, job.spec.created)
         if pods.owner:
@@ -113,6 +113,17 @@ class UsageTracker:
         tracked.stored_at = at
         return tracked
 
+    def _end_vanished(self, job: Job, tracked: _Tracked, follower: Follower, workload: WorkloadState) -> None:
+        """For pods that were deleted while the watch was broken, or while no operator ran."""
+        if (record := tracked.inherited) and follower.log.missing(record.running_replicas) > 0:
+            if not self._watch.has_recalled(follower, record.running_replicas, job.manifest):
+                raise NotYet
+            follower.log.add_missing(record.running_replicas, record.under_way_seconds, tracked.steady)
+        tracked.inherited = None
+        size, ending = job.status.desired_replicas or 0, workload.ending
+        ended_ago = tracked.now - ending.at if ending and ending.at is not None else 0.0
+        follower.log.end_vanished(size if ending else min(size, workload.replicas), tracked.steady - ended_ago)
+
     def _missing_seconds(self, job: Job, tracked: _Tracked, log: PodLog, workload: WorkloadState) -> float:
         """How long a pod has been asked for and not created, as under a ResourceQuota. It counts as starting."""
         items, note, resized_at = workload.items, workload.limits.note, job.state.resized_at
@@ -121,16 +132,6 @@ class UsageTracker:
             return 0.0
         lag = CONTROLLER_LAG_WALL_SECONDS * (self._clock.timeline.speed - 1)
         return max(min(tracked.now - resized_at, tracked.steady - log.changed) - lag, 0.0)
-
-
-def _end_vanished(job: Job, tracked: _Tracked, log: PodLog, workload: WorkloadState) -> None:
-    """For pods that were deleted while the watch was broken, or while no operator ran."""
-    if record := tracked.inherited:
-        log.expect(record.running_replicas, record.under_way_seconds, tracked.steady)
-        tracked.inherited = None
-    size, ending = job.status.desired_replicas or 0, workload.ending
-    ended_ago = tracked.now - ending.at if ending and ending.at is not None else 0.0
-    log.end_vanished(size if ending else min(size, workload.replicas), tracked.steady - ended_ago)
 
 
 def _from_ready_count(

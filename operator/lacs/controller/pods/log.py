@@ -71,7 +71,8 @@ class PodLog:
         wall = min(time.time(), time.monotonic() + self._wall_ahead)
 
         def moment(stamp: float | None) -> float:
-            return now if stamp is None or wall - stamp < _FRESH_SECONDS else now - (wall - stamp - 0.5) * speed
+            age = 0.0 if stamp is None else wall - stamp
+            return now - (max(age - 1.0, 0.0) if age < _FRESH_SECONDS else age - 0.5) * speed
 
         known = self._lives.get(pod.uid)
         life = known or _Life(pod.name, moment(pod.created), not pod.ready or moment(pod.created) >= self.since)
@@ -114,17 +115,19 @@ class PodLog:
                 life.ended, life.last_seen = life.last_seen, None
         return changed
 
-    def expect(self, replicas: float, under_way_seconds: float, now: float) -> None:
-        """Status says that these ran at `since`, and had worked that long in all. Those not listed have vanished."""
-        since, pods = self.since, round(replicas * self._per_replica)
-        found = sum(
-            life.started is not None and life.started - self._slack <= since < (life.ended or inf) + self._slack
+    def missing(self, replicas: float) -> int:
+        """Status says that `replicas` ran at `since`. This is how many of their pods have not been observed."""
+        return round(replicas * self._per_replica) - sum(
+            life.started is not None and life.started - self._slack <= self.since < (life.ended or inf) + self._slack
             for life in self._lives.values()
         )
-        for number in range(found, pods):
-            began = since - under_way_seconds / pods
-            life = _Life("", began, False, began, began, began, (began, since), now, now, deleted=True, last_seen=since)
-            self._lives[f"vanished-{number}"] = life
+
+    def add_missing(self, replicas: float, under_way_seconds: float, now: float) -> None:
+        """As pods that vanished after `since`, by when all of `replicas` had worked for `under_way_seconds`."""
+        for number in range(self.missing(replicas)):
+            began = self.since - under_way_seconds / (replicas * self._per_replica)
+            life = _Life("", began, False, began, began, began, (began, self.since), now, now, True, self.since)
+            self._lives[f"missing-{number}"] = life
 
     def end_vanished(self, replicas: int, until: float) -> None:
         """Each draws power while `replicas` had room for it: until another pod took its place, or at most `until`."""

@@ -3,6 +3,7 @@
 import asyncio
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, field
 
 from lacs.controller.context import Context
@@ -19,6 +20,7 @@ VALUES_PER_WATCH = 100
 GATHER_SECONDS = 0.1
 """A watch starts again for each new value, so it waits this long for more."""
 
+RECALL_SECONDS = 2.0
 LONG_OUTAGE_SECONDS = 30.0
 OLD_STATUS_SECONDS = 60.0
 """Older than a failover leaves the status of a running job, so the API server may just have been down."""
@@ -35,6 +37,15 @@ class Follower:
     shard: "_Shard"
     listed: bool = False
     stale_until: float = 0.0
+    recall: asyncio.Task[None] | None = None
+
+    def covers(self, pod: Manifest) -> bool:
+        metadata = pod["metadata"]
+        return (
+            self.job.namespace == metadata["namespace"]
+            and self.labels.items() <= (metadata.get("labels") or {}).items()
+            and (self.owner is None or belongs_to(pod, self.owner))
+        )
 
     @property
     def error(self) -> LacsError | None:
@@ -103,6 +114,28 @@ class PodWatch:
             if not self._shards[shard.scope, shard.key]:
                 del self._shards[shard.scope, shard.key]
 
+    def has_recalled(self, follower: Follower, replicas: float, job: Manifest) -> bool:
+        """Asks once for the pods that were deleted since `job` was written. The API server remembers a minute or more.
+
+        A version of one kind need not mean anything for another. Where it does not, no pod is found.
+        """
+
+        async def recall(version: str, labels: str) -> None:
+            events = self._context.kube.watch(POD, follower.job.namespace, version, labels)
+            with suppress(LacsError, TimeoutError):
+                async with asyncio.timeout(RECALL_SECONDS):
+                    async for event, pod in events:
+                        if event == "DELETED" and follower.covers(pod) and (facts := pod_facts(pod)).ended:
+                            follower.log.observe(facts, deleted=True)
+                        if follower.log.missing(replicas) <= 0:
+                            break
+
+        if follower.recall is None:
+            labels = ",".join(map("=".join, follower.labels.items()))
+            follower.recall = asyncio.create_task(recall(job["metadata"]["resourceVersion"], labels))
+            follower.recall.add_done_callback(lambda _: self._on_state(follower.job))
+        return follower.recall.done()
+
     def _restart(self, shard: _Shard) -> None:
         if shard.followers and shard.informer and not shard.informer.synced.is_set() and not shard.informer.error:
             # A steady stream of new jobs must not keep cancelling the list that earlier ones wait for.
@@ -147,12 +180,6 @@ class PodWatch:
 
 def _trim(shard: _Shard, pod: Manifest) -> Manifest:
     metadata = identity(pod)
-    labels = pod["metadata"].get("labels") or {}
-    followers = tuple(
-        follower
-        for follower in shard.followers.get(labels.get(shard.key, ""), ())
-        if follower.job.namespace == metadata["namespace"]
-        and follower.labels.items() <= labels.items()
-        and (follower.owner is None or belongs_to(pod, follower.owner))
-    )
+    value = (pod["metadata"].get("labels") or {}).get(shard.key, "")
+    followers = tuple(follower for follower in shard.followers.get(value, ()) if follower.covers(pod))
     return {"metadata": metadata, "facts": pod_facts(pod), "followers": followers}
