@@ -12,15 +12,16 @@ from datetime import UTC, datetime, timedelta
 import pytest
 
 from lacs.api.cron_job_run import CronJobRun
-from lacs.api.labels import scaled_job_name
+from lacs.api.labels import scaled_job_for, scaled_job_name
 from lacs.kube.client import Kube
 from lacs.kube.errors import ApiError
 from lacs.ledger.record import record_if_allowed
 from lacs.lifecycle.cron_job_follow import follow
 from lacs.lifecycle.cron_job_rules import job_from
-from lacs.lifecycle.lost_runs import RETURN_WALL_SECONDS
+from lacs.lifecycle.lost_runs import RETURN_WALL_SECONDS, create_skipped_run
 from lacs.lifecycle.watchdog import Round, Watchdog
-from lacs.model.times import HOUR, format_time, parse_time
+from lacs.model.clock import Timeline
+from lacs.model.times import DAY, HOUR, format_time, parse_time
 from tests.support.jobs import KIND, Jobs
 from tests.support.labelled import (
     cron_job,
@@ -336,6 +337,26 @@ def test_a_run_that_forbid_skipped_on_account_of_a_held_one_is_created_once(home
     Jobs(home).finish_pods(*names([late]))
     wait_for(lambda: ledger(home, "skips") == (2, 0))
     assert len(jobs_of(home, "skips")) == 2
+
+
+@pytest.mark.parametrize(
+    ("days_held", "days_run", "days_skipped"), [(2.5, 0, [1]), (1.5, 0, []), (0, 2.5, [])], ids=["two", "one", "anyway"]
+)
+def test_of_two_runs_that_an_outage_left_behind_a_held_one_the_earlier_is_created_once(
+    kube, cluster, days_held, days_run, days_skipped
+):
+    """Kubernetes creates only the later."""
+    due = time.time() // 60 * 60
+    schedule = {"schedule": daily_at(datetime.fromtimestamp(due, UTC)), "timeZone": "UTC"}
+    run = held_with_no_webhook(kube, "daily", concurrencyPolicy="Forbid", **schedule)
+    job = kube.create(scaled_job_for(run, 1, due, kube.get("CronJob", "daily")))
+    kube.delete("Job", *names([run]))
+    started, ended = due + days_held * DAY, due + (days_held + days_run) * DAY
+    for expected in (days_skipped, []):
+        job = kube.get(KIND, *names([job])) | {"status": {"decisions": [{"time": format_time(started), "replicas": 1}]}}
+        on_cluster(cluster, lambda client, job=job: create_skipped_run(client, job, ended, Timeline()))
+        assert names(kube.list("Job")) == [f"daily-{(due + day * DAY) // 60:.0f}" for day in expected]
+        kube.delete("Job")
 
 
 def test_under_forbid_a_held_run_waits_for_a_manual_one(home, cluster, node):

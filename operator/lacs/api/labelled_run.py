@@ -24,7 +24,7 @@ class RunOwner(ApiModel):
     uid: Word
     run: CronJobRun
     skips: bool = False
-    """With Forbid and `startingDeadlineSeconds`, it skips a run that this one holds up."""
+    """With Forbid, it may skip a run that this one holds up."""
     retries: bool = True
     """The Job's `backoffLimit` allows a second attempt."""
     waits: bool = False

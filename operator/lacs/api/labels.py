@@ -253,7 +253,7 @@ def _owner(run: Manifest, cron_job: Manifest) -> RunOwner | None:
     if kind_of(cron_job) != CRON_JOB or not (origin := CronJobRun.of(run)):
         return None
     metadata, spec = cron_job["metadata"], cron_job["spec"]
-    skips = spec.get("concurrencyPolicy") == "Forbid" and "startingDeadlineSeconds" in spec
+    skips = spec.get("concurrencyPolicy") == "Forbid"
     name, uid, waits = metadata["name"], metadata["uid"], bool(awaited(run))
     return RunOwner(name=name, uid=uid, run=origin, skips=skips, retries=retries(run) > 0, waits=waits)
 

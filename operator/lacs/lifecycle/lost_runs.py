@@ -4,9 +4,10 @@ A deleted Job leaves its CarbonScaledJob behind, held by a finalizer, and that h
 """
 
 from enum import Enum, auto
+from math import inf
 
-from lacs.api.cron_job_run import REMAKE_OF_LABEL, CronJobRun, OldJob, template_hash
-from lacs.api.labelled_run import CANCELLED_ANNOTATION, REMADE_ANNOTATION, LabelledRun, RunOwner
+from lacs.api.cron_job_run import REMAKE_OF_LABEL, CronJobRun, OldJob, schedule_hash, template_hash
+from lacs.api.labelled_run import CANCELLED_ANNOTATION, LABELLED_RUN_ANNOTATION, REMADE_ANNOTATION, LabelledRun, RunOwner
 from lacs.api.run_record import RunRecord
 from lacs.kube.client import Kube
 from lacs.kube.errors import ApiError
@@ -32,6 +33,7 @@ from lacs.model.manifest import (
 )
 from lacs.model.times import MINUTE, Instant, format_time, parse_time
 from lacs.workloads import held
+from lacs.workloads.fields import instant
 
 REPLACE_WALL_SECONDS = 4.0
 """Replace creates the next Job right after it deletes the last. Our webhook may take two of these seconds."""
@@ -120,26 +122,43 @@ async def save_deleted_run(kube: Kube, job: Manifest, wall_now: Instant, timelin
 
 
 async def create_skipped_run(kube: Kube, job: Manifest, wall_now: Instant, timeline: Timeline) -> bool:
-    """For a run that is over. Under Forbid with `startingDeadlineSeconds`, Kubernetes skips the one that it held up."""
+    """For a run that is over. Under Forbid, Kubernetes skips one that it held up for too long, or until the next."""
     record, namespace = LabelledRun.of(job), job["metadata"]["namespace"]
     if not (record and (owner := record.owner) and may_have_skipped(job)) or annotation(job, CANCELLED_ANNOTATION):
         return False
     cron_job = await kube.get(Ref(CRON_JOB, namespace, owner.name))
     if not cron_job or not is_same(cron_job, owner.uid) or cron_job["spec"].get("suspend"):
         return False
-    completed, patience = dig(job, "status", "completionTime"), cron_job["spec"].get("startingDeadlineSeconds")
+    completed, patience = dig(job, "status", "completionTime"), cron_job["spec"].get("startingDeadlineSeconds", inf)
     ended = timeline.wall(parse_time(completed)) if completed else wall_now
-    due = rules.latest_due(cron_job, owner.run, ended)
-    if due is None or patience is None or due <= rules.last_scheduled(cron_job):
-        return False
-    starts = (each["time"] for each in dig(job, "status", "decisions") or () if each["replicas"])
-    started = timeline.wall(parse_time(start)) if (start := next(starts, None)) else ended
-    skipped_anyway = timeline.wall(parse_time(record.submitted)) + ended - started > due + patience
-    if skipped_anyway or wall_now + _CONTROLLER_WALL_SECONDS < due + patience:
+    if (due := rules.latest_due(cron_job, owner.run, ended)) is None:
         return False
     run = await kube.get(target_of(job))
     if run and cron_job_of(run) and is_same(run, dig(controlling_owner(job), "uid")) and not held.has_ended(run):
         return False
+    starts = (each["time"] for each in dig(job, "status", "decisions") or () if each["replicas"])
+    started = timeline.wall(parse_time(start)) if (start := next(starts, None)) else None
+    started = started or instant(run or {}, "status", "startTime") or ended
+    without_lacs = timeline.wall(parse_time(record.submitted)) + ended - started
+    is_too_late = wall_now + _CONTROLLER_WALL_SECONDS >= due + patience and due > rules.last_scheduled(cron_job)
+    if is_too_late and without_lacs <= due + patience:
+        return await _create_late(kube, job, owner, cron_job, due, wall_now, timeline)
+    # Of two that are owed, Kubernetes creates only the later. It may have created one from before this Job.
+    before = rules.latest_due(cron_job, owner.run, due - 1) if owner.run.schedule == schedule_hash(cron_job) else None
+    if not before or before < parse_time(job["metadata"]["creationTimestamp"]):
+        return False
+    if without_lacs >= min(due, before + patience):
+        return False
+    created = await _create_late(kube, job, owner, cron_job, before, wall_now, timeline)
+    owner = owner.model_copy(update={"run": owner.run.model_copy(update={"ignore_until": format_time(before)})})
+    noted = {LABELLED_RUN_ANNOTATION: record.model_copy(update={"owner": owner}).text()}
+    await kube.patch(Ref.of(job), {"metadata": {"annotations": noted}})
+    return created
+
+
+async def _create_late(
+    kube: Kube, job: Manifest, owner: RunOwner, cron_job: Manifest, due: Instant, wall_now: Instant, timeline: Timeline
+) -> bool:
     # Under the name that Kubernetes would give it, so that only one of us can create it.
     name, since, now = f"{owner.name}-{due // MINUTE:.0f}", timeline.at(due), timeline.at(wall_now)
     origin = CronJobRun.new({}, cron_job, due).model_copy(update={"utc_offset_minutes": owner.run.utc_offset_minutes})
@@ -151,7 +170,7 @@ async def create_skipped_run(kube: Kube, job: Manifest, wall_now: Instant, timel
             raise
         await Events(kube).emit(cron_job, "NotRemade", f"Cannot create the skipped Job {name}: {error.message}", True)
         return False
-    await enter_if_allowed(kube, late, origin.scheduled)
+    await enter_if_allowed(kube, late, origin.scheduled if due > rules.last_scheduled(cron_job) else None)
     message = f"Created late: it was skipped while {target_of(job)}, which lacs had delayed, was still active."
     await Events(kube).emit_on_run(late, Event("Remade", message))
     return True
