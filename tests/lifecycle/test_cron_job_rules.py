@@ -55,6 +55,24 @@ def test_a_resumed_run_gives_way_only_to_a_newer_one_that_kubernetes_will_start(
     assert isinstance(next_step(run, schedule, [], START + DAY + HOUR), step)
 
 
+OVERDUE = {
+    "the next run is due": ("Replace", {}, 25, 0, True),
+    "it is not due yet": ("Replace", {}, 23, 0, False),
+    "Kubernetes has created it": ("Replace", {}, 25, 24, False),
+    "Kubernetes will skip it": ("Replace", {"startingDeadlineSeconds": 600}, 25, 0, False),
+    "nothing deletes this one": ("Forbid", {}, 25, 0, False),
+}
+
+
+@pytest.mark.parametrize(("policy", "spec", "hour", "last_hour", "waits"), OVERDUE.values(), ids=OVERDUE)
+def test_a_run_that_an_outage_has_kept_back_is_not_started_just_for_replace_to_kill_it(
+    policy, spec, hour, last_hour, waits
+):
+    run, schedule = held(policy, **spec)
+    schedule["status"] = {"lastScheduleTime": format_time(START + last_hour * HOUR)}
+    assert isinstance(next_step(run, schedule, [], START + hour * HOUR), Wait) == waits
+
+
 AFTER, HOURS = "lacs.dev/after", "lacs.dev/not-during"
 
 

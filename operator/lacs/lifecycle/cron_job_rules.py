@@ -85,6 +85,9 @@ def next_step(run: Manifest, cron_job: Manifest, others: Iterable[Manifest], wal
     if cron_job["spec"].get("suspend"):
         return Wait(suspended) if origin.suspended else Annotate(origin.annotations(suspended=True), suspended)
     policy = cron_job["spec"].get("concurrencyPolicy")
+    if policy == "Replace" and _is_about_to_be_replaced(cron_job, origin, wall_now):
+        message = "The next run is due, so Replace would delete this one in mid-run. It goes on once it is made again"
+        return Wait(ReasonMessage(Reason.WAITING_FOR_JOB, message))
     if ahead := next((each for each in others if _goes_first(each, run, origin, cron_job, wall_now)), None):
         message = f"It goes on once Job {ahead['metadata']['name']} ends, as its concurrencyPolicy is {policy}"
         return Wait(ReasonMessage(Reason.WAITING_FOR_JOB, message))
@@ -155,6 +158,12 @@ def _newer_run_starts(cron_job: Manifest, origin: CronJobRun, wall_now: Instant)
         return False
     patience = cron_job["spec"].get("startingDeadlineSeconds")
     return patience is None or wall_now < due + patience or last_scheduled(cron_job) >= due
+
+
+def _is_about_to_be_replaced(cron_job: Manifest, origin: CronJobRun, wall_now: Instant) -> bool:
+    """After an outage, the CronJob controller may be slower than lacs to come back."""
+    is_owed = (latest_due(cron_job, origin, wall_now) or 0.0) > last_scheduled(cron_job)
+    return is_owed and not origin.survived_replace and _newer_run_starts(cron_job, origin, wall_now)
 
 
 def _goes_first(other: Manifest, run: Manifest, ours: CronJobRun, cron_job: Manifest, wall_now: Instant) -> bool:

@@ -7,7 +7,13 @@ from enum import Enum, auto
 from math import inf
 
 from lacs.api.cron_job_run import REMAKE_OF_LABEL, CronJobRun, OldJob, schedule_hash, template_hash
-from lacs.api.labelled_run import CANCELLED_ANNOTATION, LABELLED_RUN_ANNOTATION, REMADE_ANNOTATION, LabelledRun, RunOwner
+from lacs.api.labelled_run import (
+    CANCELLED_ANNOTATION,
+    LABELLED_RUN_ANNOTATION,
+    REMADE_ANNOTATION,
+    LabelledRun,
+    RunOwner,
+)
 from lacs.api.run_record import RunRecord
 from lacs.kube.client import Kube
 from lacs.kube.errors import ApiError
