@@ -14,6 +14,7 @@ from lacs.model.errors import LacsError
 from lacs.model.job import pue_of
 from lacs.model.lengths import PastRuns
 from lacs.model.manifest import (
+    CRON_JOB,
     NAMESPACE,
     NODE,
     RUN_KINDS,
@@ -129,7 +130,7 @@ def _series(workload: Manifest, retained: list[Manifest], assumed: Assumptions, 
         raise LacsError("NoRuns", "its schedule has no run in the period of the trace.")
 
     settings, name = source.settings, name_of(workload)
-    measured = _lengths(retained, _past_runs(workload, assumed.past_runs) if cron_job else ())
+    measured = _lengths(retained, _past_runs(workload, assumed.past_runs) if kind_of(workload) == CRON_JOB else ())
     declared = settings.resolve(0).cmax_seconds / settings.scaling.resolve().speed(source.pods)
     guess = assumed.seconds or declared or assumed_seconds(source.gap_seconds(times))
     lengths = measured or [min(guess, declared or math.inf, source.workload.run_limit_seconds or math.inf)]
