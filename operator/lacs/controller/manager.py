@@ -53,7 +53,9 @@ class Manager:
         self._namespaces = Namespaces(context, self._on_namespace)
         metrics.paused = self._namespaces.paused
         self._run_watch = RunWatch(context, cron_jobs, self._histories, self._queue.add)
-        sharing = Sharing(context, UnlabelledCronJobs(cron_jobs, self._run_watch, clock.timeline), self._queue.add)
+        sharing = Sharing(
+            context, self._namespaces, UnlabelledCronJobs(cron_jobs, self._run_watch, clock.timeline), self._queue.add
+        )
         self._jobs = JobReconciler(
             context,
             self.signals,

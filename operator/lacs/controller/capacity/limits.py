@@ -6,12 +6,13 @@ from typing import NamedTuple
 from lacs.api.pool import PoolSpec
 from lacs.controller.context import Context
 from lacs.controller.runtime.queue import NotYet
+from lacs.controller.watch.namespaces import Namespaces
 from lacs.engine.capacity.claims import Resource
 from lacs.kube.errors import is_retried
 from lacs.kube.informer import Change, Informer
 from lacs.kube.packing import identity
 from lacs.model.errors import LacsError
-from lacs.model.manifest import NAMESPACE, POOL, Kind, Manifest, dig
+from lacs.model.manifest import POOL, Kind, Manifest, dig
 from lacs.model.reasons import ReasonMessage
 from lacs.workloads.fields import section
 from lacs.workloads.quota import PodShape, counts_pods, in_scope
@@ -46,9 +47,10 @@ class Limit(NamedTuple):
 class Limits:
     """A kind that the operator may not list, or that is not installed, counts as having no objects."""
 
-    def __init__(self, context: Context, on_change: Callable[[str, bool], None]) -> None:
+    def __init__(self, context: Context, namespaces: Namespaces, on_change: Callable[[str, bool], None]) -> None:
         """`on_change` gets a namespace, or "" for all, and whether the jobs there may now be under other limits."""
-        self._context, self._tell = context, on_change
+        self._context, self._namespaces, self._tell = context, namespaces, on_change
+        namespaces.on_labels_change = self._on_namespace
         self._informers: dict[tuple[Kind, str], Informer] = {}
         self._quotas: dict[str, dict[str, Limit]] = {}
         self.pools: dict[str, Limit] = {}
@@ -61,7 +63,7 @@ class Limits:
         for scope in self._context.options.namespaces or ("",):
             self._watch(QUOTA, scope, self._on_quota)
             if self._context.options.limit_to_nodes:
-                self._watch(LIMIT_RANGE, scope, self._on_namespaced)
+                self._watch(LIMIT_RANGE, scope, self._on_limit_range)
 
     def any_in(self, namespace: str) -> bool:
         """Whether a job there could be under a limit at all. Raises NotYet while a watch is loading."""
@@ -80,18 +82,12 @@ class Limits:
         }
 
     def limit_ranges(self, namespace: str) -> list[Manifest]:
-        informer = self._watch(LIMIT_RANGE, self._context.options.scope(namespace), self._on_namespaced)
+        informer = self._watch(LIMIT_RANGE, self._context.options.scope(namespace), self._on_limit_range)
         return [each for (its, _), each in self._loaded(informer).objects.items() if its == namespace]
 
     def problem(self, pool: Limit) -> ReasonMessage | None:
-        namespaces = self._informers.get((NAMESPACE, ""))
-        if (
-            pool.pool
-            and _by_namespace(pool.pool)
-            and namespaces
-            and namespaces.error
-            and not namespaces.synced.is_set()
-        ):
+        namespaces = self._namespaces.informer
+        if pool.pool and _by_namespace(pool.pool) and namespaces.error and not namespaces.synced.is_set():
             message = (
                 f"Namespaces cannot be listed, so spec.namespaceSelector sees no labels. {namespaces.error.message}"
             )
@@ -99,13 +95,12 @@ class Limits:
         return pool.problem
 
     def _pools_of(self, namespace: str, job_labels: dict[str, str]) -> Iterator[Limit]:
-        for limit in self.pools.values():
-            labels = {"kubernetes.io/metadata.name": namespace}
-            if limit.pool and _by_namespace(limit.pool):
-                namespaces = self._loaded(self._watch(NAMESPACE, "", self._on_namespaced)).objects
-                labels |= section(namespaces.get(("", namespace), {}), "metadata", "labels")
-            if limit.pool and limit.pool.selects(labels, job_labels):
-                yield limit
+        labels = self._namespaces.labels(namespace)
+        return (limit for limit in self.pools.values() if limit.pool and limit.pool.selects(labels, job_labels))
+
+    def _on_namespace(self, name: str) -> None:
+        if any(limit.pool and _by_namespace(limit.pool) for limit in self.pools.values()):
+            self._on_change(name, True)
 
     def _watch(self, kind: Kind, scope: str, on_event: Callable[[Change, Manifest], None]) -> Informer:
         if (kind, scope) not in self._informers:
@@ -149,9 +144,8 @@ class Limits:
             limits[limit.name] = self.by_title[limit.title] = limit
         self._on_change(limit.namespace, gone or not before or before.manifest["spec"] != limit.manifest["spec"])
 
-    def _on_namespaced(self, _change: Change, manifest: Manifest) -> None:
-        """A LimitRange, or a Namespace itself."""
-        self._on_change(manifest["metadata"].get("namespace") or manifest["metadata"]["name"], True)
+    def _on_limit_range(self, _change: Change, limit_range: Manifest) -> None:
+        self._on_change(limit_range["metadata"]["namespace"], True)
 
 
 def _by_namespace(pool: PoolSpec) -> bool:

@@ -20,6 +20,7 @@ from lacs.controller.context import Context
 from lacs.controller.jobs.sizing import Outcome
 from lacs.controller.jobs.snapshot import Snapshot
 from lacs.controller.runtime.queue import NotYet
+from lacs.controller.watch.namespaces import Namespaces
 from lacs.engine.capacity.allocate import Allocation
 from lacs.engine.capacity.claims import Amounts, Claim, Resource
 from lacs.engine.nodes.claims import passes_nodes, under_nodes
@@ -70,9 +71,11 @@ async def wait_for_short_queue(queue_depth: Callable[[], int], latest: float) ->
 
 
 class Sharing:
-    def __init__(self, context: Context, cron_jobs: UnlabelledCronJobs, enqueue: Callable[[Ref], None]) -> None:
+    def __init__(
+        self, context: Context, namespaces: Namespaces, cron_jobs: UnlabelledCronJobs, enqueue: Callable[[Ref], None]
+    ) -> None:
         self._context, self._enqueue = context, enqueue
-        self._limits = Limits(context, self._on_limit)
+        self._limits = Limits(context, namespaces, self._on_limit)
         self._usage = LimitUsage(context, self._limits, lambda namespace: self._on_limit(namespace, False))
         self._upcoming = UpcomingRuns(context, self._limits)
         self._planner = Planner(context)

@@ -1,4 +1,4 @@
-"""Our annotations on Namespaces. An operator that may not list them sees none."""
+"""The labels of Namespaces, and our annotations on them. An operator that may not list them sees none."""
 
 from collections.abc import Callable, Iterator
 
@@ -22,6 +22,11 @@ class Namespaces:
         self._clock, self._on_change = context.clock, on_change
         self.informer = Informer(context.kube, NAMESPACE, "", self._on_event, trim=_trim)
         self._annotated: dict[str, Manifest] = {}
+        self._labels: dict[str, dict[str, str]] = {}
+        self.on_labels_change: Callable[[str], None] = lambda name: None
+
+    def labels(self, name: str) -> dict[str, str]:
+        return {"kubernetes.io/metadata.name": name} | self._labels.get(name, {})
 
     def settings(self, name: str) -> NamespaceSettings:
         own, cluster = self._annotated.get(name), self._annotated.get(CLUSTER_NAMESPACE)
@@ -38,9 +43,13 @@ class Namespaces:
 
     def _on_event(self, change: Change, entry: Manifest) -> None:
         name = entry["metadata"]["name"]
-        before = self._annotated.pop(name, {})
-        if entry["metadata"]["annotations"] and change in (Change.LISTED, Change.SEEN):
-            self._annotated[name] = entry
+        before, labels = self._annotated.pop(name, {}), self._labels.pop(name, None)
+        if change in (Change.LISTED, Change.SEEN):
+            self._labels[name] = entry["labels"]
+            if entry["metadata"]["annotations"]:
+                self._annotated[name] = entry
+        if labels != self._labels.get(name):
+            self.on_labels_change(name)
         changed = {key for key in KEYS if annotation(before, key) != annotation(self._annotated.get(name, {}), key)}
         if changed:
             self._on_change("" if PAUSED_EVERYWHERE_ANNOTATION in changed else name)
@@ -48,4 +57,4 @@ class Namespaces:
 
 def _trim(namespace: Manifest) -> Manifest:
     ours = {key: value for key in KEYS if (value := annotation(namespace, key)) is not None}
-    return {"metadata": identity(namespace) | {"annotations": ours}}
+    return {"metadata": identity(namespace) | {"annotations": ours}, "labels": namespace["metadata"].get("labels", {})}
