@@ -9,6 +9,7 @@ from rich.console import Console
 from rich.progress import Progress
 
 _SECONDS_BETWEEN_LINES = 10
+_SECONDS_BETWEEN_BARS = 0.1
 
 
 @contextmanager
@@ -19,15 +20,19 @@ def progress(title: str, total: int) -> Iterator[Callable[[int], None]]:
         # No thread redraws it, since the work may fork.
         with Progress(console=console, transient=True, auto_refresh=False) as bar:
             task = bar.add_task(title, total=total)
-            yield lambda amount: bar.update(task, advance=amount, refresh=True)
-        return
+            yield _every(_SECONDS_BETWEEN_BARS, lambda done: bar.update(task, completed=done, refresh=True))
+    else:
+        yield _every(_SECONDS_BETWEEN_LINES, lambda done: click.echo(f"{title}: {done:,} of {total:,}", err=True))
+
+
+def _every(seconds: float, show: Callable[[int], None]) -> Callable[[int], None]:
     done, shown = 0, time.monotonic()
 
     def advance(amount: int) -> None:
         nonlocal done, shown
         done += amount
-        if time.monotonic() - shown >= _SECONDS_BETWEEN_LINES:
+        if time.monotonic() - shown >= seconds:
             shown = time.monotonic()
-            click.echo(f"{title}: {done:,} of {total:,}", err=True)
+            show(done)
 
-    yield advance
+    return advance

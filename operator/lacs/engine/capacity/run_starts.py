@@ -33,6 +33,8 @@ class _Run(NamedTuple):
     preferred: int
     """Its own choice."""
     seconds: float
+    spans: dict[int, tuple[int, float]]
+    """By first slot, as far as they have been asked for."""
     uses: _Uses
     energy: float
 
@@ -88,7 +90,7 @@ def _span(problem: PackingProblem, seconds: float, first: int) -> tuple[int, flo
 
 
 class _Runs:
-    """Runs of one length share their means."""
+    """Runs of one length share their means and spans."""
 
     def __init__(self, problem: PackingProblem, free: Floats, intensities: Mapping[str, Floats]) -> None:
         self._problem, self._free, self._edges = problem, free, np.array(problem.edges)
@@ -96,6 +98,7 @@ class _Runs:
             name: np.append(0.0, np.cumsum(each * np.diff(self._edges))) for name, each in intensities.items()
         }
         self._reserved = np.array(problem.reserved).any(axis=1)
+        self._spans: dict[float, dict[int, tuple[int, float]]] = {}
         self._means, self._short = cache(self._means_of), cache(self._short_of)
 
     def of(self, index: int) -> _Run:
@@ -115,8 +118,8 @@ class _Runs:
             times, edges = [problem.edges[slot] for slot in marked], problem.edges
             reach = most_seconds - TOLERANCE_SECONDS
             cleanest = [at for at in cleanest if bisect_left(times, edges[at]) == bisect_left(times, edges[at] + reach)]
-        energy = claim.watts * pods * seconds
-        return _Run(index, claim.signal_name, earliest, means, cleanest, preferred, seconds, uses, energy)
+        energy, spans = claim.watts * pods * seconds, self._spans.setdefault(seconds, {})
+        return _Run(index, claim.signal_name, earliest, means, cleanest, preferred, seconds, spans, uses, energy)
 
     def _means_of(self, signal: str, seconds: float) -> list[float]:
         total = self._totals[signal]
@@ -189,7 +192,9 @@ class _Starts:
 
     def _occupy(self, run: _Run, sign: int) -> None:
         first = self.choices[run.job]
-        last, share = _span(self._problem, run.seconds, first)
+        if first not in run.spans:
+            run.spans[first] = _span(self._problem, run.seconds, first)
+        last, share = run.spans[first]
         for row, amount in run.uses:
             free, taken = self._free[row], sign * amount * share
             for slot in range(first, last):
