@@ -119,9 +119,7 @@ def faults(cluster, admin, stored, runs):
 
 
 @click.command(help=__doc__)
-@click.option(
-    "--speed", type=click.Choice(["300", "450", "600", "900"]), default="600", show_default=True
-)
+@click.option("--speed", type=click.Choice(["300", "450", "600", "900"]), default="600", show_default=True)
 def main(speed):
     """At these speeds each half hour falls on a whole second, as a Job's scheduled time must."""
     month, speed = 8 if datetime.now(UTC).month < 7 or datetime.now(UTC).month > 9 else 12, int(speed)
