@@ -46,9 +46,8 @@ def lacs(cluster: Cluster, *arguments: str) -> str:
 
 def report(cluster: Cluster, *flags: str) -> dict:
     since = format_time(time.time() - 86400)[:7]
-    return json.loads(
-        lacs(cluster, "report", "-A", f"--from={since}", "--by=series", "--by=label:team", "-ojson", *flags)
-    )
+    printed = lacs(cluster, "report", "-A", f"--from={since}", "--by=series", "--by=label:team", "-ojson", *flags)
+    return {name: part for name, part in json.loads(printed).items() if name != "provenance"}
 
 
 def submit(cluster: Cluster, runs: int, seconds: float, rng: random.Random) -> dict[str, str]:

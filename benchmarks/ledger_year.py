@@ -39,7 +39,8 @@ def made_up_run(series: int, day: int, rng: random.Random) -> RecordedRun:
     for hour in range(HOURS_A_RUN):
         kwh, g_per_kwh, per_kwh = rng.uniform(0.1, 5), rng.uniform(100, 400), rng.uniform(-0.02, 0.3)
         grams, cost = kwh * g_per_kwh, kwh * per_kwh
-        hours[start + int(hour * HOUR)] = Used(14400, kwh, grams, grams * (day % 9 == 0), kwh * 300, cost, kwh * 0.17)
+        used = Used(14400, kwh, grams, grams * (day % 9 == 0), kwh * 300, cost, kwh * 0.17)
+        hours[start + int(hour * HOUR)] = used._replace(saved_grams_nodes_on=0.6 * (used.baseline_grams - grams))
     return RecordedRun(
         id=str(uuid.UUID(int=rng.getrandbits(128))),
         namespace=f"data-platform-{series % 100}",
@@ -47,7 +48,9 @@ def made_up_run(series: int, day: int, rng: random.Random) -> RecordedRun:
         series=f"nightly-feature-build-{series}",
         labels={"team": f"analytics-{series % 20}", "cost-centre": f"cc-{4000 + series % 50}"},
         signal="default",
+        source="energyCharts",
         zone="DE",
+        pue=1.2,
         basis="average, life-cycle",
         power_source="Estimated",
         currency="EUR",

@@ -74,22 +74,32 @@ spec:
                       description: Energy used in this month.
                       type: number
                     estimatedPowerKWh:
-                      description: The part of the energy for which power was estimated from the pods' requests.
+                      description: The part of the energy for which power was neither measured nor declared.
                       type: number
                     emissionsGrams:
                       description: Emissions of that energy.
                       type: number
                     estimatedEmissionsGrams:
-                      description: The part of the emissions for which the signal had no reading.
+                      description: The part of the emissions for which the signal had no measurement.
                       type: number
                     dryRunEmissionsGrams:
-                      description: The part of the emissions that came from dry runs.
+                      description: The part of the emissions that came from dry runs, in hours in which they were not steered.
                       type: number
                     baselineEmissionsGrams:
                       description: Emissions of the same work, started at once at full size.
                       type: number
                     estimatedSavedGrams:
                       description: What steering would have saved the dry runs. It is no part of any other figure.
+                      type: number
+                    knownPueKWh:
+                      description: The part of the energy that `pues` and the savings with the nodes on cover. Before 0.3.0
+                        none was.
+                      type: number
+                    savedGramsNodesOn:
+                      description: The saving if the nodes stay on, so that only power above idle moves.
+                      type: number
+                    estimatedSavedGramsNodesOn:
+                      description: The same for `estimatedSavedGrams`.
                       type: number
                     cost:
                       description: Cost of the energy, in `currency`.
@@ -123,6 +133,38 @@ spec:
                       description: Absent if their signal had no price.
                       maxLength: 64
                       type: string
+                    signals:
+                      description: Their signals. Releases before 0.3.0 kept none.
+                      items:
+                        description: A CarbonSignal, as it was when a run ended. What is absent is unknown.
+                        properties:
+                          name:
+                            description: Its name.
+                            maxLength: 253
+                            type: string
+                          source:
+                            description: The source that its spec sets, such as neso.
+                            maxLength: 64
+                            type: string
+                          zone:
+                            description: The grid that it names.
+                            maxLength: 253
+                            type: string
+                          basis:
+                            description: What it measures.
+                            maxLength: 64
+                            type: string
+                        required:
+                        - name
+                        type: object
+                      maxItems: 32
+                      type: array
+                    pues:
+                      description: Each PUE that they used, in order.
+                      items:
+                        type: number
+                      maxItems: 32
+                      type: array
                   required:
                   - namespace
                   - series
@@ -133,6 +175,11 @@ spec:
                 description: Eight bytes of a hash of each run's id, in base64, so that no run is added twice.
                 maxLength: 1000000
                 type: string
+              lastFinished:
+                format: date-time
+                maxLength: 40
+                type: string
+                description: The latest end of a run that succeeded or failed. An operator was counting until then.
               full:
                 description: Whether further runs go to the next object.
                 type: boolean
@@ -168,6 +215,10 @@ spec:
                       description: The name of its CarbonSignal.
                       maxLength: 253
                       type: string
+                    source:
+                      description: The source that the signal sets.
+                      maxLength: 64
+                      type: string
                     zone:
                       description: The grid that the signal names.
                       maxLength: 253
@@ -177,9 +228,17 @@ spec:
                       maxLength: 64
                       type: string
                     powerSource:
-                      description: Declared, Estimated or Measured.
+                      description: Where its last figure for power came from.
                       maxLength: 64
                       type: string
+                    estimatedPowerShare:
+                      type: number
+                      description: The share of its energy whose power was neither measured nor declared. If absent, `powerSource`
+                        tells.
+                    pue:
+                      type: number
+                      description: Absent if it used no energy, or began before 0.3.0. Its saving with the nodes on is then
+                        unknown too.
                     currency:
                       description: Absent if the signal had no price.
                       maxLength: 64
@@ -211,6 +270,9 @@ spec:
                       type: boolean
                     estimatedSavedGrams:
                       description: What steering would have saved a dry run.
+                      type: number
+                    estimatedSavedGramsNodesOn:
+                      description: The same, if the nodes stay on.
                       type: number
                     hours:
                       description: As in a CarbonScaledJob's status.

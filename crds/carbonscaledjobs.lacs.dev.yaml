@@ -676,8 +676,8 @@ spec:
                 description: That energy, at the intensity of each period of the signal.
               estimatedEmissionsGrams:
                 type: number
-                description: 'The part of `emissionsGrams` that is an estimate: the signal had no reading, an old forecast
-                  or a repeat.'
+                description: 'The part of `emissionsGrams` that is an estimate: the signal had no reading, a forecast or a
+                  repeat.'
               baselineEmissionsGrams:
                 type: number
                 description: Emissions of the same work, started at creation at full size.

@@ -1011,8 +1011,8 @@ spec:
                   was made.
               estimated:
                 type: boolean
-                description: True while the reading is an old forecast or a repeat of a trace. Jobs mark such emissions as
-                  estimated.
+                description: True while the reading is a forecast, an estimate or a repeat of a trace. Jobs mark such emissions
+                  so.
               bounds:
                 description: 'The lowest and highest intensity to expect: those pinned, or those of the last three days.'
                 properties:

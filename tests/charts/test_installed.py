@@ -117,6 +117,22 @@ def test_it_steers_and_releases_under_the_charts_rights_and_names_a_right_that_i
     operator.stop()
 
 
+def test_the_view_role_is_enough_for_a_checked_report(cluster, start, home, namespace, lacs):
+    user, kubeconfig = cluster.new_user(namespace)
+
+    def provenance():
+        result = lacs(
+            "report", "--from=2020-01", f"--operator-namespace={home}", f"--kubeconfig={kubeconfig}", "-ojson"
+        )
+        return json.loads(result.out)["provenance"] if result.code == 0 else {}
+
+    start()
+    cluster.kubectl("create", "rolebinding", user, f"--clusterrole={NAME}-view", f"--user={user}", "-n", home)
+    wait_for(lambda: provenance().get("complete"))
+    assert provenance()["cluster"]
+    assert "forbidden" in cluster.run_kubectl("get", "configmaps", "-n", home, kubeconfig=kubeconfig).stderr
+
+
 def test_the_charts_webhook_holds_a_run_and_its_uninstall_hook_starts_it(
     cluster, team, account, home, admin, start_operator, lacs_cli
 ):

@@ -2,12 +2,18 @@
 
 import asyncio
 import csv
+import re
 import subprocess
 import sys
 
+from lacs.api.report import ReportRow, SignalUsed
+from lacs.ledger.report.coverage import Coverage
 from lacs.ledger.report.formats import as_csv, as_table
+from lacs.ledger.report.page import as_html
+from lacs.ledger.report.provenance import NODES_ON
 from lacs.ledger.report.sources import from_jobs
-from lacs.ledger.report.totals import BY_JOB
+from lacs.ledger.report.totals import BY_JOB, Record, Report, Sums
+from lacs.model.times import parse_time
 from tests.support.ledger import InMemory
 from tests.support.manifests import scaled_job
 from tests.workloads.kinds import with_metadata
@@ -39,22 +45,55 @@ def records(rows):
 
 
 def test_the_table_keeps_a_dry_runs_estimate_out_of_the_saving():
-    assert as_table(report(ROWS, "team")).splitlines() == [
-        "NAME    PHASE               DEADLINE        ENERGY   EMISSIONS   BASELINE    SAVED          WOULD SAVE",
-        "gain    Succeeded           met           7.50 kWh     1.50 kg    2.00 kg    500 g    25%            -",
-        "loss    Succeeded           missed        3.00 kWh       600 g      500 g   -100 g   -20%            -",
-        "new     Pending             -                    -           -          -        -                   -",
-        "trial   Running (dry run)   -             4.50 kWh       900 g      900 g        -               300 g",
-        "TOTAL                       1 of 2 met   15.00 kWh     3.00 kg    3.40 kg    400 g    16%        300 g",
+    assert as_table(report(ROWS, "team")).splitlines()[:10] == [
+        "NAME    PHASE               DEADLINE        ENERGY   EMISSIONS   BASELINE    SAVED          NODES ON   WOULD SAVE   EST. POWER",  # noqa: E501
+        "gain    Succeeded           met           7.50 kWh     1.50 kg    2.00 kg    500 g    25%    unknown            -           0%",  # noqa: E501
+        "loss    Succeeded           missed        3.00 kWh       600 g      500 g   -100 g   -20%    unknown            -           0%",  # noqa: E501
+        "new     Pending             -                    -           -          -        -                 -            -            -",  # noqa: E501
+        "trial   Running (dry run)   -             4.50 kWh       900 g      900 g        -           unknown        300 g         100%",  # noqa: E501
+        "TOTAL                       1 of 2 met   15.00 kWh     3.00 kg    3.40 kg    400 g    16%    unknown        300 g          30%",  # noqa: E501
+        NODES_ON,
         "Steering would have saved the dry runs an estimated 300 g. That is no part of the saving.",
-        "For 30% of the energy, power is estimated from the pods' requests. Set spec.powerWatts.",
+        "For 100% of the energy, a release before 0.3.0 kept no PUE and no saving with the nodes on.",
+        "For 30% of the energy, power is estimated from the pods' requests or CPU time.",
     ]
+
+
+def test_a_run_that_was_steered_and_then_made_a_dry_run_saves_a_share_of_its_baseline():
+    jobs = [row("late", accounts(600, 800, savedGrams=200, phase="Running"), dryRun=True)]
+    assert [report(jobs, by=by).total.saved_share for by in (BY_JOB, ("series",))] == [0.25, 0.25]
+    stored = {"emissions_grams": 600, "dry_run_emissions_grams": 600, "baseline_emissions_grams": 800}
+    assert Sums.of([Record("2026-10", ReportRow(namespace="team", series="old", **stored))]).saved_share == 0.25
+
+
+def test_the_saving_with_the_nodes_on_follows_each_months_own_saving():
+    midnight = parse_time("2026-11-01T00:00:00Z")
+    hours = [[midnight - 3600, 3600, 1.5, 300, 0, 200], [midnight, 3600, 1.5, 300, 0, 600]]
+    status = accounts(600, 800, savedGrams=200, savedGramsNodesOn=100, pue=1.2, estimatedPowerKWh=1.5, hours=hours)
+    found = report([row("long", status)], by=("month",))
+    assert [(it.figure("saved_grams_nodes_on"), it.estimated_power_share) for _, it in found.rows()] == [
+        (-50, 0.5),
+        (150, 0.5),
+    ]
+    assert found.pues == [1.2]
+
+
+def test_no_text_becomes_markup_in_the_page():
+    markup = "\"'></title></style><script>alert(1)</script><img src=x onerror=alert(1)>"
+    signal = SignalUsed(name=markup, zone=markup, source="<b>", basis="<b>")
+    names = {"namespace": markup, "series": markup, "labels": {"team": markup}, "currency": "<b>", "signals": [signal]}
+    records = [Record("2026-10", ReportRow(**names, energy_kwh=1, emissions_grams=1), markup, markup)]
+    covered = Coverage(markup, [markup], missing=[markup], unknown=[markup])
+    page = as_html(Report(markup, "", ("namespace", "series", "label:team", "run", "id"), records, covered))
+    assert page.count("&lt;script&gt;") > 10
+    assert re.findall("<script|<img|<b>(?!Incomplete)", page) == []
+    assert "default-src 'none'" in page
 
 
 def test_without_a_dry_run_there_is_no_column_for_one():
     header = as_table(report(ROWS[:2])).splitlines()[0]
     assert header.startswith("NAMESPACE")
-    assert header.endswith("SAVED")
+    assert header.endswith("NODES ON")
 
 
 def test_the_csv_keeps_a_dry_runs_estimate_out_of_the_saving():
@@ -73,12 +112,13 @@ def test_a_status_that_cannot_be_read_is_named_and_left_out():
     jobs = [ROWS[0], row("odd", {"phase": "Dreaming", "savedGrams": 9})]
     found = records(jobs)
     assert (found["odd"]["phase"], found["TOTAL"]["saved_grams"]) == ("Unknown", "500")
-    assert "team/odd is left out of the total. status.phase" in report(jobs).warnings[0]
+    assert "team/odd is left out of the total. status.phase" in report(jobs).coverage.missing[0]
 
 
 def test_a_released_job_claims_no_saving_whether_it_is_listed_or_grouped():
-    released = row("let-go", accounts(600, 900, savedGrams=300, phase="Running", reason="Released"))
+    released = row("let-go", accounts(600, 900, savedGrams=300, savedGramsNodesOn=99, pue=1, reason="Released"))
     assert records([released])["let-go"]["saved_grams"] == "0"
+    assert records([released])["let-go"]["saved_grams_nodes_on"] == "0"
     assert report([released], by=("series",)).total.saved_grams == 0
 
 

@@ -17,8 +17,15 @@ each_release = pytest.mark.parametrize("release", RELEASES, ids=lambda release: 
 
 def check(release, lacs, store, add):
     def report():
-        return json.loads(lacs("report", *FLAGS, *store).out)
+        """Only what that release printed."""
+        found = json.loads(lacs("report", *FLAGS, *store).out)
+        assert (found["total"]["savedGramsNodesOn"], found["rows"][0]["savedGramsNodesOn"]) == (None, None)
+        assert [found["provenance"][name] for name in ("pue", "gaps", "complete")] == [None, None, None]
+        assert {signal["source"] for signal in found["provenance"]["signals"]} == {None}
+        *rows, total = ({name: row[name] for name in row.keys() - added} for row in (*found["rows"], found["total"]))
+        return {"rows": rows, "total": total}
 
+    added = {"savedGramsNodesOn", "estimatedSavedGramsNodesOn", "estimatedPowerShare", "estimatedIntensityShare"}
     promised = json.loads((release / "report.json").read_text())
     assert report() == promised
     add(run("train", ("2026-10-31T23", "2026-11-01T00"), namespace="ml"))
@@ -44,9 +51,13 @@ def test_the_tables_migrate_to_what_a_new_database_gets(release, postgres, lacs)
     old, new = postgres.new_database(), postgres.new_database()
     postgres.sql(old, (release / "ledger.sql").read_text())
     promised = columns(old)
+    postgres.sql(old, "GRANT SELECT ON lacs_runs, lacs_hours TO pg_monitor")
+    unmigrated = json.loads(lacs("report", *FLAGS, f"--database-url={old}").out)
     for url in (old, new):
         add_to_database(url)
     assert sorted(columns(old)) == sorted(columns(new))
     assert [column for column in promised if column not in columns(new)] == []
     assert postgres.sql(old, "SELECT max(version) FROM lacs_migrations") == [[str(len(tables.MIGRATIONS))]]
+    assert postgres.sql(old, "SELECT has_table_privilege('pg_monitor', 'lacs_installs', 'SELECT')") == [["t"]]
+    assert json.loads(lacs("report", *FLAGS, f"--database-url={old}").out)["rows"] == unmigrated["rows"]
     check(release, lacs, [f"--database-url={old}"], lambda each: add_to_database(old, each))

@@ -144,6 +144,13 @@ class TestNeso:
 
 
 class TestEnergyCharts:
+    def test_a_forecast_that_stands_in_for_a_measurement_charges_as_an_estimate(self, rig):
+        rig.serve(EnergyCharts)
+        view = rig.refresh()
+        total, estimated = integrate(view, rig.now - MINUTE, rig.now)
+        assert total == estimated > 0
+        assert integrate(view, rig.now - 9 * HOUR, rig.now - 8 * HOUR)[1] == 0
+
     def test_a_measurement_comes_before_a_forecast_and_two_nulls_are_a_gap(self):
         body = {
             "unix_seconds": [NINE + hour * HOUR for hour in range(4)],

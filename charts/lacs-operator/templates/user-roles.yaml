@@ -16,6 +16,11 @@ rules:
   - apiGroups: [lacs.dev]
     resources: [carbonreports]
     verbs: [get, list, watch]
+  # `lacs report` checks them against the index in here.
+  - apiGroups: [""]
+    resources: [configmaps]
+    resourceNames: [lacs-ledger]
+    verbs: [get, list]
 ---
 apiVersion: rbac.authorization.k8s.io/v1
 kind: ClusterRole

@@ -25,6 +25,8 @@ class Used(NamedTuple):
     cost: float = 0.0
     baseline_cost: float = 0.0
     unpriced_kwh: float = 0.0
+    saved_grams_nodes_on: float = 0.0
+    """Only the ledger fills this in."""
 
     def less(self, other: "Used") -> "Used":
         return Used(*(mine - theirs for mine, theirs in zip(self, other, strict=True)))

@@ -182,7 +182,7 @@ class JobStatus(ApiModel):
     emissions_grams: float | None = None
     """That energy, at the intensity of each period of the signal."""
     estimated_emissions_grams: float | None = None
-    """The part of `emissionsGrams` that is an estimate: the signal had no reading, an old forecast or a repeat."""
+    """The part of `emissionsGrams` that is an estimate: the signal had no reading, a forecast or a repeat."""
     baseline_emissions_grams: float | None = None
     """Emissions of the same work, started at creation at full size."""
     saved_grams: float | None = None

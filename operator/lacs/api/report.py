@@ -10,6 +10,7 @@ from lacs.model.manifest import API_VERSION, Kind
 
 REPORT = Kind(API_VERSION, "CarbonReport")
 MOST_LABELS = 8
+MOST_NAMED = 32
 _MOST_ITEMS = 10_000
 
 Text = Annotated[str, Field(max_length=253)]
@@ -30,23 +31,42 @@ class Figures(ApiModel):
     energy_kwh: float = Field(0.0, alias="energyKWh")
     """Energy used in this month."""
     estimated_power_kwh: float = Field(0.0, alias="estimatedPowerKWh")
-    """The part of the energy for which power was estimated from the pods' requests."""
+    """The part of the energy for which power was neither measured nor declared."""
     emissions_grams: float = 0.0
     """Emissions of that energy."""
     estimated_emissions_grams: float = 0.0
-    """The part of the emissions for which the signal had no reading."""
+    """The part of the emissions for which the signal had no measurement."""
     dry_run_emissions_grams: float = 0.0
-    """The part of the emissions that came from dry runs."""
+    """The part of the emissions that came from dry runs, in hours in which they were not steered."""
     baseline_emissions_grams: float = 0.0
     """Emissions of the same work, started at once at full size."""
     estimated_saved_grams: float = 0.0
     """What steering would have saved the dry runs. It is no part of any other figure."""
+    known_pue_kwh: float = Field(0.0, alias="knownPueKWh")
+    """The part of the energy that `pues` and the savings with the nodes on cover. Before 0.3.0 none was."""
+    saved_grams_nodes_on: float = 0.0
+    """The saving if the nodes stay on, so that only power above idle moves."""
+    estimated_saved_grams_nodes_on: float = 0.0
+    """The same for `estimatedSavedGrams`."""
     cost: float = 0.0
     """Cost of the energy, in `currency`."""
     baseline_cost: float = 0.0
     """Cost of the same work, started at once at full size."""
     unpriced_energy_kwh: float = Field(0.0, alias="unpricedEnergyKWh")
     """The part of the energy that `cost` leaves out, in a row that has a `currency`."""
+
+
+class SignalUsed(ApiModel):
+    """A CarbonSignal, as it was when a run ended. What is absent is unknown."""
+
+    name: Text
+    """Its name."""
+    source: Word = ""
+    """The source that its spec sets, such as neso."""
+    zone: Text = ""
+    """The grid that it names."""
+    basis: Word = ""
+    """What it measures."""
 
 
 class ReportRow(Figures):
@@ -62,6 +82,10 @@ class ReportRow(Figures):
     """What their signal measures, such as average or marginal intensity."""
     currency: Word = ""
     """Absent if their signal had no price."""
+    signals: Annotated[list[SignalUsed], Field(max_length=MOST_NAMED)] = Field(default_factory=list)
+    """Their signals. Releases before 0.3.0 kept none."""
+    pues: Annotated[list[float], Field(max_length=MOST_NAMED)] = Field(default_factory=list)
+    """Each PUE that they used, in order."""
 
     @property
     def key(self) -> tuple[object, ...]:
@@ -83,12 +107,18 @@ class RecordedRun(ApiModel):
     """The labels that the operator is set to report."""
     signal: Text
     """The name of its CarbonSignal."""
+    source: Word = ""
+    """The source that the signal sets."""
     zone: Text = ""
     """The grid that the signal names."""
     basis: Word = ""
     """What the signal measures."""
     power_source: Word = ""
-    """Declared, Estimated or Measured."""
+    """Where its last figure for power came from."""
+    estimated_power_share: float | None = None
+    """The share of its energy whose power was neither measured nor declared. If absent, `powerSource` tells."""
+    pue: float | None = None
+    """Absent if it used no energy, or began before 0.3.0. Its saving with the nodes on is then unknown too."""
     currency: Word = ""
     """Absent if the signal had no price."""
     created: Time
@@ -103,6 +133,8 @@ class RecordedRun(ApiModel):
     """Whether it was a dry run."""
     estimated_saved_grams: float = 0.0
     """What steering would have saved a dry run."""
+    estimated_saved_grams_nodes_on: float = 0.0
+    """The same, if the nodes stay on."""
     hours: StoredHours = Field(default_factory=list)
     """As in a CarbonScaledJob's status."""
 
@@ -118,6 +150,8 @@ class ReportSpec(ApiModel):
     """The totals."""
     recorded: Annotated[str, Field(max_length=1_000_000)] = ""
     """Eight bytes of a hash of each run's id, in base64, so that no run is added twice."""
+    last_finished: Time | None = None
+    """The latest end of a run that succeeded or failed. An operator was counting until then."""
     full: bool = False
     """Whether further runs go to the next object."""
     pending: Annotated[list[RecordedRun], Field(max_length=_MOST_ITEMS)] = Field(default_factory=list)

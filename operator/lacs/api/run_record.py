@@ -19,6 +19,7 @@ _RESULT = {
     *("phase", "reason", "deadline_time", "completion_time", "deadline_met", "length_seconds", "work_done_seconds"),
     *("energy_kwh", "power_source", "emissions_grams", "baseline_emissions_grams", "saved_grams"),
     *("currency", "cost", "baseline_cost", "unpriced_energy_kwh"),
+    *("pue", "estimated_power_kwh", "estimated_emissions_grams", "saved_grams_nodes_on"),
 }
 
 

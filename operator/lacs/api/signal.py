@@ -137,7 +137,7 @@ class SignalStatus(ApiModel):
     observed_at: Time | None = None
     """When the period of the newest reading began or, if the reading is an old forecast, when that was made."""
     estimated: bool | None = None
-    """True while the reading is an old forecast or a repeat of a trace. Jobs mark such emissions as estimated."""
+    """True while the reading is a forecast, an estimate or a repeat of a trace. Jobs mark such emissions so."""
     bounds: SignalBounds | None = None
     """The lowest and highest intensity to expect: those pinned, or those of the last three days."""
     basis: Word | None = None

@@ -8,10 +8,11 @@ import click
 from lacs.cli.database_option import database_option
 from lacs.cli.kubectl import cluster_flags, connect
 from lacs.ledger.database_url import DatabaseUrl
-from lacs.ledger.report.formats import as_csv, as_json, as_table
+from lacs.ledger.report.formats import as_csv, as_json, as_table, remarks
 from lacs.ledger.report.page import as_html
-from lacs.ledger.report.sources import Period, from_carbon_reports, from_database, from_jobs
-from lacs.ledger.report.totals import BY_JOB, Report, parse_key
+from lacs.ledger.report.period import Period
+from lacs.ledger.report.sources import from_carbon_reports, from_database, from_jobs, with_coverage
+from lacs.ledger.report.totals import BY_JOB, NEED_DATABASE, Report, parse_key
 from lacs.model.manifest import SCALED_JOB
 from lacs.model.text import printable
 
@@ -23,19 +24,20 @@ FORMATS = {"table": as_table, "csv": as_csv, "json": as_json, "html": as_html}
 @click.option(
     "--from",
     "first",
-    metavar="MONTH",
+    metavar="PERIOD",
     type=Period.parse,
-    help="Read the ledger from this UTC month, as in 2026-10. With a database, a date works too.",
+    help="Read the ledger from this UTC month or quarter, as in 2026-10 or 2026-Q4. With a database, from a date.",
 )
-@click.option("--to", "last", metavar="MONTH", type=Period.parse, help="The last month or date, which is included.")
+@click.option("--to", "last", metavar="PERIOD", type=Period.parse, help="The last one, which is included.")
 @click.option(
     "--by",
     metavar="KEY",
     type=parse_key,
     multiple=True,
-    help="One row for each namespace, series, month or label:KEY. Repeatable. The default with --from is namespace.",
+    help="One row for each namespace, series, month or label:KEY and, with a database, each run or hour. Repeatable. "
+    "The default with --from is namespace.",
 )
-@click.option("--operator-namespace", metavar="NAME", help="Where the CarbonReports are. The default is anywhere.")
+@click.option("--operator-namespace", metavar="NAME", help="Where the ledger is. The default is anywhere.")
 @database_option("With --from, read this PostgreSQL database rather than the CarbonReports.")
 @click.option(
     "-o",
@@ -50,13 +52,21 @@ def command(first: Period | None, last: Period | None, by: tuple[str, ...], outp
     With --from it reads the ledger, which keeps every run that has ended. Without, it covers the CarbonScaledJobs that
     exist now. What a dry run would have saved is shown apart from real savings.
     """
-    by, url = tuple(dict.fromkeys(by)), flags.pop("database_url")
+    url = flags.pop("database_url")
     operator_namespace, context = flags.pop("operator_namespace"), click.get_current_context()
+    if (key := next((key for key in by if key in NEED_DATABASE), None)) and not (url and first):
+        raise click.UsageError(
+            f"--by {key} needs --from and the database, as CarbonReports hold only monthly totals. Pass its URL with "
+            "--database-url. To add one, set the chart's ledger.databaseSecretRef.name: see docs/reports.md.",
+            context,
+        )
+    # A name may be used again, and an id is not.
+    by = tuple(dict.fromkeys(each for key in by for each in (("namespace", "run", "id") if key == "run" else (key,))))
     if first is None:
         on_command_line = context.get_parameter_source("database_url") is click.core.ParameterSource.COMMANDLINE
         if last or on_command_line:
             raise click.UsageError(f"{'--to' if last else '--database-url'} needs --from.", context)
-        asyncio.run(_report_on_jobs(by, output, flags))
+        asyncio.run(_report_on_jobs(by, output, operator_namespace, flags))
         return
     period = first.through(last)
     if flags["selector"]:
@@ -80,18 +90,22 @@ async def _read_ledger(
         return await from_carbon_reports(scope.kube, operator_namespace, period, scope.namespace, by)
 
 
-async def _report_on_jobs(by: tuple[str, ...], output: str, flags: dict[str, Any]) -> None:
+async def _report_on_jobs(
+    by: tuple[str, ...], output: str, operator_namespace: str | None, flags: dict[str, Any]
+) -> None:
     by = by or (BY_JOB if output in ("table", "csv") else ("namespace", "series"))
     async with connect(**flags) as scope:
         jobs = await scope.list(SCALED_JOB)
         report = await from_jobs(scope.kube, jobs, f"The jobs that exist {scope}", scope.namespace, by)
+        report = await with_coverage(scope.kube, operator_namespace, report, jobs)
     _show(report, output, f"There are no CarbonScaledJobs {scope}.")
 
 
 def _show(report: Report, output: str, if_empty: str) -> None:
     # The table and the page hold their own notes.
-    notes = report.notes() if output in ("csv", "json") else ()
-    for line in (*report.warnings, *(notes if report.records else [if_empty])):
+    notes = remarks(report) if output == "csv" else report.notes() if output == "json" else ()
+    missing = report.coverage.missing if output == "json" or not report.records else ()
+    for line in (*report.warnings, *missing, *(notes if report.records else [if_empty])):
         click.echo(printable(line), err=True)
     if report.records or output != "table":
         click.echo(FORMATS[output](report))

@@ -88,7 +88,7 @@ class Manager:
             self.started = True
             log.info("Steering. There are %d jobs and schedules.", len(self.cache))
             async with asyncio.TaskGroup() as tasks:
-                tasks.create_task(self._ledger.run())
+                tasks.create_task(self._ledger.run(self._run_watch.count_ended_since))
                 tasks.create_task(self._jobs.sharing.run(self._queue.depth))
                 tasks.create_task(trim_memory_forever())
                 if self._power:

@@ -12,18 +12,19 @@ import time
 from base64 import b64decode, b64encode
 from collections import defaultdict
 from collections.abc import AsyncIterator, Iterable
+from contextlib import suppress
 from hashlib import sha256
 from itertools import count
 from typing import TypeAlias
 
 from lacs.accounting.hours import month_of
-from lacs.api.report import REPORT, Figures, RecordedRun, ReportRow, ReportSpec
+from lacs.api.report import MOST_NAMED, REPORT, Figures, RecordedRun, ReportRow, ReportSpec
 from lacs.kube.client import Kube
 from lacs.kube.errors import ApiError
 from lacs.ledger.runs import by_month, row_of
 from lacs.model.errors import LacsError
 from lacs.model.manifest import GROUP, Manifest, Ref, dig
-from lacs.model.times import DAY, parse_time
+from lacs.model.times import DAY, Instant, parse_time
 
 log = logging.getLogger(__name__)
 
@@ -51,6 +52,8 @@ class Reports:
         self._locks = [asyncio.Lock() for _ in range(SHARDS)]
         self._full: dict[int, dict[str, bytes]] = defaultdict(dict)
         """For each shard, the hashes in the full objects of the month last written."""
+        self.parts: dict[str, int] = {}
+        """The runs in each object that this has written or surveyed, by `part_key`."""
 
     async def add(self, runs: Iterable[RecordedRun], *, restored: bool = False) -> None:
         """A `restored` run may have been counted in an earlier month, when the original was deleted."""
@@ -77,6 +80,15 @@ class Reports:
             for manifest in page["items"]:
                 yield manifest
 
+    async def survey(self) -> Instant:
+        """Notes every object in `parts`. Returns the latest end of a run that an operator saw finish."""
+        latest = 0.0
+        async for manifest in self.read():
+            self._note(manifest)
+            with suppress(ValueError):
+                latest = max(latest, parse_time(dig(manifest, "spec", "lastFinished") or ""))
+        return latest
+
     async def remove_pending(self, manifest: Manifest) -> None:
         """Takes off its queue the runs that `manifest` shows there. Any that have joined since stay."""
         copied = {run["id"] for run in manifest["spec"].get("pending", ())}
@@ -102,6 +114,7 @@ class Reports:
         rows, pending, dropped = {row.key: row for row in spec.rows}, list(spec.pending), spec.dropped_runs
         drops = self._queues and await self._backlog_is_full(month, shard, number)
         size, left, known = len(json.dumps(dig(manifest, "spec"))), [], len(hashes)
+        finished = spec.last_finished
         for index, (part, counted) in enumerate(parts):
             if any(_holds(each, _hash(part, flag)) for each in (*earlier, hashes) for flag in (False, True)):
                 continue
@@ -112,6 +125,8 @@ class Reports:
             size += 2 * _HASH_BYTES + (0 if row.key in rows else len(row.model_dump_json(exclude_defaults=True)))
             rows[row.key] = _sum(rows.get(row.key, row.model_copy(update=vars(Figures()))), row)
             hashes += _hash(part, counted)
+            if part.result in ("Succeeded", "Failed"):
+                finished = max(finished or "", part.ended)
             if drops:
                 dropped += counted
                 log.error("The database is too far behind, and will not get %s/%s.", part.namespace, part.name)
@@ -124,6 +139,7 @@ class Reports:
                 runs=sum(row.runs for row in rows.values()),
                 rows=list(rows.values()),
                 recorded=b64encode(hashes).decode(),
+                last_finished=finished,
                 full=size >= FULL_BYTES,
                 pending=pending,
                 dropped_runs=dropped,
@@ -173,9 +189,19 @@ class Reports:
             "spec": spec.model_dump(mode="json", exclude_defaults=True),
         }
         await (self._kube.replace if old else self._kube.create)(manifest)
+        self._note(manifest)
+
+    def _note(self, manifest: Manifest) -> None:
+        key = part_key(manifest)
+        self.parts[key] = max(self.parts.get(key, 0), dig(manifest, "spec", "runs") or 0)
 
     def _ref(self, month: str, shard: int, number: int) -> Ref:
         return Ref(REPORT, self._namespace, f"{month}-{shard:02}-{number:03}")
+
+
+def part_key(manifest: Manifest) -> str:
+    """Its name and its first run's hash. A restore keeps that, unlike the uid, and a successor has another."""
+    return f"{manifest['metadata']['name']}/{(dig(manifest, 'spec', 'recorded') or '')[:8]}"
 
 
 def spec_of(manifest: Manifest) -> ReportSpec:
@@ -209,6 +235,9 @@ def _holds(hashes: bytes, wanted: bytes) -> bool:
     return at >= 0
 
 
-def _sum(row: ReportRow, more: Figures) -> ReportRow:
+def _sum(row: ReportRow, more: ReportRow) -> ReportRow:
     sums = {name: getattr(row, name) + getattr(more, name) for name in Figures.model_fields}
-    return row.model_copy(update={name: type(value)(float(f"{value:.12g}")) for name, value in sums.items()})
+    sums = {name: type(value)(float(f"{value:.12g}")) for name, value in sums.items()}
+    signals, pues = list(dict.fromkeys((*row.signals, *more.signals))), sorted({*row.pues, *more.pues})
+    del pues[MOST_NAMED - 1 : -1]  # The lowest and the highest stay.
+    return row.model_copy(update=sums | {"signals": signals[:MOST_NAMED], "pues": pues})

@@ -17,6 +17,7 @@ from lacs.api.hours import restore_hours
 from lacs.api.report import RecordedRun, ReportRow
 from lacs.ledger import tables
 from lacs.ledger.database_url import DatabaseUrl
+from lacs.ledger.index import Index
 from lacs.model.errors import LacsError
 from lacs.model.times import parse_time
 
@@ -63,17 +64,34 @@ class Database:
             await self._execute_many(tables.INSERT_RUN, map(_run_row, runs))
             await self._execute_many(tables.INSERT_HOUR, (row for run in runs for row in _hour_rows(run)))
 
-    async def totals(self, start: datetime, end: datetime, namespace: str) -> list[tuple[str, ReportRow]]:
-        """Each with its month. `end` is left out, and the namespace "" means all."""
-        if not await self.version():
+    async def store_index(self, index: Index) -> None:
+        await self._execute(tables.STORE_INDEX, index.cluster, index.namespace, index.text())
+
+    async def indexes(self) -> list[Index]:
+        """Of every install that writes here."""
+        rows = await self._execute("SELECT index::text FROM lacs_installs") if await self.version() > 1 else []
+        return [index for row in rows if (index := Index.read(row["index"]))]
+
+    async def runs_by_month(self, start: datetime, end: datetime) -> dict[str, int]:
+        """In all namespaces, and in the whole of each month."""
+        return {row["month"]: row["runs"] for row in await self._execute(tables.SELECT_RUNS_BY_MONTH, start, end)}
+
+    async def totals(
+        self, start: datetime, end: datetime, namespace: str, by: Sequence[str]
+    ) -> list[tuple[str, ReportRow, str, str]]:
+        """Each with its time and its run's name and id, as far as `by` asks. The namespace "" means all."""
+        if not (version := await self.version()):
             raise LacsError(
                 "NoLedger", "That database has no ledger. Check its name, and that the operator is set to use it."
             )
-        found = []
-        for record in await self._execute(tables.SELECT_TOTALS, start, end, namespace):
-            fields = {name: value for name, value in record.items() if value is not None}
-            row = ReportRow.model_validate(fields | {"labels": json.loads(record["labels"])})
-            found.append((f"{record['month']:%Y-%m}", row))
+        found, first = [], tables.AS_IF_MIGRATED if version == 1 else ""
+        for select in (tables.SELECT_USED, tables.SELECT_ENDED):
+            for record in await self._execute(first + select, start, end, namespace, list(by)):
+                fields = {name: value for name, value in record.items() if value is not None}
+                fields["signals"] = [fields | {"name": record["signal"]}]
+                fields |= {"labels": json.loads(record["labels"]), "pues": [record["pue"]] if record["pue"] else []}
+                time = f"{record['time']:%Y-%m-%dT%H}:00:00Z"
+                found.append((time, ReportRow.model_validate(fields), record["name"], record["id"]))
         return found
 
     @asynccontextmanager
@@ -129,6 +147,8 @@ def _run_row(run: RecordedRun) -> tuple[object, ...]:
         *(text.replace("\0", "\ufffd") or None for text in optional),
         *(datetime.fromtimestamp(parse_time(time), UTC) for time in (run.created, run.ended)),
         *(run.result, run.deadline_met, run.dry_run, run.estimated_saved_grams if run.dry_run else None),
+        run.estimated_saved_grams_nodes_on if run.dry_run and run.pue else None,
+        *(run.source or None, run.pue, run.estimated_power_share),
     )
 
 
@@ -138,5 +158,5 @@ def _hour_rows(run: RecordedRun) -> Iterator[tuple[object, ...]]:
             *(run.id.replace("\0", "\ufffd"), datetime.fromtimestamp(hour, UTC), used.replica_seconds, used.kwh),
             *(used.grams, used.estimated_grams, used.baseline_grams),
             *((used.cost, used.baseline_cost) if run.currency else (None, None)),
-            used.unpriced_kwh,
+            *(used.unpriced_kwh, used.saved_grams_nodes_on if run.pue else None),
         )

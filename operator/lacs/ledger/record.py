@@ -3,10 +3,10 @@
 import json
 import time
 from dataclasses import dataclass
-from typing import Any
 
 from lacs.api.report import MOST_LABELS, RecordedRun
 from lacs.api.run_record import RunRecord, awaits_record, is_restored
+from lacs.api.signal import SOURCES
 from lacs.kube.client import Kube
 from lacs.kube.errors import ApiError
 from lacs.ledger.carbon_reports import Reports
@@ -18,10 +18,19 @@ from lacs.providers.objects import CONFIG_MAP
 from lacs.workloads.selectors import LABEL_KEY
 
 SETTINGS_NAME = "lacs-ledger"
+INDEX_KEY = "index"
 LOOKUP_SECONDS = 10.0
 """How long a namespace's labels and a signal's zone are remembered, so that a burst of runs asks once."""
 
-_ZONE_FIELDS = ("zone", "region", "regionId", "postcode", "country", "location")
+_ZONE_FIELDS = ("zone", "region", "regionId", "postcode", "country", "location", "priceArea")
+_ONLY_ZONES = {
+    "neso": "GB",
+    "rte": "FR",
+    "ieso": "CA-ON",
+    "caiso": "US-CAL-CISO",
+    "ercot": "US-TEX-ERCO",
+    "nyiso": "US-NY-NYIS",
+}
 
 
 def label_key(text: str) -> str:
@@ -37,14 +46,8 @@ class Settings:
     labels: tuple[str, ...] = ()
     database: bool = False
 
-    async def publish(self, kube: Kube, namespace: str) -> None:
-        data = {"labels": json.dumps(self.labels), "database": json.dumps(self.database)}
-        metadata = {"namespace": namespace, "name": SETTINGS_NAME, "labels": {"app.kubernetes.io/managed-by": "lacs"}}
-        old = await kube.get(Ref(CONFIG_MAP, namespace, SETTINGS_NAME))
-        if old is None:
-            await kube.create({"apiVersion": "v1", "kind": CONFIG_MAP.name, "metadata": metadata, "data": data})
-        elif old.get("data") != data:
-            await kube.replace(old | {"data": data})
+    def data(self) -> dict[str, str]:
+        return {"labels": json.dumps(self.labels), "database": json.dumps(self.database)}
 
     @classmethod
     async def load(cls, kube: Kube, namespace: str) -> "Settings | None":
@@ -70,7 +73,7 @@ class Recorder:
         await self.reports.add([await self.describe(job)], restored=is_restored(job))
 
     async def describe(self, job: Manifest) -> RecordedRun:
-        """The run, with its chosen labels and its signal's zone and basis."""
+        """The run, with its chosen labels and its signal's source, zone and basis."""
         run, labels = run_of(job, self._timeline), dig(job, "metadata", "labels") or {}
         if any(key not in labels for key in self._labels):
             namespace = await self._look_up(Ref(NAMESPACE, "", run.namespace))
@@ -78,7 +81,14 @@ class Recorder:
         signal = await self._look_up(Ref(SIGNAL, "", run.signal))
         chosen = {key: labels[key] for key in self._labels if key in labels}
         basis = dig(signal, "status", "basis") or ""
-        return run.model_copy(update={"labels": chosen, "zone": _zone(dig(signal, "spec") or {}), "basis": basis})
+        source = next((name for name in SOURCES if dig(signal, "spec", name) is not None), "")
+        named = (dig(signal, "spec", source, field) for field in _ZONE_FIELDS)
+        zone = str(next(filter(None, named), _ONLY_ZONES.get(source, "")))[:253]
+        return run.model_copy(update={"labels": chosen, "source": source, "zone": zone, "basis": basis})
+
+    async def cluster(self) -> str:
+        """The uid of kube-system, which is the usual id of a cluster. Empty if it may not be read."""
+        return dig(await self._look_up(Ref(NAMESPACE, "", "kube-system")), "metadata", "uid") or ""
 
     async def _look_up(self, ref: Ref) -> Manifest | None:
         """What may not be read is left out of the record, which is better than no record."""
@@ -115,9 +125,3 @@ async def record_if_allowed(kube: Kube, job: Manifest) -> LacsError | None:
             raise
         return LacsError(error.reason, f"the ledger lacks its run. {error.message}")
     return None
-
-
-def _zone(signal_spec: dict[str, Any]) -> str:
-    sources = (source for name, source in signal_spec.items() if name != "price")
-    named = (dig(source, field) for source in sources for field in _ZONE_FIELDS)
-    return str(next(filter(None, named), "GB" if "neso" in signal_spec else ""))[:253]

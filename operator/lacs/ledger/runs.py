@@ -5,10 +5,10 @@ from itertools import groupby
 
 from lacs.accounting.hours import Hours, Used, fitted, joined, month_of, share_out, total
 from lacs.api.hours import restore_hours, store_hours
-from lacs.api.job_status import DECISIONS_KEPT, JobStatus
-from lacs.api.labelled_run import CANCELLED_ANNOTATION
+from lacs.api.job_status import DECISIONS_KEPT, ESTIMATED_SOURCES, JobStatus
+from lacs.api.labelled_run import CANCELLED_ANNOTATION, LabelledRun
 from lacs.api.labels import series_of
-from lacs.api.report import RecordedRun, ReportRow, Result
+from lacs.api.report import RecordedRun, ReportRow, Result, SignalUsed
 from lacs.api.run_record import RunRecord
 from lacs.model.clock import Timeline
 from lacs.model.manifest import Manifest, annotation, dig, is_dry_run, is_released, signal_name_of
@@ -19,6 +19,8 @@ from lacs.model.times import DAY, Instant, format_time, parse_time
 _LONGEST_RUN_SECONDS = 400 * DAY
 _LARGEST = 1e18
 """So that one job with absurd figures cannot overflow everybody's total."""
+NO_SAVING_SHARE = 1e-6
+"""A saving under this share of the emissions is rounding."""
 
 
 def used_by(status: JobStatus) -> Used:
@@ -32,7 +34,11 @@ def used_by(status: JobStatus) -> Used:
         baseline_cost=status.baseline_cost or 0.0,
         unpriced_kwh=(status.unpriced_energy_kwh if status.currency else status.energy_kwh) or 0.0,
     )
-    return Used(*(max(min(value, _LARGEST), -_LARGEST) for value in used))
+    return Used(*map(_bounded, used))
+
+
+def _bounded(value: float | None) -> float:
+    return max(min(value or 0.0, _LARGEST), -_LARGEST)
 
 
 def hours_of(job: Manifest, status: JobStatus, created: Instant, signal: SignalView) -> Hours:
@@ -56,7 +62,10 @@ def run_of(job: Manifest, timeline: Timeline) -> RecordedRun:
     """With none of its labels, and without what only its signal knows."""
     metadata, record = job["metadata"], RunRecord.of(job)
     status, created = JobStatus.parse(job.get("status") or {}, "status"), timeline.at(parse_time(record.created))
+    if status.finished and _accounted_until(status, created) < created and (labelled := LabelledRun.of(job)):
+        created = parse_time(labelled.submitted)  # It ended before it had a CarbonScaledJob.
     ended, met, used = _accounted_until(status, created), status.deadline_met, used_by(status)
+    nodes_on = _bounded(status.saved_grams_nodes_on)
     result: Result = "Unfinished"
     if status.finished:
         result = "Succeeded" if status.phase == "Succeeded" else "Failed"
@@ -69,9 +78,12 @@ def run_of(job: Manifest, timeline: Timeline) -> RecordedRun:
         used = used._replace(
             baseline_grams=min(used.baseline_grams, used.grams), baseline_cost=min(used.baseline_cost, used.cost)
         )
+        nodes_on = min(nodes_on, 0.0)
         late = status.deadline_time and ended > parse_time(status.deadline_time)
         met = False if late or annotation(job, CANCELLED_ANNOTATION) else None
     hours = hours_of(job, status, created, SignalView())
+    hours = fitted(hours, used._replace(replica_seconds=total(hours.values()).replica_seconds))
+    estimated = status.estimated_power_kwh
     return RecordedRun(
         id=record.id,
         namespace=metadata["namespace"],
@@ -79,15 +91,32 @@ def run_of(job: Manifest, timeline: Timeline) -> RecordedRun:
         series=series_of(job),
         signal=signal_name_of(job),
         power_source=status.power_source or "",
+        estimated_power_share=None if estimated is None or not used.kwh else min(max(estimated / used.kwh, 0.0), 1.0),
+        pue=status.pue and round(status.pue, 3),
         currency=status.currency or "",
         created=format_time(created),
         ended=format_time(ended),
         result=result,
         deadline_met=met,
         dry_run=is_dry_run(job),
-        estimated_saved_grams=status.estimated_saved_grams or 0.0,
-        hours=store_hours(fitted(hours, used._replace(replica_seconds=total(hours.values()).replica_seconds))),
+        estimated_saved_grams=_bounded(status.estimated_saved_grams),
+        estimated_saved_grams_nodes_on=_bounded(status.estimated_saved_grams_nodes_on),
+        hours=store_hours(_with_nodes_on(hours, nodes_on)),
     )
+
+
+def _with_nodes_on(hours: Hours, grams: float) -> Hours:
+    """Each hour gets the same part of its own saving. What a changing idle share leaves goes by energy."""
+    used = total(hours.values())
+    if not grams or not used.kwh:
+        return hours
+    saved = used.baseline_grams - used.grams
+    part = min(max(grams / saved, 0.0), 1.0) if saved else 0.0
+    per_kwh = (grams - part * saved) / used.kwh
+    return {
+        hour: it._replace(saved_grams_nodes_on=part * (it.baseline_grams - it.grams) + per_kwh * it.kwh)
+        for hour, it in hours.items()
+    }
 
 
 def by_month(run: RecordedRun) -> Iterator[tuple[str, RecordedRun]]:
@@ -99,23 +128,31 @@ def by_month(run: RecordedRun) -> Iterator[tuple[str, RecordedRun]]:
 
 def row_of(part: RecordedRun, *, counted: bool) -> ReportRow:
     """`counted` is for the one part of a run that adds to the number of runs."""
-    used = total(restore_hours(part.hours).values())
+    hours = restore_hours(part.hours).values()
+    used, share = total(hours), part.estimated_power_share
+    # It may have been steered before it became a dry run.
+    unsteered = (it.grams for it in hours if abs(it.baseline_grams - it.grams) <= NO_SAVING_SHARE * it.grams)
     return ReportRow(
         namespace=part.namespace,
         series=part.series,
         labels=part.labels,
         basis=part.basis,
         currency=part.currency,
+        signals=[SignalUsed(name=part.signal, source=part.source, zone=part.zone, basis=part.basis)],
+        pues=[part.pue] if part.pue else [],
         runs=int(counted),
         deadlines_missed=int(counted and part.deadline_met is False),
         dry_runs=int(counted and part.dry_run),
         energy_kwh=used.kwh,
-        estimated_power_kwh=used.kwh if part.power_source == "Estimated" else 0.0,
+        estimated_power_kwh=used.kwh * (part.power_source in ESTIMATED_SOURCES if share is None else share),
         emissions_grams=used.grams,
         estimated_emissions_grams=used.estimated_grams,
-        dry_run_emissions_grams=used.grams if part.dry_run else 0.0,
+        dry_run_emissions_grams=sum(unsteered) if part.dry_run else 0.0,
         baseline_emissions_grams=used.baseline_grams,
         estimated_saved_grams=part.estimated_saved_grams if counted else 0.0,
+        known_pue_kwh=used.kwh if part.pue else 0.0,
+        saved_grams_nodes_on=used.saved_grams_nodes_on,
+        estimated_saved_grams_nodes_on=part.estimated_saved_grams_nodes_on if counted else 0.0,
         cost=used.cost,
         baseline_cost=used.baseline_cost,
         unpriced_energy_kwh=used.unpriced_kwh if part.currency else 0.0,

@@ -1,5 +1,8 @@
 """The ledger's tables in PostgreSQL. They are a released format: add a migration, and never edit one."""
 
+from lacs.api.job_status import ESTIMATED_SOURCES
+from lacs.ledger.runs import NO_SAVING_SHARE
+
 MIGRATIONS = (
     """
     CREATE TABLE lacs_runs (
@@ -44,45 +47,101 @@ MIGRATIONS = (
            baseline_emissions_grams, currency, cost, baseline_cost, unpriced_energy_kwh, result, dry_run
     FROM lacs_hours JOIN lacs_runs ON id = run_id;
     """,
+    """
+    ALTER TABLE lacs_runs ADD source text, ADD pue double precision, ADD estimated_power_share double precision,
+        ADD estimated_saved_grams_nodes_on double precision;
+    ALTER TABLE lacs_hours ADD saved_grams_nodes_on double precision;
+    CREATE TABLE lacs_installs (cluster text, namespace text, index jsonb NOT NULL, PRIMARY KEY (cluster, namespace));
+
+    CREATE OR REPLACE VIEW lacs_ledger AS
+    SELECT run_id, hour, namespace, name, series, labels, signal, zone, basis, replica_seconds, energy_kwh,
+           power_source, emissions_grams / nullif(energy_kwh, 0) AS intensity,
+           estimated_emissions_grams > 0 AS intensity_estimated, emissions_grams, estimated_emissions_grams,
+           baseline_emissions_grams, currency, cost, baseline_cost, unpriced_energy_kwh, result, dry_run,
+           source, pue, estimated_power_share, saved_grams_nodes_on
+    FROM lacs_hours JOIN lacs_runs ON id = run_id;
+
+    -- Whoever could read the ledger can read what a report needs of it.
+    DO $$ DECLARE reader text; BEGIN
+        FOR reader IN
+            SELECT CASE grantee WHEN 0 THEN 'PUBLIC' ELSE grantee::regrole::text END
+            FROM pg_class, aclexplode(relacl) WHERE oid = 'lacs_runs'::regclass AND privilege_type = 'SELECT'
+        LOOP EXECUTE 'GRANT SELECT ON lacs_installs TO ' || reader; END LOOP;
+    END $$;
+    """,
 )
 
 INSERT_RUN = """
     INSERT INTO lacs_runs (id, namespace, name, series, labels, signal, zone, basis, power_source, currency, created,
-                           ended, result, deadline_met, dry_run, estimated_saved_grams)
-    VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14, $15, $16) ON CONFLICT DO NOTHING
+                           ended, result, deadline_met, dry_run, estimated_saved_grams, estimated_saved_grams_nodes_on,
+                           source, pue, estimated_power_share)
+    VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14, $15, $16, $17, $18, $19, $20)
+    ON CONFLICT DO NOTHING
 """
 
 INSERT_HOUR = """
     INSERT INTO lacs_hours (run_id, hour, replica_seconds, energy_kwh, emissions_grams, estimated_emissions_grams,
-                            baseline_emissions_grams, cost, baseline_cost, unpriced_energy_kwh)
-    VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10) ON CONFLICT DO NOTHING
+                            baseline_emissions_grams, cost, baseline_cost, unpriced_energy_kwh, saved_grams_nodes_on)
+    VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11) ON CONFLICT DO NOTHING
 """
 
-# The columns are named for the fields of ReportRow. A row comes from the hours, or from the runs that ended.
-SELECT_TOTALS = """
-    WITH used AS (
-        SELECT date_trunc('month', hour AT TIME ZONE 'UTC') AS month, namespace, series, labels::text, basis, currency,
-               sum(energy_kwh) AS energy_kwh,
-               sum(energy_kwh) FILTER (WHERE power_source = 'Estimated') AS estimated_power_kwh,
-               sum(emissions_grams) AS emissions_grams,
-               sum(estimated_emissions_grams) AS estimated_emissions_grams,
-               sum(emissions_grams) FILTER (WHERE dry_run) AS dry_run_emissions_grams,
-               sum(baseline_emissions_grams) AS baseline_emissions_grams,
-               sum(cost) AS cost,
-               sum(baseline_cost) AS baseline_cost,
-               sum(unpriced_energy_kwh) FILTER (WHERE currency IS NOT NULL) AS unpriced_energy_kwh
-        FROM lacs_hours JOIN lacs_runs ON id = run_id
-        WHERE hour >= $1 AND hour < $2 AND $3 IN ('', namespace)
-        GROUP BY 1, 2, 3, 4, 5, 6
-    ), ended AS (
-        SELECT date_trunc('month', ended AT TIME ZONE 'UTC') AS month, namespace, series, labels::text, basis, currency,
-               count(*) AS runs,
-               count(*) FILTER (WHERE NOT deadline_met) AS deadlines_missed,
-               count(*) FILTER (WHERE dry_run) AS dry_runs,
-               sum(estimated_saved_grams) AS estimated_saved_grams
+STORE_INDEX = """
+    INSERT INTO lacs_installs VALUES ($1, $2, $3) ON CONFLICT (cluster, namespace) DO UPDATE SET index = excluded.index
+"""
+
+SELECT_RUNS_BY_MONTH = """
+    SELECT to_char(ended AT TIME ZONE 'UTC', 'YYYY-MM') AS month, count(*) AS runs FROM lacs_runs
+    WHERE ended >= date_trunc('month', $1::timestamptz AT TIME ZONE 'UTC') AT TIME ZONE 'UTC'
+      AND ended < $2::timestamptz + interval '32 days'
+    GROUP BY 1
+"""
+
+# A report may not write, so it reads tables that no operator has migrated yet as if one had.
+AS_IF_MIGRATED = """
+    WITH lacs_runs AS NOT MATERIALIZED (
+        SELECT *, NULL::text AS source, NULL::float8 AS pue, NULL::float8 AS estimated_power_share,
+               NULL::float8 AS estimated_saved_grams_nodes_on
         FROM lacs_runs
-        WHERE ended >= $1 AND ended < $2 AND $3 IN ('', namespace)
-        GROUP BY 1, 2, 3, 4, 5, 6
-    )
-    SELECT * FROM used FULL JOIN ended USING (month, namespace, series, labels, basis, currency)
+    ), lacs_hours AS (SELECT *, NULL::float8 AS saved_grams_nodes_on FROM lacs_hours)
+"""
+
+# $4 has the keys of `--by`.
+_KEYS = """
+    date_trunc(CASE WHEN 'hour' = ANY($4) THEN 'hour' ELSE 'month' END, {} AT TIME ZONE 'UTC') AS time,
+    CASE WHEN 'run' = ANY($4) THEN id ELSE '' END AS id, CASE WHEN 'run' = ANY($4) THEN name ELSE '' END AS name,
+    namespace, CASE WHEN 'series' = ANY($4) THEN series ELSE '' END AS series, labels::text,
+    signal, source, zone, basis, currency, pue
+"""
+_GROUPED = "GROUP BY 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12"
+
+# The sums are named for the fields of ReportRow.
+SELECT_USED = f"""
+    SELECT {_KEYS.format("hour")},
+           sum(energy_kwh) AS energy_kwh,
+           sum(energy_kwh * coalesce(estimated_power_share, (power_source IN {ESTIMATED_SOURCES})::int))
+               AS estimated_power_kwh,
+           sum(emissions_grams) AS emissions_grams,
+           sum(estimated_emissions_grams) AS estimated_emissions_grams,
+           sum(emissions_grams) FILTER (
+               WHERE dry_run AND abs(baseline_emissions_grams - emissions_grams) <= {NO_SAVING_SHARE} * emissions_grams
+           ) AS dry_run_emissions_grams,
+           sum(baseline_emissions_grams) AS baseline_emissions_grams,
+           sum(energy_kwh) FILTER (WHERE pue IS NOT NULL) AS known_pue_kwh,
+           sum(saved_grams_nodes_on) AS saved_grams_nodes_on,
+           sum(cost) AS cost,
+           sum(baseline_cost) AS baseline_cost,
+           sum(unpriced_energy_kwh) FILTER (WHERE currency IS NOT NULL) AS unpriced_energy_kwh
+    FROM lacs_hours JOIN lacs_runs ON id = run_id
+    WHERE hour >= $1 AND hour < $2 AND $3 IN ('', namespace) {_GROUPED}
+"""
+
+SELECT_ENDED = f"""
+    SELECT {_KEYS.format("ended")},
+           count(*) AS runs,
+           count(*) FILTER (WHERE NOT deadline_met) AS deadlines_missed,
+           count(*) FILTER (WHERE dry_run) AS dry_runs,
+           sum(estimated_saved_grams) AS estimated_saved_grams,
+           sum(estimated_saved_grams_nodes_on) AS estimated_saved_grams_nodes_on
+    FROM lacs_runs
+    WHERE ended >= $1 AND ended < $2 AND $3 IN ('', namespace) {_GROUPED}
 """

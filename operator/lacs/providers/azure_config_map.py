@@ -34,7 +34,6 @@ def issued_at(readings: list[Reading], heartbeat: str) -> Instant | None:
 class AzureConfigMap(Source):
     refresh_seconds = MINUTE
     max_age_seconds = 30 * MINUTE
-    marks_estimates = True
 
     def __init__(self, read: Callable[[], Awaitable[tuple[bytes, Mapping[str, str]]]]) -> None:
         """`read` gives the rows, and the ConfigMap's text keys."""

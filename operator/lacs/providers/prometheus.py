@@ -53,6 +53,7 @@ def parse_range(body: Json, unit: str) -> list[Reading]:
 class Prometheus(Source):
     refresh_seconds = MINUTE
     max_age_seconds = 30 * MINUTE
+    marks_estimates = False
 
     def __init__(self, http: Http, query: str, unit: str, token: Credential | None) -> None:
         self.unit = unit

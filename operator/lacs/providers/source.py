@@ -106,8 +106,8 @@ class Source(ABC):
     """Whether `latest` also brings all the history that is missing, so that the operator need not call `past`."""
     least_wall_seconds = 0.1
     """The shortest real time between two refreshes, however fast the clock runs."""
-    marks_estimates = False
-    """Whether jobs call their emissions an estimate where a reading is one. Most are soon replaced by measurements."""
+    marks_estimates = True
+    """Whether jobs call their emissions an estimate where a reading is one. A later measurement changes no sum."""
     notice_seconds = 0.0
     """For a price: how long before its time each is published."""
 

@@ -18,7 +18,7 @@ from lacs.model.manifest import (
 )
 from lacs.model.reasons import Reason, ReasonMessage
 from lacs.model.times import Instant
-from lacs.model.workload import Limits, Original, WorkloadState
+from lacs.model.workload import Ending, Limits, Original, WorkloadState
 from lacs.workloads.contract import Patch, Place, Pods, Target, Workload
 from lacs.workloads.fields import count, instant, nested
 from lacs.workloads.jobset import JOB_SET
@@ -70,8 +70,12 @@ def was_started(run: Manifest) -> bool:
     return annotation(run, STARTED_ANNOTATION) == dig(run, "metadata", "uid") is not None
 
 
+def ending(run: Manifest) -> Ending | None:
+    return _adapter(run).read(Target(run)).ending
+
+
 def has_ended(run: Manifest) -> bool:
-    return _adapter(run).read(Target(run)).ending is not None
+    return ending(run) is not None
 
 
 def span(run: Manifest) -> tuple[Instant, Instant] | None:

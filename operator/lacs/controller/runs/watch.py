@@ -1,5 +1,6 @@
 """Finds labelled runs: queues each when it changes in a way that matters, and measures Jobs that lacs did not time."""
 
+import math
 from collections import defaultdict
 from collections.abc import Callable
 from functools import partial
@@ -34,7 +35,7 @@ from lacs.model.manifest import (
     cron_job_of,
     dig,
 )
-from lacs.model.times import merged
+from lacs.model.times import Instant, merged
 from lacs.workloads import held
 from lacs.workloads.pod_facts import pod_facts
 
@@ -63,6 +64,8 @@ class _Run(NamedTuple):
     scheduled: EarlierRun | None = None
     pods: int = 1
     """How many it ran at once, if it has a `length`."""
+    ended: Instant | None = None
+    """On the wall clock."""
 
 
 class RunWatch:
@@ -78,6 +81,9 @@ class RunWatch:
         """The last of each CronJob that another comes after, since its Job may be deleted as soon as it ends."""
         self._unchecked: dict[Ref, str] = {}
         """The series of each Job whose length may include time in which its pods had no node."""
+        self.unseen: dict[Ref, Instant] = {}
+        """The end of each labelled run that was over when it was first seen, and had no CarbonScaledJob."""
+        self._outage = math.inf, math.inf
 
     async def start(self, targets: Targets) -> None:
         """Returns once the Jobs are known. A CronJob's Job may carry no label of ours, so all Jobs are watched."""
@@ -90,6 +96,15 @@ class RunWatch:
         self._cron_jobs.kinds.follow(self._on_kind)
         self._watch_scheduled_runs()
         await settled(targets.share(BATCH_JOB, self))
+
+    def count_ended_since(self, counted_until: Instant) -> None:
+        self._outage = counted_until + 1, self._context.clock.now()  # The ledger's times are cut to the second.
+        for ref in filter(self.was_missed, self.unseen):
+            self._enqueue(ref)
+
+    def was_missed(self, ref: Ref) -> bool:
+        """It ended while no operator was counting."""
+        return self._outage[0] <= self.unseen.get(ref, -math.inf) <= self._outage[1]
 
     def held(self) -> list[Ref]:
         return [ref for ref, run in self._runs.items() if run.held]
@@ -150,12 +165,12 @@ class RunWatch:
             return None, False
         cron_job = (owner["name"], owner["uid"]) if owner else None
         scheduled = EarlierRun.of(manifest)
-        if held.has_ended(manifest):
+        if ending := held.ending(manifest):
             own = (
                 "" if owner and SERIES_LABEL not in (dig(manifest, "metadata", "labels") or ()) else series_of(manifest)
             )
             pods = held.pods_at_once(manifest) if (length := self._length(manifest)) else 1
-            return _Run(None, cron_job, labelled, own, length, scheduled=scheduled, pods=pods), False
+            return _Run(None, cron_job, labelled, own, length, scheduled=scheduled, pods=pods, ended=ending.at), False
         paused = held.is_suspended(manifest) or held.has_no_pods(manifest)
         facts = (
             manifest["metadata"]["uid"],
@@ -198,6 +213,12 @@ class RunWatch:
         if run == old:
             return
         cron_job = self._cron_job_of(ref, run or old)
+        self.unseen.pop(ref, None)
+        labelled = (run and run.labelled) or (cron_job and is_labelled(cron_job))
+        if run and run.ended and labelled and not old and not self._context.cache.is_target(ref):
+            self.unseen[ref] = self._context.clock.timeline.at(run.ended)
+            if self.was_missed(ref):
+                self._enqueue(ref)
         if cron_job and not allows_overlap(cron_job):
             self._wake_held(cron_job["metadata"]["uid"])
         name = cron_job["metadata"]["name"] if cron_job else ""

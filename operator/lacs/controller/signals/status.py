@@ -55,7 +55,7 @@ def verdicts(state: SourceState, view: SignalView, store_problem: ReasonMessage 
 def _estimate(state: SourceState, now: Instant) -> str:
     if not state.is_estimate(now):
         return ""
-    what = "repeated from another time in the trace" if state.replay else "an old forecast"
+    what = "repeated from another time in the trace" if state.replay else "a forecast or the provider's estimate"
     if state.issued_at:
         # In whole hours, so that status is not written every minute.
         hours = (now - state.issued_at) // HOUR

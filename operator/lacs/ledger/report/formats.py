@@ -6,7 +6,8 @@ import json
 from collections.abc import Iterator
 from typing import Any
 
-from lacs.ledger.report.totals import BY_JOB, LABEL, ListedJob, Report, Sums
+from lacs.ledger.report.provenance import NODES_ON, SCOPE, facts, provenance
+from lacs.ledger.report.totals import BY_JOB, LABEL, ListedJob, Report, Sums, percent
 from lacs.model.text import printable, table
 from lacs.model.units import format_grams, format_kwh, format_money
 
@@ -17,11 +18,13 @@ _COSTS = "cost", "baseline_cost", "currency"
 _COLUMNS = "runs", "deadlines_missed", "energy_kwh", *_GRAMS, "dry_runs", "estimated_saved_grams"
 JOB_COLUMNS = "namespace", *ListedJob._fields, "energy_kwh", *_GRAMS, "estimated_saved_grams", *_COSTS
 """Of the CSV that lists each job. The last three are there only where a job has a price."""
+_SHARES = {"estimated_power_share": "est. power", "estimated_intensity_share": "est. intensity"}
+_LAST_COLUMNS = "saved_grams_nodes_on", "estimated_saved_grams_nodes_on", *_SHARES
 
 
 def as_json(report: Report) -> str:
     rows = [dict(zip(report.by, keys, strict=True)) | _json_figures(sums) for keys, sums in report.rows()]
-    return json.dumps({"rows": rows, "total": _json_figures(report.total)}, indent=2)
+    return json.dumps({"rows": rows, "total": _json_figures(report.total), "provenance": provenance(report)}, indent=2)
 
 
 def _json_figures(sums: Sums) -> dict[str, Any]:
@@ -33,6 +36,9 @@ def _json_figures(sums: Sums) -> dict[str, Any]:
         "emissionsGrams": _exact(figures.emissions_grams),
         "baselineEmissionsGrams": _exact(figures.baseline_emissions_grams),
         "savedGrams": _exact(sums.saved_grams),
+        "savedGramsNodesOn": _exact(sums.figure("saved_grams_nodes_on")),
+        "estimatedPowerShare": _exact(sums.estimated_power_share),
+        "estimatedIntensityShare": _exact(sums.estimated_intensity_share),
         "cost": None,
         "baselineCost": None,
     }
@@ -45,12 +51,13 @@ def _json_figures(sums: Sums) -> dict[str, Any]:
         found["unpricedEnergyKWh"] = _exact(figures.unpriced_energy_kwh)
     if sums.has_dry_runs:
         found |= {"dryRuns": figures.dry_runs, "estimatedSavedGrams": _exact(figures.estimated_saved_grams)}
+        found["estimatedSavedGramsNodesOn"] = _exact(sums.figure("estimated_saved_grams_nodes_on"))
     return found
 
 
-def _exact(number: float) -> float:
+def _exact(number: float | None) -> float | None:
     """Without the noise of adding floats."""
-    return float(f"{round(number, 9):.10g}") + 0.0
+    return None if number is None else float(f"{round(number, 9):.10g}") + 0.0
 
 
 def as_csv(report: Report) -> str:
@@ -61,10 +68,12 @@ def as_csv(report: Report) -> str:
         columns = JOB_COLUMNS if currencies else JOB_COLUMNS[: -len(_COSTS)]
     else:
         columns = *report.by, *_COLUMNS, *(name + suffix for suffix in suffixes.values() or [""] for name in _COSTS)
+    checks = {"complete": report.coverage.complete, "period_complete": not report.coverage.open_at}
+    columns = *columns, *_LAST_COLUMNS, *checks
     lines = [list(map(_csv_cell, columns))]
     for keys, sums, job in _rows(report):
-        values: dict[str, object] = {name: sums.figure(name) for name in _COLUMNS}
-        values |= (job._asdict() if job else {}) | dict(zip(report.by, keys, strict=True))
+        values: dict[str, object] = {name: sums.figure(name) for name in (*_COLUMNS, *_LAST_COLUMNS)}
+        values |= checks | (job._asdict() if job else {}) | dict(zip(report.by, keys, strict=True))
         if suffixes or len(sums.costs) == 1:
             for cost in sums.costs:
                 names = (name + suffixes.get(cost.currency, "") for name in _COSTS)
@@ -92,27 +101,37 @@ def as_table(report: Report) -> str:
     # As in kubectl, a list of one namespace's jobs does not name it.
     first = int(report.by == BY_JOB and bool(report.namespace))
     lines = [[name.upper() for name in header[first:]], *(row[first:] for row in rows)]
-    return "\n".join((*table(lines, range(figures_from - first, len(header))), *map(printable, report.notes())))
+    return "\n".join((*table(lines, range(figures_from - first, len(header))), *remarks(report)))
+
+
+def remarks(report: Report) -> Iterator[str]:
+    """What follows the table. With a CSV it goes to standard error."""
+    yield from map(printable, (NODES_ON, *report.notes(), ""))
+    yield from table([("Covers", report.title), *facts(report)])
+    yield from ("", *SCOPE)
 
 
 def cells(report: Report) -> list[list[str]]:
     """For people: the header, the rows and the total, without columns that would be empty."""
     total, listed = report.total, report.by == BY_JOB
     header = [key.removeprefix(LABEL) for key in report.by] + (["phase", "deadline"] if listed else ["runs", "missed"])
-    header += ["energy", "emissions", "baseline", "saved", ""]
-    lines = [header + ["cost", "cost saved"] * bool(total.costs) + ["would save"] * total.has_dry_runs]
+    header += ["energy", "emissions", "baseline", "saved", "", "nodes on"]
+    header += ["cost", "cost saved"] * bool(total.costs) + ["would save"] * total.has_dry_runs
+    shares = [name for name in _SHARES if total.figure(name)]
+    lines = [header + [_SHARES[name] for name in shares]]
     for keys, sums, job in _rows(report, NO_LABEL):
         counts = f"{sums.figures.runs:,}", f"{sums.figures.deadlines_missed:,}"
         line = [*keys, *(_progress(job, sums) if listed else counts)]
         line.append("-" if (kwh := sums.figure("energy_kwh")) is None else format_kwh(kwh))
         line += (_grams(sums.figure(name)) for name in _GRAMS)
         line.append("" if sums.saved_share is None else f"{sums.saved_share:z.0%}")
+        line.append("unknown" if sums.unknown_pue_kwh else _grams(sums.figure("saved_grams_nodes_on")))
         if total.costs:
             line.append(format_money((it.currency, it.cost) for it in sums.costs))
             line.append(format_money((it.currency, it.saved) for it in sums.costs))
         if total.has_dry_runs:
             line.append(_grams(sums.figure("estimated_saved_grams") if sums.has_dry_runs else None))
-        lines.append(line)
+        lines.append(line + [percent(getattr(sums, name)) if sums.figures.energy_kwh else "-" for name in shares])
     return lines
 
 

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from lacs.ledger.report.formats import NO_LABEL, cells
+from lacs.ledger.report.provenance import NODES_ON, SCOPE, facts
 from lacs.ledger.report.totals import LABEL, Report, Sums
 from lacs.model.text import printable
 from lacs.model.units import format_grams, format_kwh, format_money
@@ -25,12 +26,15 @@ def as_html(report: Report) -> str:
     header, *rows = cells(report)
     rows[-1][0] = "Total"
     parts = {"tiles": _tiles(report.total), "charts": _charts(report), "notes": list(report.notes())}
-    return render("page.html.j2", **parts, report=report, header=header, rows=rows)
+    words = {"facts": facts(report), "nodes_on": NODES_ON, "scope": SCOPE}
+    return render("page.html.j2", **parts, **words, report=report, header=header, rows=rows)
 
 
 def _tiles(total: Sums) -> Iterator[tuple[str, str, str]]:
     figures, share = total.figures, total.saved_share
     yield "Carbon saved", format_grams(total.saved_grams), "" if share is None else f"{share:z.1%} of the baseline"
+    nodes_on = total.figure("saved_grams_nodes_on")
+    yield "With nodes on", "Unknown" if nodes_on is None else format_grams(nodes_on), "as in a fixed node pool"
     yield "Emitted", format_grams(figures.emissions_grams), f"from {format_kwh(figures.energy_kwh)}"
     yield "Runs", f"{figures.runs:,}", f"{figures.deadlines_missed:,} missed a deadline"
     for cost in total.costs:
@@ -40,7 +44,7 @@ def _tiles(total: Sums) -> Iterator[tuple[str, str, str]]:
 
 def _charts(report: Report) -> Iterator[tuple[str, list[tuple[str, float, float]], float]]:
     """Each has a title, bars of a name, emissions and baseline, and the grams that fill its width."""
-    groups = [key for key in report.by if key != "month"] or ["namespace"]
+    groups = [key for key in report.by if key not in ("month", "hour", "id")] or ["namespace"]
     largest = sorted(report.rows(groups), key=lambda row: -row[1].figures.baseline_emissions_grams)
     by_group = "Emissions by " + " and ".join(key.removeprefix(LABEL) for key in groups)
     by_group += f": the largest {MOST_BARS} of {len(largest):,}" if len(largest) > MOST_BARS else ""
