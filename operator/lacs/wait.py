@@ -26,6 +26,7 @@ from lacs.model.errors import LacsError
 from lacs.model.job import JobSpec
 from lacs.model.manifest import BATCH_JOB, GROUP, SIGNAL, Ref
 from lacs.model.observation import Observation, Usage
+from lacs.model.reasons import Reason
 from lacs.model.series import Series
 from lacs.model.signal import Bounds, SignalView
 from lacs.model.state import JobState
@@ -172,10 +173,8 @@ async def _wait(spec: JobSpec, signal: SignalReader, tell: Callable[[str], objec
         decision = step(signal.namespace.applied_to(spec, now), state, Observation(now, view, _UNSTARTED, Usage(), 0.0))
         news = decision.reason, decision.replicas, next((each.start for each in decision.plan if each.replicas), None)
         if news != told:
-            tell(
-                decision.message
-                + " Give --max-runtime to let it wait." * (not spec.length_known and spec.start_by == spec.created)
-            )
+            needs_length = spec.has_deadline and decision.reason is Reason.LENGTH_UNKNOWN
+            tell(decision.message + " Give --max-runtime to let it wait." * needs_length)
         if decision.replicas or once:
             return decision.replicas > 0
         state, told = decision.state, news

@@ -1,5 +1,6 @@
 """`lacs wait` and `may_start`. The grid is clean from 06:00 to 09:00 UTC, and dirty otherwise."""
 
+import socket
 import time
 from concurrent.futures import ThreadPoolExecutor
 from datetime import UTC, datetime, timedelta
@@ -15,6 +16,7 @@ from lacs.model.series import Series
 from lacs.model.times import DAY, HOUR, MINUTE, format_time, parse_time
 from lacs.sandbox.grid import signal_manifests
 from tests.support.labelled import set_clean_later
+from tests.support.manifests import static_signal
 from tests.support.waiting import wait_for
 
 MIDNIGHT = parse_time("2030-01-07T00:00:00Z")
@@ -88,6 +90,15 @@ def test_with_no_cluster_it_waits_only_for_forbidden_hours(check, caplog):
     assert check(0, *NIGHTLY, signal="default").code == 0
     assert "Cannot find a cluster" in caplog.text
     assert [check(at, *NIGHTLY, "--not-during=00:00-03:00", signal="default").code for at in (1, 3)] == [NOT_YET, 0]
+
+
+def test_a_provider_that_never_answers_is_no_reason_to_wait(check, tmp_path, monkeypatch, caplog):
+    monkeypatch.setattr(wait, "FETCH_SECONDS", 0.2)
+    with socket.create_server(("127.0.0.1", 0)) as silent:
+        spec = {"neso": {"url": f"http://127.0.0.1:{silent.getsockname()[1]}"}}
+        (tmp_path / "neso.yaml").write_text(yaml.safe_dump(static_signal("grid", 0) | {"spec": spec}))
+        assert check(0, *NIGHTLY, signal=tmp_path / "neso.yaml").code == 0
+    assert "has not answered" in caplog.text
 
 
 def test_a_fault_of_our_own_is_no_reason_to_wait(check, monkeypatch, caplog):

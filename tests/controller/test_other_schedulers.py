@@ -195,6 +195,14 @@ def test_a_held_run_waits_for_its_suspended_schedule_and_starts_when_the_label_g
     wait_for(lambda: not waits(fresh(kube, run)))
 
 
+def test_a_workflow_that_is_submitted_by_hand_runs_at_once_and_is_counted(jobs, kube):
+    hold(jobs, "cronworkflow", "manual")
+    run = kinds.scheduled_run(kube.get("CronWorkflow", "manual"), "")
+    run = kube.create(kinds.with_metadata(run, generateName="manual-"))
+    assert not waits(run)
+    wait_status(jobs, run, reason="RunNow")
+
+
 def test_retained_workflows_give_a_length_to_the_operator_and_to_assess(jobs, kube, cli):
     stored = kube.create(kinds.cron_workflow("retained", schedules=["0 2 * * *"]))
     for day in (1, 2, 3):
