@@ -115,7 +115,10 @@ def faults(cluster, admin, stored, runs):
         if job in lives and lives[job].started < ends[before]
     ]
     events = admin.within("").list("Event", fields="reason=FailedScheduling")
-    return {"Late": late, "Out of order": out_of_order, "Pending": {each["involvedObject"]["name"] for each in events}}
+    waits = {pod: seconds for key in runs for pod, seconds in cluster.node.pending_seconds(key[0]).items()}
+    refused = {each["involvedObject"]["name"]: each["message"] for each in events}
+    pending = [f"\n  {pod}, for {waits.get(pod, 0) / 60:.0f} min: {why}" for pod, why in refused.items()]
+    return {"Late": late, "Out of order": out_of_order, "Pending": pending}
 
 
 @click.command(help=__doc__)
