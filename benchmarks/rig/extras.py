@@ -1,6 +1,7 @@
 """What else a chaos run holds: one-pod jobs, limits, a restore and the ledger."""
 
 import json
+import math
 import random
 import time
 from collections import Counter
@@ -35,6 +36,8 @@ class Extras:
         self.never_seen: set[str] = set()
         """Jobs that were deleted before any operator had seen them, so that lacs had no run to record."""
         self._count = 0
+        self._limited_until = math.inf
+        """When the watchdog took over, which ignores capacity."""
         self._watched: dict[str, float] = {}
         """The deadlines that only the watchdog can keep."""
 
@@ -75,6 +78,7 @@ class Extras:
             self._watched[workload] = parse_time(kube.status(KIND, name)["deadlineTime"])
 
     def run_watchdog_until_deadlines(self) -> None:
+        self._limited_until = time.time()
         while time.time() < max(self._watched.values()) and not all(map(self._finished, self._watched)):
             began = time.time()
             self._lacs("watchdog", f"--period={WATCHDOG_PERIOD_SECONDS}s")
@@ -94,10 +98,16 @@ class Extras:
         single = [life for life in lifetimes("single") if life.owner != "watched"]
         yield from (f"the pod {life.name} was removed" for life in single if life.exit_code)
         yield from (f"{name} ran {n} pods" for name, n in Counter(life.owner for life in single).items() if n > 1)
-        if (most := _most_at_once(lifetimes("pooled"))) > LIMIT_PODS:
+        pooled = [life for life in lifetimes("pooled") if life.started < self._limited_until]
+        if (most := _most_at_once(pooled)) > LIMIT_PODS:
             yield f"the pool of {LIMIT_PODS} held {most} pods"
-        if refused := [each for each in self._quota.list("Event") if "exceeded quota" in each.get("message", "")]:
-            yield f"the quota refused {len(refused)} pods"
+        refused = [
+            each["metadata"]["creationTimestamp"]
+            for each in self._quota.list("Event")
+            if "exceeded quota" in each.get("message", "")
+        ]
+        if refused := [at for at in refused if parse_time(at) + 1 < self._limited_until]:
+            yield f"the quota refused pods at {', '.join(sorted(refused))}"
         for name, deadline in self._watched.items():
             if not (ended := self._finished(name)) or ended > deadline:
                 yield f"the watchdog did not keep the deadline of {name}"
