@@ -73,6 +73,24 @@ def test_a_run_that_an_outage_has_kept_back_is_not_started_just_for_replace_to_k
     assert isinstance(next_step(run, schedule, [], START + hour * HOUR), Wait) == waits
 
 
+LATE = {
+    "an attempt still fits": ("1h", False, 22, False),
+    "it does not": ("1h", False, 23.5, True),
+    "it never would": ("25h", False, 23.5, False),
+    "made again, and every retry fits": ("1h", True, 24 + 16, False),
+    "made again, and they do not": ("1h", True, 24 + 22, True),
+}
+
+
+@pytest.mark.parametrize(("runtime", "remade", "hour", "waits"), LATE.values(), ids=LATE)
+def test_a_late_run_with_too_little_time_left_waits_for_replace_to_delete_it(runtime, remade, hour, waits):
+    run, schedule = held("Replace")
+    marks = CronJobRun.of(run).annotations(survived_replace=remade) | {"lacs.dev/max-runtime": runtime}
+    run["metadata"]["annotations"] |= marks
+    schedule["status"] = {"lastScheduleTime": format_time(START + remade * DAY)}
+    assert isinstance(next_step(run, schedule, [], START + hour * HOUR), Wait) == waits
+
+
 AFTER, HOURS = "lacs.dev/after", "lacs.dev/not-during"
 
 

@@ -54,7 +54,7 @@ class CronJobRun(ApiModel):
     replaces: OldJob | None = None
     """The Job that it is about to take over from. It must not start while that one exists."""
     survived_replace: bool = False
-    """`concurrencyPolicy: Replace` deleted it, and it was made again. That is done only once."""
+    """`concurrencyPolicy: Replace` deleted it, and it was made again. If it then starts, that is its last try."""
     waited_for: tuple[Name, ...] = ()
     """The CronJobs in `lacs.dev/after` whose runs were seen to have ended."""
     in_cycle: tuple[Name, ...] = ()

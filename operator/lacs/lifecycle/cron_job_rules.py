@@ -12,11 +12,30 @@ from lacs.api.cron_job_run import (
     template_hash,
 )
 from lacs.api.cron_times import schedule_of
+from lacs.api.durations import is_duration, parse_duration
 from lacs.api.labelled_run import LABELLED_RUN_ANNOTATION, LabelledRun
-from lacs.api.labels import OPT_IN_LABELS, is_labelled, job_of, scaled_job_name, settings_of, spec_for
+from lacs.api.labels import (
+    MAX_RUNTIME_ANNOTATION,
+    OPT_IN_LABELS,
+    is_labelled,
+    job_of,
+    scaled_job_name,
+    settings_of,
+    spec_for,
+)
+from lacs.api.run_limits import longest_seconds
 from lacs.lifecycle.hold_rules import is_manual
 from lacs.model.errors import LacsError
-from lacs.model.manifest import CRON_JOB, FINALIZER, Manifest, dig, inherited_labels, kind_of, owner_reference
+from lacs.model.manifest import (
+    CRON_JOB,
+    FINALIZER,
+    Manifest,
+    annotation,
+    dig,
+    inherited_labels,
+    kind_of,
+    owner_reference,
+)
 from lacs.model.reasons import Reason, ReasonMessage
 from lacs.model.times import MINUTE, Instant, format_time, parse_time
 from lacs.workloads import held
@@ -85,8 +104,8 @@ def next_step(run: Manifest, cron_job: Manifest, others: Iterable[Manifest], wal
     if cron_job["spec"].get("suspend"):
         return Wait(suspended) if origin.suspended else Annotate(origin.annotations(suspended=True), suspended)
     policy = cron_job["spec"].get("concurrencyPolicy")
-    if policy == "Replace" and _is_about_to_be_replaced(cron_job, origin, wall_now):
-        message = "The next run is due, so Replace would delete this one in mid-run. It goes on once it is made again"
+    if policy == "Replace" and _would_be_replaced(run, cron_job, origin, wall_now):
+        message = "Replace would delete it in mid-run, for the next run. It goes on once it has been made again"
         return Wait(ReasonMessage(Reason.WAITING_FOR_JOB, message))
     if ahead := next((each for each in others if _goes_first(each, run, origin, cron_job, wall_now)), None):
         message = f"It goes on once Job {ahead['metadata']['name']} ends, as its concurrencyPolicy is {policy}"
@@ -160,10 +179,16 @@ def _newer_run_starts(cron_job: Manifest, origin: CronJobRun, wall_now: Instant)
     return patience is None or wall_now < due + patience or last_scheduled(cron_job) >= due
 
 
-def _is_about_to_be_replaced(cron_job: Manifest, origin: CronJobRun, wall_now: Instant) -> bool:
-    """After an outage, the CronJob controller may be slower than lacs to come back."""
-    is_owed = (latest_due(cron_job, origin, wall_now) or 0.0) > last_scheduled(cron_job)
-    return is_owed and not origin.survived_replace and _newer_run_starts(cron_job, origin, wall_now)
+def _would_be_replaced(run: Manifest, cron_job: Manifest, origin: CronJobRun, wall_now: Instant) -> bool:
+    """For a run that an outage has made late. After one, the CronJob controller may be slower than lacs to return."""
+    runtime = annotation(run, MAX_RUNTIME_ANNOTATION) or ""
+    needs = parse_duration(runtime) if is_duration(runtime) else 0.0
+    if origin.survived_replace:  # Once it has started, it is not made a third time.
+        needs = longest_seconds(run, needs) or 0.0
+    if latest_due(cron_job, origin, origin.accounted_until() + needs) is not None:
+        needs = 0.0  # It would fit no better the next time.
+    due = latest_due(cron_job, origin, wall_now + needs) or 0.0
+    return due > last_scheduled(cron_job) and (due > wall_now or _newer_run_starts(cron_job, origin, wall_now))
 
 
 def _goes_first(other: Manifest, run: Manifest, ours: CronJobRun, cron_job: Manifest, wall_now: Instant) -> bool:

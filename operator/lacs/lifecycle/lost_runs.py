@@ -88,7 +88,7 @@ async def save_deleted_run(kube: Kube, job: Manifest, wall_now: Instant, timelin
     deleted, origin = parse_time(job["metadata"]["deletionTimestamp"]), owner.run
     cron_job = await kube.get(Ref(CRON_JOB, ref.namespace, owner.name))
     if cron_job and is_same(cron_job, owner.uid):
-        if not await _was_replaced(kube, cron_job, origin, deleted):
+        if not await _was_replaced(kube, cron_job, origin, job):
             replaces = cron_job["spec"].get("concurrencyPolicy") == "Replace"
             could_be = replaces and rules.latest_due(cron_job, origin, wall_now + MINUTE) is not None
             return Fate.UNDECIDED if could_be and wall_now < deleted + REPLACE_WALL_SECONDS else Fate.OVER
@@ -97,7 +97,7 @@ async def save_deleted_run(kube: Kube, job: Manifest, wall_now: Instant, timelin
         if owner.waits and not has_started(job):
             why = "It was still waiting for an earlier Job when Replace put the next run in its place."
             return await _cancel(kube, job, owner, why)
-        if origin.survived_replace:
+        if origin.survived_replace and has_started(job):
             return await _cancel(kube, job, owner, "Its CronJob's concurrencyPolicy, Replace, deleted it twice.")
         origin, why = origin.model_copy(update={"survived_replace": True}), "which concurrencyPolicy Replace deleted"
     elif cron_job and _has_returned(cron_job, deleted):
@@ -187,7 +187,7 @@ async def _has_pods(kube: Kube, namespace: str, job_uid: str) -> bool:
     return any(dig(pod, "status", "phase") not in ("Succeeded", "Failed") for pod in pods)
 
 
-async def _was_replaced(kube: Kube, cron_job: Manifest, origin: CronJobRun, deleted: Instant) -> bool:
+async def _was_replaced(kube: Kube, cron_job: Manifest, origin: CronJobRun, job: Manifest) -> bool:
     """Rather than deleted by a person: the CronJob had made a newer Job by then."""
     if cron_job["spec"].get("concurrencyPolicy") != "Replace":
         return False
@@ -195,9 +195,10 @@ async def _was_replaced(kube: Kube, cron_job: Manifest, origin: CronJobRun, dele
         return False
     name = f"{cron_job['metadata']['name']}-{newest // MINUTE:.0f}"
     newer = await kube.get(Ref(BATCH_JOB, cron_job["metadata"]["namespace"], name))
-    after = (parse_time(newer["metadata"]["creationTimestamp"]) if newer else newest) - deleted
+    made = parse_time(newer["metadata"]["creationTimestamp"]) if newer else newest
+    created, deleted = (parse_time(job["metadata"][key]) for key in ("creationTimestamp", "deletionTimestamp"))
     # The garbage collector may be slow to delete the CarbonScaledJob. But a remade Job is younger than the newer one.
-    return after < REPLACE_WALL_SECONDS and (not origin.survived_replace or after > -REPLACE_WALL_SECONDS)
+    return made < deleted + REPLACE_WALL_SECONDS and (not origin.survived_replace or made > created)
 
 
 def _has_returned(cron_job: Manifest, deleted: Instant) -> bool:
