@@ -49,7 +49,7 @@ class Twins:
         self.unanswered: list[tuple[float, float]] = []
         """When a fault kept the webhook from answering. A run that is created then cannot be held."""
         self.untimely: list[tuple[float, float]] = []
-        """When the API server was away or the clock was wrong, so that a pod may start at another time than chosen."""
+        """When the API server was away or the clock was wrong, so that a pod may appear at another time than chosen."""
         self._cluster, self._changes = cluster, 0
         self._kube = {name: new_namespace(Client(cluster), name) for name in NAMESPACES}
         self._jobs: dict[str, Manifest] = {}
@@ -117,10 +117,13 @@ class Twins:
 
     def misrecorded(self, recorded: dict[str, int]) -> Iterator[str]:
         """A run that lacs started is in the ledger. One that it never saw may not be, and an attempt may be too."""
-        runs, jobs = self._runs(STEERED, EDITED), self._jobs.values()
+        runs = self._runs(STEERED, EDITED)
+        # Replace can delete a Job before we have seen it.
+        events = self._kube[STEERED].list("Event", fields="reason=SuccessfulCreate,involvedObject.kind=CronJob")
+        names = {*self._jobs, *(event["message"].split()[-1] for event in events)}
         for series in (*SCHEDULES, *ONE_OFFS):
-            created = {self._run_of(job["metadata"]["name"]) for job in jobs if _cron_job_of(job) == series}
-            started = {self._run_of(job["metadata"]["name"]) for job in jobs if _was_held(job)} & created
+            created = {self._run_of(name) for name in names if name.rpartition("-")[0] == series}
+            started = {self._run_of(name) for name, job in self._jobs.items() if _was_held(job)} & created
             most = sum(max(len(runs.get(name, ())), 1) for name in created)
             if not len(started) <= recorded.get(series, 0) <= most:
                 yield f"{series} had {len(created)} runs, and the ledger has {recorded.get(series, 0)}"
@@ -177,9 +180,10 @@ class Twins:
 
     def _in_forbidden_hours(self, ours: Runs) -> Iterator[str]:
         """A run that an outage has created too late to keep them starts at once, as it would without lacs."""
+        pending = self._cluster.node.pending_seconds(STEERED)
         for name, (life, *_) in ours.items():
-            job = self._jobs.get(life.owner)
-            if name.startswith("quiet") and job and _was_held(job) and not _within(self.untimely, life.started):
+            job, appeared = self._jobs.get(life.owner), life.started - pending.get(life.name, 0.0)
+            if name.startswith("quiet") and job and _was_held(job) and not _within(self.untimely, appeared):
                 created = parse_time(job["metadata"]["creationTimestamp"])
                 if _minute(created) < OPEN_MINUTE != _minute(life.started):
                     yield f"{name} was started in its forbidden hours"
@@ -254,7 +258,3 @@ def _within(windows: list[tuple[float, float]], at: float) -> bool:
 
 def _was_held(job: Manifest) -> bool:
     return annotation(job, STARTED_ANNOTATION) is not None
-
-
-def _cron_job_of(job: Manifest) -> str:
-    return job["metadata"]["name"].rpartition("-")[0]
