@@ -5,6 +5,7 @@ import logging
 import re
 import time
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
@@ -43,6 +44,8 @@ FETCH_SECONDS = 30.0
 """How long, in real time, one look at the signal may take."""
 _LOOK_EVERY_SECONDS = MINUTE
 _STALE_SECONDS = 2 * HOUR
+_ABOUT_SIZE, _STARTS_NOW = r"( \(raise [^)]*\))?, so it runs at .*size.*", ", so it starts now."
+"""A script has no replicas."""
 _UNSTARTED = WorkloadState(0, Limits(1, 1))
 
 
@@ -60,18 +63,21 @@ def may_start(
 
     It raises LacsError for a wrong argument, and for nothing else.
     """
+    if not isinstance(since, datetime) or since.utcoffset() is None:
+        raise LacsError("Usage", "since must be a datetime with a time zone, such as datetime.now(UTC).")
     settings = {"max_runtime": max_runtime, "not_during": not_during, "time_zone": time_zone}
     spec = spec_of(min(since.timestamp(), time.time()), deadline=deadline, max_delay=max_delay, **settings)
-    return wait(spec, SignalReader(signal, Timeline()), log.info, once=True)
+    with ThreadPoolExecutor() as pool:  # The caller's thread may be running an event loop.
+        return pool.submit(wait, spec, SignalReader(str(signal), Timeline()), log.info, once=True).result()
 
 
 def spec_of(since: Instant, **flags: str | None) -> JobSpec:
     """Each flag means what the label or annotation of its name does. Raises LacsError naming a wrong one."""
-    marks = {f"{GROUP}/{name.replace('_', '-')}": value for name, value in flags.items() if value is not None}
+    marks = {f"{GROUP}/{name.replace('_', '-')}": str(value) for name, value in flags.items() if value is not None}
     if not marks.keys() & labels.OPT_IN_LABELS:
         raise LacsError("Usage", "Give --deadline, --max-delay or both.")
     if labels.DEADLINE_LABEL in marks:
-        marks[labels.DEADLINE_LABEL] = marks[labels.DEADLINE_LABEL].replace(":", ".")
+        marks[labels.DEADLINE_LABEL] = re.sub(r"^(\d+):(\d+)$", r"\1.\2", marks[labels.DEADLINE_LABEL])
     run = {"apiVersion": BATCH_JOB.api_version, "kind": BATCH_JOB.name}
     try:
         job = labels.scaled_job_for(run | {"metadata": {"labels": marks, "annotations": marks}}, 1, since)
@@ -92,7 +98,7 @@ class SignalReader:
         self._due: dict[Poller, Instant] = {}
 
     async def view(self) -> SignalView:
-        if self._name.endswith((".yaml", ".yml", ".json")) or Path(self._name).is_file():
+        if "/" in self._name or self._name.endswith((".yaml", ".yml", ".json")) or Path(self._name).is_file():
             return await self._from_file()
         async with asyncio.timeout(FETCH_SECONDS):
             return await self._from_cluster()
@@ -112,8 +118,9 @@ class SignalReader:
         return replace(view, price=next((each.view(now) for each in others if isinstance(each, PricePoller)), None))
 
     def _pollers(self) -> list[Poller]:
-        spec = SignalSpec.parse(load_object(self._name, SIGNAL).get("spec"), strict=True)
-        objects = UsersObjects(None, *self._cluster, given=load_objects(self._name))
+        given = load_objects(self._name, wanted=f"a {SIGNAL.name}")  # Only once, as it may be a pipe.
+        spec = SignalSpec.parse(load_object(self._name, SIGNAL, given).get("spec"), strict=True)
+        objects = UsersObjects(None, *self._cluster, given=given)
         settings, timeline = (spec, objects, Http, self.timeline.at(time.time())), self.timeline
         pinned = Bounds(spec.bounds.lower, spec.bounds.upper) if spec.bounds else None
         pollers = [Poller(self._name, make_source(*settings), timeline, lambda: None, pinned)]
@@ -174,7 +181,10 @@ async def _wait(spec: JobSpec, signal: SignalReader, tell: Callable[[str], objec
         news = decision.reason, decision.replicas, next((each.start for each in decision.plan if each.replicas), None)
         if news != told:
             needs_length = spec.has_deadline and decision.reason is Reason.LENGTH_UNKNOWN
-            tell(decision.message + " Give --max-runtime to let it wait." * needs_length)
+            tell(
+                re.sub(_ABOUT_SIZE, _STARTS_NOW, decision.message)
+                + " Give --max-runtime to let it wait." * needs_length
+            )
         if decision.replicas or once:
             return decision.replicas > 0
         state, told = decision.state, news

@@ -1,6 +1,8 @@
 """`lacs wait` and `may_start`. The grid is clean from 06:00 to 09:00 UTC, and dirty otherwise."""
 
+import asyncio
 import socket
+import subprocess
 import time
 from concurrent.futures import ThreadPoolExecutor
 from datetime import UTC, datetime, timedelta
@@ -59,7 +61,8 @@ def check(lacs, tmp_path):
         (0, ("--deadline=12:00", "--max-runtime=2h", "--time-zone=Asia/Tokyo"), 0, "Starting now"),
         (0, ("--max-delay=8h",), NOT_YET, "T06:00"),
         (20, ("--max-delay=20h",), 0, ""),
-        (20, NIGHTLY, 0, ""),
+        (20, NIGHTLY, 0, "so it starts now"),
+        (0, ("--deadline=1h", "--max-runtime=2h"), 0, "T01:00:00Z, so it starts now"),
         (0, (*NIGHTLY, "--not-during=05:00-12:00"), 0, "Starting now"),
         (0, ("--deadline=12h",), 0, "--max-runtime"),
     ],
@@ -76,6 +79,11 @@ def test_it_returns_once_the_grid_is_clean(lacs, tmp_path):
     assert result.code == 0
     assert 6 * HOUR <= timeline.at(time.time()) - MIDNIGHT < 7 * HOUR
     assert [line.split()[0] for line in result.err.splitlines()] == ["Waiting", "Starting"]
+
+
+def test_a_signal_may_come_through_a_pipe(check, tmp_path):
+    with subprocess.Popen(["cat", write_signal(tmp_path / "grid.yaml")], stdout=subprocess.PIPE) as cat:
+        assert check(0, *NIGHTLY, signal=f"/dev/fd/{cat.stdout.fileno()}").code == NOT_YET
 
 
 @pytest.mark.parametrize("text", [None, "", "{{", "kind: CarbonSignal\napiVersion: lacs.dev/v1alpha1\nspec: {a: 1}"])
@@ -112,6 +120,7 @@ def test_a_fault_of_our_own_is_no_reason_to_wait(check, monkeypatch, caplog):
     [
         ((), "--deadline, --max-delay or both"),
         (("--deadline=soon",), "--deadline is 'soon'"),
+        (("--deadline=2030-01-07T08:00:00Z",), "--deadline is '2030-01-07T08:00:00Z'"),
         (("--max-delay=1h", "--max-runtime=0s"), "--max-runtime is '0s'"),
         (("--max-delay=1h", "--not-during=lunch"), "--not-during is 'lunch'"),
         (("--max-delay=1h", "--time-zone=Mars"), "--time-zone is 'Mars'"),
@@ -127,8 +136,25 @@ def test_the_python_function_gives_the_same_answers(tmp_path):
     now, signal = datetime.now(UTC), str(write_signal(tmp_path / "grid.yaml", time.time() // HOUR * HOUR))
     assert wait.may_start(now, deadline="12h", max_runtime="2h", signal=signal) is False
     assert wait.may_start(now - timedelta(hours=11), deadline="12h", max_runtime="2h", signal=signal) is True
-    with pytest.raises(LacsError, match="soon"):
-        wait.may_start(now, deadline="soon")
+
+    async def from_an_event_loop():
+        return wait.may_start(now, max_delay="12h", signal=signal)
+
+    assert asyncio.run(from_an_event_loop()) is False
+
+
+@pytest.mark.parametrize(
+    ("since", "deadline", "words"),
+    [
+        (datetime(2030, 1, 7, tzinfo=UTC), "soon", "soon"),
+        (datetime(2030, 1, 7, tzinfo=UTC), timedelta(hours=12), "such as 12h"),
+        (datetime.fromisoformat("2030-01-07"), "12h", "time zone"),
+        ("2030-01-07T00:00:00Z", "12h", "datetime"),
+    ],
+)
+def test_the_python_function_names_a_wrong_argument(since, deadline, words):
+    with pytest.raises(LacsError, match=words):
+        wait.may_start(since, deadline=deadline)
 
 
 def test_a_signal_in_the_cluster_is_followed_until_it_changes_is_paused_is_stale_or_goes_away(

@@ -42,10 +42,10 @@ ONE_OBJECT = Limits(MAX_FILE_BYTES, MAX_VALUES, "Put the object in a file of its
 MANY_OBJECTS = Limits(16 * MAX_FILE_BYTES, 500_000, "Split it into several files.")
 
 
-def load_object(path: Path | str, kind: Kind) -> Manifest:
-    """The one object of this kind in the file, among any others. Raises LacsError."""
+def load_object(path: Path | str, kind: Kind, loaded: list[Manifest] | None = None) -> Manifest:
+    """The one object of this kind in the file, among any others, which may be `loaded` already. Raises LacsError."""
     try:
-        return _only(kind, load_objects(path, wanted=f"a {kind.name}"))
+        return _only(kind, load_objects(path, wanted=f"a {kind.name}") if loaded is None else loaded)
     except _Unreadable as error:
         raise LacsError("InvalidFile", f"{path}: {error}") from None
 
