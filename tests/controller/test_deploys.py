@@ -14,21 +14,11 @@ from tests.support.chart import helm
 from tests.support.jobs import Jobs
 from tests.support.labelled import cron_job, events_on, is_held, wait_status, wait_until_labelled, with_labels
 from tests.support.manifests import batch_job
+from tests.support.shared_operator import KNOWN, shared_jobs, shared_kube  # noqa: F401
 from tests.support.waiting import wait_for
 from tests.workloads import kinds
 
-KNOWN = {"lacs.dev/max-runtime": "1h"}
 QUEUE, GATES = "kueue.x-k8s.io/queue-name", "kueue.x-k8s.io/admission-gated-by"
-
-
-@pytest.fixture
-def kube(labelling_operator, admin, shared_namespace):
-    return admin.within(shared_namespace)
-
-
-@pytest.fixture
-def jobs(kube):
-    return Jobs(kube)
 
 
 @pytest.fixture

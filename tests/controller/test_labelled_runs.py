@@ -10,7 +10,7 @@ from lacs.api.cron_times import next_run
 from lacs.api.labels import scaled_job_name
 from lacs.controller.webhook.certificates import LIFETIME_SECONDS, issue
 from lacs.model.times import DAY, HOUR, format_time, parse_time
-from tests.support.jobs import KIND, Jobs, target_ref
+from tests.support.jobs import KIND, target_ref
 from tests.support.labelled import (
     cron_job,
     events_on,
@@ -24,22 +24,12 @@ from tests.support.labelled import (
     with_labels,
 )
 from tests.support.manifests import batch_job
+from tests.support.shared_operator import KNOWN, shared_jobs, shared_kube  # noqa: F401
 from tests.support.waiting import stays, wait_for
 from tests.workloads import kinds
 
-KNOWN = {"lacs.dev/max-runtime": "1h"}
 GATES = "kueue.x-k8s.io/admission-gated-by"
 CONFIGURATION = "MutatingWebhookConfiguration"
-
-
-@pytest.fixture
-def kube(labelling_operator, admin, shared_namespace):
-    return admin.within(shared_namespace)
-
-
-@pytest.fixture
-def jobs(kube):
-    return Jobs(kube)
 
 
 @pytest.fixture

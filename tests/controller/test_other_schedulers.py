@@ -7,7 +7,9 @@ from zoneinfo import ZoneInfo
 
 import pytest
 
-from lacs.api.labels import scaled_job_name
+from lacs.api.cron_job_run import CronJobRun
+from lacs.api.labels import awaited, scaled_job_name
+from lacs.api.run_limits import retries
 from lacs.model.manifest import dig
 from lacs.model.times import HOUR, format_time, parse_time
 from tests.support.chart import CHART, helm
@@ -21,12 +23,12 @@ from tests.support.labelled import (
     wait_until_served,
     with_labels,
 )
-from tests.support.manifests import pod_template
+from tests.support.manifests import batch_job, pod_template
 from tests.support.operators import Operator
+from tests.support.shared_operator import KNOWN, shared_jobs, shared_kube  # noqa: F401
 from tests.support.waiting import stays, wait_for
 from tests.workloads import kinds
 
-KNOWN = {"lacs.dev/max-runtime": "1h"}
 SPARK = {"applicationState": {"state": "COMPLETED"}}, "sparkoperator.k8s.io/app-name"
 KINDS = {
     "cronworkflow": (kinds.cron_workflow, {"phase": "Succeeded"}, "workflows.argoproj.io/workflow"),
@@ -46,7 +48,7 @@ KINDS = {
 
 
 @pytest.fixture(scope="module")
-def installed(cluster, admin, shared_namespace):
+def labelling_operator(cluster, admin, shared_namespace):
     """An operator with the chart's rights and policies. It registers its own webhook, as no pod of ours is real."""
     cluster.install_crds(*kinds.stand_in_definitions())
     home = f"{shared_namespace}-lacs"
@@ -61,28 +63,19 @@ def installed(cluster, admin, shared_namespace):
     account = cluster.service_account_kubeconfig(home, "lacs-operator")
     flags = f"--operator-namespace={home}", f"--namespace={shared_namespace}"
     process = Operator(cluster, *flags, timeline=cluster.node.timeline, kubeconfig=account, webhook=True)
+    process.account = account
     process.start()
     wait_until_served(admin.within(shared_namespace))
-    yield process, account
+    yield process
     process.stop()
     helm("uninstall", "lacs", "--namespace", home, "--no-hooks", env=cluster.environment())
     assert "Traceback" not in process.logs()
 
 
 @pytest.fixture
-def kube(installed, admin, shared_namespace):
-    return admin.within(shared_namespace)
-
-
-@pytest.fixture
-def jobs(kube):
-    return Jobs(kube)
-
-
-@pytest.fixture
-def cli(lacs, kube, installed):
+def cli(lacs, kube, labelling_operator):
     def run(*arguments):
-        result = lacs(*arguments, "-n", kube.namespace, "--kubeconfig", installed[1])
+        result = lacs(*arguments, "-n", kube.namespace, "--kubeconfig", labelling_operator.account)
         assert result.code == 0, result
         return result.out
 
@@ -248,6 +241,75 @@ def test_a_cron_workflow_with_a_lock_or_a_time_limit_runs_at_once(spec, why, kub
     assert why in wait_for(lambda: events_on(kube, run, "NotHeld"))[0]
 
 
+def delete_schedule(kube, run):
+    """The garbage collector takes its run."""
+    owner = run["metadata"]["ownerReferences"][0]
+    kube.delete(owner["kind"], owner["name"])
+    # It looks for new kinds only every 30 s.
+    wait_for(lambda: "deletionTimestamp" in kube.get(KIND, scaled_job_name(run))["metadata"], timeout=60)
+
+
+def remakes(kube, run):
+    labelled = ((dig(it, "metadata", "labels", "lacs.dev/remake-of"), it) for it in kube.list(run["kind"]))
+    return [it for first, it in labelled if first == run["metadata"]["name"]]
+
+
+@pytest.mark.parametrize("kind", ["cronworkflow", "scheduledsparkapplication"])
+def test_a_held_run_that_is_deleted_with_its_schedule_is_made_again_as_its_controller_would(kind, jobs, kube):
+    marks = {"labels": {"team": "a"}, "annotations": {"note": "b"}, "finalizers": ["example.com/keep"]}
+    run = hold(jobs, kind, "replaced", concurrencyPolicy="Forbid")
+    deadline = wait_status(jobs, run)["deadlineTime"]
+    delete_schedule(kube, run)
+    fields = {"workflowMetadata": marks} if kind == "cronworkflow" else {}
+    manifest = KINDS[kind][0]("replaced", schedule=far_schedule(), concurrencyPolicy="Forbid", **fields)
+    manifest["metadata"]["labels"] = {"workflows.argoproj.io/controller-instanceid": "second", "tier": "c"}
+    schedule = kube.create(with_labels(manifest, None, KNOWN, deadline="12h"))
+
+    (remake,) = wait_for(lambda: remakes(kube, run))
+    theirs, ours = kinds.scheduled_run(schedule, "any"), remake["metadata"]
+    assert remake["spec"] == theirs["spec"] | {"suspend": True}
+    assert ours["labels"] == theirs["metadata"]["labels"] | {
+        "lacs.dev/deadline": "12h",
+        "lacs.dev/series": "replaced",
+        "lacs.dev/remake-of": "replaced-1",
+    }
+    assert [owner["uid"] for owner in ours["ownerReferences"]] == [schedule["metadata"]["uid"]]
+    if fields:
+        assert {"note", "workflows.argoproj.io/scheduled-time"} <= ours["annotations"].keys()
+        assert ours["finalizers"] == marks["finalizers"]
+    assert wait_status(jobs, remake, reason="CarbonHigh")["deadlineTime"] == deadline
+    wait_for(lambda: kube.get(KIND, scaled_job_name(run)) is None)
+    jobs.edit(scaled_job_name(remake), policy="RunNow")
+    wait_for(lambda: not waits(fresh(kube, remake)))
+    assert len(remakes(kube, run)) == 1
+
+
+@pytest.mark.parametrize(
+    ("run", "again"),
+    [
+        (kinds.workflow(), 0),
+        (kinds.spark_application(), 0),
+        (kinds.spark_application(restartPolicy={"type": "Never", "onFailureRetries": 2}), 0),
+        (kinds.spark_application(restartPolicy={"type": "OnFailure", "onFailureRetries": 2}), 2),
+    ],
+)
+def test_only_a_run_that_asks_for_retries_may_start_over(run, again):
+    assert retries(run) == again
+
+
+def test_only_a_job_waits_for_the_cron_jobs_that_it_comes_after():
+    marks = {"lacs.dev/after": "extract"} | CronJobRun(scheduled=format_time(0), template="any").annotations()
+    runs = (with_labels(run, None, marks, deadline="12h") for run in (batch_job("load"), kinds.workflow()))
+    assert list(map(awaited, runs)) == [("extract",), ()]
+
+
+def test_a_held_run_that_a_person_deletes_stays_deleted(jobs, kube):
+    run = hold(jobs, "cronworkflow", "unwanted")
+    kube.delete("Workflow", "unwanted-1")
+    wait_for(lambda: kube.get(KIND, scaled_job_name(run)) is None, timeout=60)
+    assert remakes(kube, run) == []
+
+
 def test_a_bare_pod_with_a_label_gets_a_warning(kube, cluster):
     def warning(labels):
         arguments = "create", "--dry-run=server", "-n", kube.namespace, "--filename=-"
@@ -258,7 +320,7 @@ def test_a_bare_pod_with_a_label_gets_a_warning(kube, cluster):
 
 
 def test_with_no_operator_the_watchdog_and_an_uninstall_start_all_but_what_was_created_suspended(
-    jobs, kube, cli, installed
+    jobs, kube, cli, labelling_operator
 ):
     theirs = [
         kube.create(with_labels(manifest, None, KNOWN, deadline="12h"))
@@ -269,32 +331,39 @@ def test_with_no_operator_the_watchdog_and_an_uninstall_start_all_but_what_was_c
         )
     ]
     soon, later = ([hold(jobs, kind, f"in-{it}-{kind}", deadline=it) for kind in KINDS] for it in ("12h", "36h"))
+    lost = hold(jobs, "cronworkflow", "lost")
     wait_for(lambda: all(events_on(kube, run, "Held") for run in later))
-    installed[0].kill()
+    labelling_operator.stop()
     try:
+        delete_schedule(kube, lost)
+        kube.create(with_labels(kinds.cron_workflow("lost", schedule=far_schedule()), None, KNOWN, deadline="12h"))
         cli("watchdog", "--period=12h")
+        assert len(remakes(kube, lost)) == 1
         assert [waits(fresh(kube, run)) for run in soon + later] == [False] * len(soon) + [True] * len(later)
         cli("release", "--all", f"--remove-webhook=lacs-{kube.namespace}-lacs")
         assert [waits(fresh(kube, run)) for run in later + theirs] == [False] * len(later) + [True] * len(theirs)
     finally:
-        installed[0].start()
+        labelling_operator.start()
         wait_until_served(kube)
 
 
-def test_a_kind_is_held_only_once_its_crd_and_the_right_to_start_it_are_there(kube, admin, cluster, installed):
+def test_a_kind_is_held_only_once_its_crd_and_the_right_to_start_it_are_there(kube, admin, cluster, labelling_operator):
     def is_held(manifest):
         return waits(kube.create(with_labels(manifest, None, KNOWN, deadline="12h"), dry_run=True))
 
     role = admin.get("ClusterRole", "lacs-operator-jobs")
     rules = [it | {"verbs": ["get", "list", "watch"]} if "rayjobs" in it["resources"] else it for it in role["rules"]]
     admin.patch("ClusterRole", "lacs-operator-jobs", {"rules": rules})
-    installed[0].stop()
-    cluster.kubectl("delete", "crd", "pipelineruns.tekton.dev")
-    installed[0].start()
+    uninstalled = hold(Jobs(kube), "cronworkflow", "uninstalled")
+    labelling_operator.stop()
+    delete_schedule(kube, uninstalled)
+    cluster.kubectl("delete", "crd", "pipelineruns.tekton.dev", "cronworkflows.argoproj.io")
+    labelling_operator.start()
     wait_until_served(kube)
     assert is_held(kinds.spark_application("probe"))
     assert not is_held(KINDS["rayjob"][0]("probe"))
-    assert "No RayJob is held, for lack of the right to patch rayjobs" in installed[0].logs()
+    assert "No RayJob is held, for lack of the right to patch rayjobs" in labelling_operator.logs()
+    wait_for(lambda: kube.get(KIND, scaled_job_name(uninstalled)) is None)
 
     admin.patch("ClusterRole", "lacs-operator-jobs", {"rules": role["rules"]})
     cluster.install_crds(*kinds.stand_in_definitions())

@@ -103,6 +103,7 @@ def scheduled_run(schedule, name):
     if schedule["kind"] == "CronWorkflow":
         run, marks = workflow(name, **spec["workflowSpec"]), spec.get("workflowMetadata", {})
         labels = marks.get("labels", {}) | {"workflows.argoproj.io/cron-workflow": metadata["name"]}
+        labels |= {key: it for key, it in metadata.get("labels", {}).items() if key.endswith("/controller-instanceid")}
         return with_metadata(run, **marks | {"labels": labels}, ownerReferences=[owner | {"controller": True}])
     labels = metadata.get("labels", {}) | {"sparkoperator.k8s.io/scheduled-app-name": metadata["name"]}
     return with_metadata(spark_application(name, **spec["template"]), labels=labels, ownerReferences=[owner])

@@ -56,6 +56,13 @@ rules:
   - apiGroups: [sparkoperator.k8s.io]
     resources: [scheduledsparkapplications]
     verbs: [get, list, watch]
+  # A held run that was deleted with its schedule is made again if that schedule returns.
+  - apiGroups: [argoproj.io]
+    resources: [workflows]
+    verbs: [create]
+  - apiGroups: [sparkoperator.k8s.io]
+    resources: [sparkapplications]
+    verbs: [create]
   # A held Job is made again when its CronJob changes, and entered in that CronJob's status.active.
   - apiGroups: [batch]
     resources: [cronjobs/status]

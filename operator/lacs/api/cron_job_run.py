@@ -24,7 +24,7 @@ CRON_JOB_RUN_ANNOTATION = f"{GROUP}/cronjob-run"
 REMAKE_OF_LABEL = f"{GROUP}/remake-of"
 """On a Job that was made again: the name of the first Job of the same run."""
 SCHEDULED_TIMESTAMP_ANNOTATION = "batch.kubernetes.io/cronjob-scheduled-timestamp"
-_ARGO_TIME = "workflows.argoproj.io/scheduled-time"
+ARGO_TIME_ANNOTATION = "workflows.argoproj.io/scheduled-time"
 FOLLOWED_ANNOTATIONS = AFTER_ANNOTATION, NOT_DURING_ANNOTATION, TIME_ZONE_ANNOTATION
 """An edit of these on a CronJob reaches its held runs, which lacs would otherwise start against it."""
 _UNSET = ("",) * len(FOLLOWED_ANNOTATIONS)
@@ -66,7 +66,8 @@ class CronJobRun(ApiModel):
     def new(cls, run: Manifest, cron_job: Manifest, wall_now: Instant) -> Self:
         scheduled, offset = wall_now, 0
         with suppress(ValueError):
-            scheduled = parse_time(annotation(run, SCHEDULED_TIMESTAMP_ANNOTATION) or annotation(run, _ARGO_TIME) or "")
+            stamp = annotation(run, SCHEDULED_TIMESTAMP_ANNOTATION) or annotation(run, ARGO_TIME_ANNOTATION)
+            scheduled = parse_time(stamp or "")
             offset = utc_offset_minutes(cron_job, scheduled)
         return cls(
             scheduled=format_time(scheduled),

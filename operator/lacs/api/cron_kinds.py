@@ -1,6 +1,14 @@
 """Reads Argo's CronWorkflow and Spark's ScheduledSparkApplication as CronJobs, so that one set of rules serves all."""
 
-from lacs.model.manifest import CRON_JOB, CRON_WORKFLOW, RUN_KINDS, Manifest, dig, kind_of
+from lacs.model.manifest import CRON_JOB, CRON_WORKFLOW, RUN_KINDS, SCHEDULED_SPARK_APPLICATION, Manifest, dig, kind_of
+
+SCHEDULE_LABELS = {
+    CRON_WORKFLOW: "workflows.argoproj.io/cron-workflow",
+    SCHEDULED_SPARK_APPLICATION: "sparkoperator.k8s.io/scheduled-app-name",
+}
+"""On each run of a schedule, with that schedule's name."""
+_ARGO_COPIES = ("workflows.argoproj.io/controller-instanceid", "workflows.argoproj.io/creator")
+"""Prefixes of the only labels that a Workflow gets from its CronWorkflow's own. A SparkApplication gets them all."""
 
 
 def as_cron_job(manifest: Manifest) -> Manifest:
@@ -13,10 +21,11 @@ def as_cron_job(manifest: Manifest) -> Manifest:
     kept: Manifest = {
         key: spec[key] for key in ("schedule", "schedules", "concurrencyPolicy", "suspend") if key in spec
     }
-    kept |= {
-        "timeZone": None if zone == "Local" else zone,
-        "jobTemplate": {"metadata": _with_marks({}, spec), "spec": run_spec},
-    }
+    own = _mapping(manifest, "metadata", "labels")
+    labels = {key: own[key] for key in own if kind != CRON_WORKFLOW or str(key).startswith(_ARGO_COPIES)}
+    labels[SCHEDULE_LABELS[kind]] = dig(manifest, "metadata", "name")
+    metadata = _with_marks({"labels": labels, "finalizers": dig(spec, "workflowMetadata", "finalizers")}, spec)
+    kept |= {"timeZone": None if zone == "Local" else zone, "jobTemplate": {"metadata": metadata, "spec": run_spec}}
     # Argo puts the `workflowMetadata` inside `workflowSpec` on a Workflow only after its creation.
     return manifest | {"metadata": _with_marks(_mapping(manifest, "metadata"), run_spec), "spec": kept}
 

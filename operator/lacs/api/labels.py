@@ -175,7 +175,8 @@ def comes_after(cron_job: Manifest) -> tuple[str, ...]:
 
 def awaited(run: Manifest) -> tuple[str, ...]:
     """The CronJobs whose runs a CronJob's run has yet to see end."""
-    origin = CronJobRun.of(run) if (names := names_after(run)) and is_labelled(run) else None
+    names = names_after(run) if kind_of(run) == BATCH_JOB else ()
+    origin = CronJobRun.of(run) if names and is_labelled(run) else None
     return tuple(name for name in names if name not in origin.waited_for) if origin else ()
 
 
@@ -250,10 +251,10 @@ def time_in(manifest: Manifest, key: str) -> Instant | None:
 
 
 def _owner(run: Manifest, cron_job: Manifest) -> RunOwner | None:
-    if kind_of(cron_job) != CRON_JOB or not (origin := CronJobRun.of(run)):
+    if not (origin := CronJobRun.of(run)):
         return None
     metadata, spec = cron_job["metadata"], cron_job["spec"]
-    skips = spec.get("concurrencyPolicy") == "Forbid"
+    skips = kind_of(cron_job) == CRON_JOB and spec.get("concurrencyPolicy") == "Forbid"
     name, uid, waits = metadata["name"], metadata["uid"], bool(awaited(run))
     return RunOwner(name=name, uid=uid, run=origin, skips=skips, retries=retries(run) > 0, waits=waits)
 

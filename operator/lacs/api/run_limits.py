@@ -17,6 +17,9 @@ def limit_while_held(run: Manifest) -> float | None:
 
 def retries(job: Manifest) -> float:
     spec = job.get("spec") or {}
+    if job["kind"] != BATCH_JOB.name:  # Of the others, only Spark starts a whole run again.
+        again = dig(spec, "restartPolicy", "onFailureRetries")
+        return max(again, 0) if isinstance(again, int) and dig(spec, "restartPolicy", "type") != "Never" else 0
     if any(dig(rule, "action") == "Ignore" for rule in dig(spec, "podFailurePolicy", "rules") or ()):
         return math.inf
     if isinstance(per_index := spec.get("backoffLimitPerIndex"), int):
@@ -27,8 +30,7 @@ def retries(job: Manifest) -> float:
 def longest_seconds(run: Manifest, attempt_seconds: float | None) -> float | None:
     """From its start, if every attempt takes `attempt_seconds` and all but the last fail. None if nothing bounds it."""
     if run["kind"] != BATCH_JOB.name:
-        again = dig(run, "spec", "restartPolicy", "onFailureRetries")  # Spark's.
-        return attempt_seconds and attempt_seconds * (1 + max(again, 0) if isinstance(again, int) else 1)
+        return attempt_seconds and attempt_seconds * (1 + retries(run))
     count, limit = retries(run), dig(run, "spec", "activeDeadlineSeconds")
     longest = limit if isinstance(limit, int) and limit > 0 else math.inf
     if attempt_seconds and count < math.inf:

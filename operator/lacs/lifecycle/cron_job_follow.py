@@ -76,8 +76,8 @@ async def create_once(kube: Kube, job: Manifest) -> Manifest:
 
 async def enter_as_active(kube: Kube, job: Manifest, last_schedule_time: str | None = None) -> None:
     """Forbid and Replace see only the Jobs in this list, and Kubernetes lists only those that it creates itself."""
-    if (cron_job := await read_cron_job(kube, job)) is None:
-        return
+    if kind_of(job) != BATCH_JOB or (cron_job := await read_cron_job(kube, job)) is None:
+        return  # Argo and Spark find their runs themselves.
     metadata, active = job["metadata"], dig(cron_job, "status", "active") or []
     status: Manifest = {"lastScheduleTime": last_schedule_time} if last_schedule_time else {}
     if not held.has_ended(job) and all(each.get("uid") != metadata["uid"] for each in active):
@@ -104,7 +104,7 @@ async def predecessor(kube: Kube, run: Manifest) -> Manifest | None:
     origin, owner = CronJobRun.of(run), cron_job_of(run)
     if not (origin and (old := origin.replaces) and owner):
         return None
-    found = await kube.get(Ref(BATCH_JOB, run["metadata"]["namespace"], old.name))
+    found = await kube.get(Ref(kind_of(run), run["metadata"]["namespace"], old.name))
     # An edit of the annotation must not make us delete some other Job.
     return found if is_same(found, old.uid) and rules.remake_name(owner["name"], old.uid) == Ref.of(run).name else None
 
@@ -171,14 +171,14 @@ async def take_over(kube: Kube, successor: Manifest, cron_job: Manifest) -> Mani
         if error.status != 422:
             raise
         return await kube.get(Ref.of(successor))
-    message = f"Made in place of Job {replaces.name}, {replaces.why}, with the same deadline."
+    message = f"Made in place of {successor['kind']} {replaces.name}, {replaces.why}, with the same deadline."
     await Events(kube).emit_on_run(successor, Event("Remade", message))
     return successor
 
 
 async def _move_scaled_job(kube: Kube, old: OldJob, successor: Manifest, cron_job: Manifest) -> None:
     """One of the two always exists, since that is what is left of the run if the new Job is deleted too."""
-    old_job = {"kind": BATCH_JOB.name, "metadata": successor["metadata"] | {"name": old.name, "uid": old.uid}}
+    old_job = {"kind": successor["kind"], "metadata": successor["metadata"] | {"name": old.name, "uid": old.uid}}
     stored = await kube.get(Ref(SCALED_JOB, successor["metadata"]["namespace"], scaled_job_name(old_job)))
     if stored is None or annotation(stored, REMADE_ANNOTATION):
         return

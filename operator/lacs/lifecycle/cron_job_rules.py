@@ -5,6 +5,7 @@ from hashlib import sha256
 from typing import NamedTuple, TypeAlias
 
 from lacs.api.cron_job_run import (
+    ARGO_TIME_ANNOTATION,
     REMAKE_OF_LABEL,
     SCHEDULED_TIMESTAMP_ANNOTATION,
     CronJobRun,
@@ -27,8 +28,10 @@ from lacs.api.run_limits import longest_seconds
 from lacs.lifecycle.hold_rules import is_manual
 from lacs.model.errors import LacsError
 from lacs.model.manifest import (
+    BATCH_JOB,
     CRON_JOB,
     FINALIZER,
+    WORKFLOW,
     Manifest,
     annotation,
     dig,
@@ -81,8 +84,6 @@ def next_step(run: Manifest, cron_job: Manifest, others: Iterable[Manifest], wal
     suspended = ReasonMessage(
         Reason.CRON_JOB_SUSPENDED, f"{cron_job['kind']} {name} is suspended. It goes on once that is resumed"
     )
-    if kind_of(cron_job) != CRON_JOB:  # lacs has no right to create its runs, so none is made again.
-        return Wait(suspended) if cron_job["spec"].get("suspend") else None
     comparing = ReasonMessage(Reason.WAITING_FOR_JOB, f"It goes on once it has been compared with CronJob {name}")
     if origin is None:
         created = parse_time(run["metadata"]["creationTimestamp"])
@@ -91,6 +92,8 @@ def next_step(run: Manifest, cron_job: Manifest, others: Iterable[Manifest], wal
         return TakeOver(ReasonMessage(Reason.WAITING_FOR_JOB, f"It goes on once Job {origin.replaces.name} is deleted"))
     if (edits := origin.edits_on(cron_job)) and _is_steered(cron_job):
         return Annotate(edits, comparing)
+    if kind_of(cron_job) != CRON_JOB:  # lacs has no right to delete its runs, so each keeps its template.
+        return Wait(suspended) if cron_job["spec"].get("suspend") else None
     patience = cron_job["spec"].get("startingDeadlineSeconds")
     if patience is not None and origin.schedule != schedule_hash(cron_job):
         until = format_time(max(wall_now - patience, origin.accounted_until()))
@@ -132,13 +135,16 @@ def last_scheduled(cron_job: Manifest) -> Instant:
 
 
 def job_from(cron_job: Manifest, name: str, origin: CronJobRun, since: str, start_by: str) -> Manifest:
-    """A held Job, as the CronJob controller and our webhook would make it between them."""
+    """A held run, as its schedule's controller and our webhook would make it between them."""
     job, template = job_of(cron_job), cron_job["spec"]["jobTemplate"]
-    metadata = {key: job["metadata"][key] for key in ("namespace", "labels", "annotations") if key in job["metadata"]}
-    metadata |= {"name": name, "ownerReferences": [owner_reference(cron_job) | {"blockOwnerDeletion": True}]}
+    is_job = kind_of(job) == BATCH_JOB
+    copied = ("namespace", "labels", "annotations", *(() if is_job else ("finalizers",)))
+    metadata = {key: job["metadata"][key] for key in copied if job["metadata"].get(key)}
+    metadata |= {"name": name, "ownerReferences": [owner_reference(cron_job) | {"blockOwnerDeletion": is_job}]}
     # The API server gives a Job with no labels those of its pods, and would not once it has one of ours.
     labels = {} if section(template, "metadata", "labels") else section(job, "spec", "template", "metadata", "labels")
-    annotations = {SCHEDULED_TIMESTAMP_ANNOTATION: origin.scheduled} | origin.annotations()
+    stamp = ARGO_TIME_ANNOTATION if kind_of(job) == WORKFLOW else SCHEDULED_TIMESTAMP_ANNOTATION
+    annotations = {stamp: origin.scheduled} | origin.annotations()
     job = held.merged(job | {"metadata": {"labels": labels}}, {"metadata": metadata})
     job = held.merged(job, {"metadata": {"annotations": annotations}})
     if (held.is_suspended(job) and not held.is_queued(job)) or held.has_no_pods(job):

@@ -7,6 +7,7 @@ from enum import Enum, auto
 from math import inf
 
 from lacs.api.cron_job_run import REMAKE_OF_LABEL, CronJobRun, OldJob, schedule_hash, template_hash
+from lacs.api.cron_kinds import as_cron_job
 from lacs.api.labelled_run import (
     CANCELLED_ANNOTATION,
     LABELLED_RUN_ANNOTATION,
@@ -27,6 +28,7 @@ from lacs.model.manifest import (
     BATCH_JOB,
     CRON_JOB,
     POD,
+    SCHEDULE_KINDS,
     Manifest,
     Ref,
     annotation,
@@ -72,21 +74,35 @@ def may_have_skipped(job: Manifest) -> bool:
 
 async def save_deleted_run(kube: Kube, job: Manifest, wall_now: Instant, timeline: Timeline) -> Fate:
     """For a CarbonScaledJob that is being deleted, and whose run is known not to have been done."""
-    record, ref, uid = LabelledRun.of(job), target_of(job), dig(controlling_owner(job), "uid")
+    record, uid = LabelledRun.of(job), dig(controlling_owner(job), "uid")
     if not (record and (owner := record.owner) and uid) or annotation(job, CANCELLED_ANNOTATION) or is_released(job):
         return Fate.OVER
     if annotation(job, REMADE_ANNOTATION):
         return Fate.REMADE
+    try:
+        return await _save(kube, job, owner, uid, record.submitted, wall_now, timeline)
+    except ApiError as error:
+        if error.transient or target_of(job).kind == BATCH_JOB:
+            raise
+        # Its CRD has gone, or our right to read it.
+        return await _cancel(kube, job, owner, f"It was deleted, and cannot be made again: {error.message}")
+
+
+async def _save(
+    kube: Kube, job: Manifest, owner: RunOwner, uid: str, submitted: str, wall_now: Instant, timeline: Timeline
+) -> Fate:
+    ref = target_of(job)
     if is_same(await kube.get(ref), uid):
         return Fate.OVER
     first_name = dig(job, "metadata", "labels", REMAKE_OF_LABEL) or ref.name
-    for successor in await kube.list(BATCH_JOB, ref.namespace, f"{REMAKE_OF_LABEL}={first_name}"):
+    for successor in await kube.list(ref.kind, ref.namespace, f"{REMAKE_OF_LABEL}={first_name}"):
         if successor["metadata"]["uid"] != uid and (its_cron_job := await read_cron_job(kube, successor)):
             await take_over(kube, successor, its_cron_job)
             return Fate.REMADE
 
     deleted, origin = parse_time(job["metadata"]["deletionTimestamp"]), owner.run
-    cron_job = await kube.get(Ref(CRON_JOB, ref.namespace, owner.name))
+    kind = SCHEDULE_KINDS.get(ref.kind, CRON_JOB)
+    cron_job = as_cron_job(await kube.get(Ref(kind, ref.namespace, owner.name)) or {})
     if cron_job and is_same(cron_job, owner.uid):
         if not await _was_replaced(kube, cron_job, origin, job):
             replaces = cron_job["spec"].get("concurrencyPolicy") == "Replace"
@@ -103,26 +119,27 @@ async def save_deleted_run(kube: Kube, job: Manifest, wall_now: Instant, timelin
     elif cron_job and _has_returned(cron_job, deleted):
         # A new CronJob makes up for no time before its creation.
         origin = origin.model_copy(update={"ignore_until": cron_job["metadata"]["creationTimestamp"]})
-        why = "which was deleted with its CronJob"
+        why = f"which was deleted with its {kind.name}"
     elif wall_now < deleted + RETURN_WALL_SECONDS and not await _is_terminating(kube, ref.namespace):
         return Fate.UNDECIDED
     else:
-        return await _cancel(kube, job, owner, "Its CronJob was deleted, and was not created again within 5 minutes.")
+        why = f"Its {kind.name} was deleted, and was not created again within 5 minutes."
+        return await _cancel(kube, job, owner, why)
     if has_started(job) and not owner.retries:
-        return await _cancel(kube, job, owner, f"Its Job, {why} in mid-run, allows no retry.")
-    if has_started(job) and wall_now < deleted + RETURN_WALL_SECONDS and await _has_pods(kube, ref.namespace, uid):
+        return await _cancel(kube, job, owner, f"Its {ref.kind.name}, {why} in mid-run, allows no retry.")
+    if has_started(job) and wall_now < deleted + RETURN_WALL_SECONDS and await _has_pods(kube, ref, uid):
         return Fate.UNDECIDED
 
     replaces = OldJob(name=ref.name, uid=uid, why=why)
     origin = origin.model_copy(update={"template": template_hash(cron_job), "replaces": replaces})
     name, now = rules.remake_name(owner.name, uid), format_time(timeline.at(wall_now))
-    remake = rules.as_remake_of(rules.job_from(cron_job, name, origin, record.submitted, now), job, first_name)
+    remake = rules.as_remake_of(rules.job_from(cron_job, name, origin, submitted, now), job, first_name)
     try:
         remake = await create_once(kube, remake)
     except ApiError as error:
         if error.transient:
             raise
-        return await _cancel(kube, job, owner, f"Its Job was deleted, and cannot be made again: {error.message}")
+        return await _cancel(kube, job, owner, f"It was deleted, and cannot be made again: {error.message}")
     await take_over(kube, remake, cron_job)
     return Fate.REMADE
 
@@ -182,8 +199,10 @@ async def _create_late(
     return True
 
 
-async def _has_pods(kube: Kube, namespace: str, job_uid: str) -> bool:
-    pods = await kube.list(POD, namespace, f"batch.kubernetes.io/controller-uid={job_uid}")
+async def _has_pods(kube: Kube, run: Ref, uid: str) -> bool:
+    spark = f"sparkoperator.k8s.io/app-name={run.name}"
+    selector = f"batch.kubernetes.io/controller-uid={uid}" if run.kind == BATCH_JOB else spark
+    pods = await kube.list(POD, run.namespace, selector)
     return any(dig(pod, "status", "phase") not in ("Succeeded", "Failed") for pod in pods)
 
 
@@ -215,6 +234,7 @@ async def _is_terminating(kube: Kube, namespace: str) -> bool:
 async def _cancel(kube: Kube, job: Manifest, owner: RunOwner, why: str) -> Fate:
     await kube.patch(Ref.of(job), {"metadata": {"annotations": {CANCELLED_ANNOTATION: why}}})
     metadata = {"namespace": job["metadata"]["namespace"], "name": owner.name, "uid": owner.uid}
-    cron_job = {"apiVersion": CRON_JOB.api_version, "kind": CRON_JOB.name, "metadata": metadata}
+    kind = SCHEDULE_KINDS.get(target_of(job).kind, CRON_JOB)
+    cron_job = {"apiVersion": kind.api_version, "kind": kind.name, "metadata": metadata}
     await Events(kube).emit(cron_job, "Cancelled", f"{target_of(job).name}: {why}", warning=True)
     return Fate.CANCELLED

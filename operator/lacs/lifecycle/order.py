@@ -140,7 +140,7 @@ async def keep_order(
     jobs = {job["metadata"]["name"]: EarlierRun.of(job) async for job in kube.each(BATCH_JOB, namespace)}
     runs = [*filter(None, jobs.values()), *(each for each in failures if each.job not in jobs)]
     async for job in kube.each(SCALED_JOB, namespace):
-        if LabelledRun.of(job) and target_of(job).name not in jobs:
+        if LabelledRun.of(job) and target_of(job).kind == BATCH_JOB and target_of(job).name not in jobs:
             runs += _may_be_remade(job, wall_now)
     verdict = judge(run, order, cron_jobs, runs, wall_now)
     if verdict.waits_for:

@@ -193,7 +193,7 @@ class Watchdog:
             return False
         if job.status.finished or job.deleting or is_released(job.manifest):
             return False
-        if spec.override_at(now.timeline.at(now.wall_now)):
+        if job.ownership.ref.kind != BATCH_JOB or spec.override_at(now.timeline.at(now.wall_now)):
             return False
         if namespace not in self._orders:
             self._orders[namespace] = order_of([each async for each in self._kube.each(CRON_JOB, namespace)])

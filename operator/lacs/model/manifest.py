@@ -73,6 +73,7 @@ PIPELINE_RUN = Kind("tekton.dev/v1", "PipelineRun")
 RAY_JOB = Kind("ray.io/v1", "RayJob")
 RUN_KINDS = {CRON_JOB: BATCH_JOB, CRON_WORKFLOW: WORKFLOW, SCHEDULED_SPARK_APPLICATION: SPARK_APPLICATION}
 """Each kind of schedule that can be labelled, and what it creates. The code calls any of them a run's `cron_job`."""
+SCHEDULE_KINDS = {run: schedule for schedule, run in RUN_KINDS.items()}
 
 
 def dig(manifest: Any, *path: str) -> Any:

@@ -47,7 +47,9 @@ class Kinds:
                 again = not number % _ROUNDS_TRUSTED
                 await asyncio.gather(*(self._check(kind, again) for kind in kinds if kind.group in groups))
             self.checked.set()
-            await asyncio.sleep(DISCOVERY_SECONDS)
+            # In an install or an upgrade, a right may come moments after we start.
+            soon = min(number + 1, DISCOVERY_SECONDS)
+            await asyncio.sleep(DISCOVERY_SECONDS if all(self._allowed.values()) else soon)
 
     async def _check(self, kind: Kind, again: bool) -> None:
         with suppress(LacsError):

@@ -7,6 +7,7 @@ from functools import partial
 from typing import NamedTuple
 
 from lacs.api.cron_job_run import CRON_JOB_RUN_ANNOTATION
+from lacs.api.cron_kinds import SCHEDULE_LABELS
 from lacs.api.labels import OPT_IN_LABELS, SERIES_LABEL, awaited, digest, is_labelled, series_of
 from lacs.api.run_limits import limit_while_held
 from lacs.controller.context import Context
@@ -22,28 +23,11 @@ from lacs.lifecycle.hold_rules import has_other_owner, why_it_runs_now
 from lacs.lifecycle.order import EarlierRun
 from lacs.model.errors import LacsError
 from lacs.model.lengths import Length
-from lacs.model.manifest import (
-    BATCH_JOB,
-    CRON_WORKFLOW,
-    POD,
-    RUN_KINDS,
-    SCHEDULED_SPARK_APPLICATION,
-    Kind,
-    Manifest,
-    Ref,
-    annotation,
-    cron_job_of,
-    dig,
-)
+from lacs.model.manifest import BATCH_JOB, POD, RUN_KINDS, Kind, Manifest, Ref, annotation, cron_job_of, dig
 from lacs.model.times import Instant, merged
 from lacs.workloads import held
 from lacs.workloads.pod_facts import pod_facts
 
-_SCHEDULE_LABELS = {
-    CRON_WORKFLOW: "workflows.argoproj.io/cron-workflow",
-    SCHEDULED_SPARK_APPLICATION: "sparkoperator.k8s.io/scheduled-app-name",
-}
-"""On each run of a schedule. One that the webhook did not hold may carry no label of ours."""
 _JOB_UID = "batch.kubernetes.io/controller-uid"
 _USUAL_WAIT_SECONDS = 1.0
 """Timestamps are whole seconds, so a pod that was scheduled at once may seem to have waited this long."""
@@ -148,9 +132,9 @@ class RunWatch:
             self._watch_by_label(kind, label)
 
     def _watch_scheduled_runs(self) -> None:
-        """Only once such a schedule is labelled, since Workflows can be large and many."""
+        """They may carry no label of ours. Only once such a schedule is labelled, as Workflows are large and many."""
         for kind in self._cron_jobs.labelled_kinds:
-            self._watch_by_label(RUN_KINDS[kind], _SCHEDULE_LABELS[kind])
+            self._watch_by_label(RUN_KINDS[kind], SCHEDULE_LABELS[kind])
 
     def _watch_by_label(self, kind: Kind, label: str) -> None:
         if (kind, label) not in self._watched:

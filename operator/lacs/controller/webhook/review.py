@@ -16,7 +16,7 @@ from lacs.lifecycle.label_warnings import label_warnings
 from lacs.model.clock import Timeline
 from lacs.model.errors import LacsError
 from lacs.model.job import DEFAULT_MARGIN_SHARE
-from lacs.model.manifest import CRON_JOB, RUN_KINDS, Kind, Manifest, Ref, annotation, cron_job_of, kind_of
+from lacs.model.manifest import RUN_KINDS, Kind, Manifest, Ref, annotation, cron_job_of, kind_of
 from lacs.model.times import MINUTE, Instant, format_time
 from lacs.workloads import held
 
@@ -89,7 +89,7 @@ def _change(workload: Manifest, operation: str | None, memory: Memory, now: Inst
     # Cautious, since only the leader knows the length. It moves this as soon as it has decided.
     wait = min(MINUTE, DEFAULT_MARGIN_SHARE * (min(spec.deadline, spec.start_by or spec.deadline) - now))
     marks = held.hold(run, format_time(now, exact=True), format_time(now + max(wait, 0.0)))
-    if cron_job and kind_of(cron_job) == CRON_JOB:
+    if cron_job:
         marks["metadata"]["annotations"] |= CronJobRun.new(run, cron_job, memory.timeline.wall(now)).annotations()
     return held.merged({"metadata": labels.settings_of(run)}, marks)
 
