@@ -52,7 +52,7 @@ def next_run_facts(cron_job: Manifest, history: tuple[Length, ...]) -> Iterator[
         yield "Problem", "Its Jobs are created suspended or with no pods, and lacs leaves such a Job alone."
         return
     if why := why_it_runs_now(job):
-        yield "Problem", f"Its runs are not held, as {why}."
+        yield "Problem", f"Its runs are not held, as {why.message}."
         return
     yield from _plan(
         with_defaults(spec, held.Held(labelled_adapter_for(kind_of(job))).read(Target(job)), pods, history)

@@ -7,6 +7,7 @@ from lacs.api.cron_job import CRON_JOB_LABEL
 from lacs.api.cron_job_run import CRON_JOB_RUN_ANNOTATION, REMAKE_OF_LABEL
 from lacs.api.labels import OPT_IN_LABELS, SETTINGS, is_labelled
 from lacs.api.run_record import RUN_ID_ANNOTATION
+from lacs.lifecycle.hold_rules import HOLD_ANNOTATION
 from lacs.model.manifest import (
     AFTER_ANNOTATION,
     CRON_JOB,
@@ -21,7 +22,6 @@ from lacs.model.manifest import (
 from lacs.workloads import held
 from lacs.workloads.fields import section
 from lacs.workloads.suspendable import PAUSED_ANNOTATION
-from lacs.workloads.waited_for import HOLD_ANNOTATION
 
 MOST_WARNINGS = 5
 _PREFIX = f"{GROUP}/"

@@ -77,9 +77,9 @@ def plan_run(snapshot: Snapshot) -> tuple[Action, ...]:
         return _update(job, wanted, same_labels=record is not None and record.settings == labels.digest(run))
     if was_held or is_manual(run) or snapshot.missed or snapshot.dry_run or wanted["spec"].get("dryRun"):
         return (Create(wanted),)
-    why = why_it_runs_now(run)
-    message = f"It runs at once, and is measured, as {why or 'lacs did not hold it at its creation'}."
-    return Create(wanted), Event("NotHeld", message, warning=why is not None)
+    rule = why_it_runs_now(run)
+    why = rule.message if rule else "lacs did not hold it at its creation"
+    return Create(wanted), Event("NotHeld", f"It runs at once, and is measured, as {why}.", warning=rule is not None)
 
 
 def _update(job: Manifest, wanted: Manifest, same_labels: bool) -> tuple[Action, ...]:
@@ -101,7 +101,7 @@ def _why_not(snapshot: Snapshot, run: Manifest, job: Manifest | None) -> str | N
         return "it belongs to another controller"
     # An Argo Workflow shows its template's lock and time limit only once Argo has seen it.
     if held.is_held(run) and (why := why_it_runs_now(run)):
-        return why
+        return why.message
     return "another CarbonScaledJob steers it" if has_hand_written(snapshot.jobs) else None
 
 

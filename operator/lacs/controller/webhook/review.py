@@ -77,7 +77,7 @@ def _change(workload: Manifest, operation: str | None, memory: Memory, now: Inst
     if not labels.is_labelled(run) or has_other_owner(run):
         return None
     if why := why_it_runs_now(run):
-        raise LacsError("NotHeld", f"It runs at once, as {why}.")
+        raise LacsError("NotHeld", f"It runs at once, as {why.message}.")
     spec = read_job(labels.scaled_job_for(run, held.pods_at_once(run), now, cron_job), now)
     if memory.dry_run or spec.dry_run or _is_never_held(run, memory):
         return None

@@ -36,7 +36,6 @@ from lacs.simulator.schedules import ASSUMED_SECONDS, Sample, assumed_seconds, s
 from lacs.workloads.held import is_marked, is_suspended, span
 from lacs.workloads.kueue import kueue_refusal
 from lacs.workloads.power import left_out, unknown_devices
-from lacs.workloads.waited_for import why_not_held
 
 SAMPLED_RUNS = 40
 MOST_RUNS = 200_000
@@ -203,10 +202,8 @@ def _obstacle(workload: Manifest, job: Manifest) -> ReasonMessage | None:
         return ReasonMessage("SystemNamespace", "lacs never holds a job in kube-system.")
     if is_suspended(job) and not is_marked(job) and not kueue_refusal(job):
         return ReasonMessage("CreatedSuspended", "Its Job is created suspended, and lacs leaves such a Job alone.")
-    if why := why_not_held(job):
+    if why := why_it_runs_now(job):
         return ReasonMessage(why.reason, f"lacs does not hold it, as {why.message}.")
-    if limited := why_it_runs_now(job):
-        return ReasonMessage("CannotSuspend", f"lacs does not hold it, as {limited}.")
     return None
 
 
