@@ -357,7 +357,8 @@ def test_a_kind_is_held_only_once_its_crd_and_the_right_to_start_it_are_there(ku
     uninstalled = hold(Jobs(kube), "cronworkflow", "uninstalled")
     labelling_operator.stop()
     delete_schedule(kube, uninstalled)
-    cluster.kubectl("delete", "crd", "pipelineruns.tekton.dev", "cronworkflows.argoproj.io")
+    removed = "pipelineruns.tekton.dev", "cronworkflows.argoproj.io"
+    cluster.kubectl("delete", "crd", *removed)
     labelling_operator.start()
     wait_until_served(kube)
     assert is_held(kinds.spark_application("probe"))
@@ -365,7 +366,8 @@ def test_a_kind_is_held_only_once_its_crd_and_the_right_to_start_it_are_there(ku
     assert "No RayJob is held, for lack of the right to patch rayjobs" in labelling_operator.logs()
     wait_for(lambda: kube.get(KIND, scaled_job_name(uninstalled)) is None)
 
+    # In this order, since the operator looks again sooner while it lacks a right.
+    cluster.install_crds(*(it for it in kinds.stand_in_definitions() if it["metadata"]["name"] in removed))
     admin.patch("ClusterRole", "lacs-operator-jobs", {"rules": role["rules"]})
-    cluster.install_crds(*kinds.stand_in_definitions())
     wait_for(lambda: is_held(KINDS["rayjob"][0]("probe")) and is_held(kinds.pipeline_run("probe")), timeout=45)
     hold(Jobs(kube), "pipelinerun", "late")
