@@ -17,12 +17,6 @@ from tests.support.waiting import has_ended, wait_for
 SPEED = 5
 
 
-@pytest.fixture(scope="module")
-def sandbox(tmp_path_factory):
-    with running_sandbox(tmp_path_factory.mktemp("sandbox"), f"--speed={SPEED}") as env:
-        yield env
-
-
 @contextmanager
 def running_sandbox(folder, *flags):
     """The environment that reaches it. Ctrl-C must leave nothing behind."""
@@ -49,9 +43,18 @@ GUIDES = {
 }
 
 
-@pytest.mark.parametrize(("name", "printed"), GUIDES.items(), ids=GUIDES)
-def test_a_guide_works_in_the_sandbox(name, printed, sandbox, tmp_path):
-    assert printed in run_page(name, tmp_path, sandbox)
+class TestInOneSandbox:
+    """A class, so that its control plane ends before the next test starts another."""
+
+    @pytest.fixture(scope="class")
+    @classmethod
+    def sandbox(cls, tmp_path_factory):
+        with running_sandbox(tmp_path_factory.mktemp("sandbox"), f"--speed={SPEED}") as env:
+            yield env
+
+    @pytest.mark.parametrize(("name", "printed"), GUIDES.items(), ids=GUIDES)
+    def test_a_guide_works(self, name, printed, sandbox, tmp_path):
+        assert printed in run_page(name, tmp_path, sandbox)
 
 
 def test_a_labelled_cron_job_leads_to_a_monthly_report(tmp_path):
