@@ -220,5 +220,6 @@ def test_a_release_starts_a_held_chain_in_order(home, node, lacs, cluster, monke
     runs = fire(home, [with_labels(step(name, after), series="freed") for name, after in graph.items()])
     wait_status(Jobs(home), runs["freed-b"], reason="WaitingForJob")
     result = lacs("release", "-l", "lacs.dev/series=freed", "-n", home.namespace, "--kubeconfig", cluster.kubeconfig)
-    assert (result.code, result.out.count("runs on by itself")) == (0, 2), result
+    # The operator may be the first to start a run that is marked as released, and the command then says no more.
+    assert (result.code, result.out.count(": released")) == (0, 2), result
     assert out_of_order(graph, wait_for(lambda: lives(node, home, runs))) == []

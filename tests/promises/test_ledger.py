@@ -8,6 +8,7 @@ import yaml
 
 from lacs.ledger import tables
 from lacs.ledger.carbon_reports import spec_of
+from lacs.ledger.index import Index
 from tests.support.ledger import add_to_database, add_to_reports, run
 
 RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/reports.yaml"))
@@ -19,14 +20,16 @@ def check(release, lacs, store, add):
     def report():
         """Only what that release printed."""
         found = json.loads(lacs("report", *FLAGS, *store).out)
-        assert (found["total"]["savedGramsNodesOn"], found["rows"][0]["savedGramsNodesOn"]) == (None, None)
-        assert [found["provenance"][name] for name in ("pue", "gaps", "complete")] == [None, None, None]
-        assert {signal["source"] for signal in found["provenance"]["signals"]} == {None}
+        if added:
+            assert (found["total"]["savedGramsNodesOn"], found["rows"][0]["savedGramsNodesOn"]) == (None, None)
+            assert [found["provenance"][name] for name in ("pue", "gaps", "complete")] == [None, None, None]
+            assert {signal["source"] for signal in found["provenance"]["signals"]} == {None}
         *rows, total = ({name: row[name] for name in row.keys() - added} for row in (*found["rows"], found["total"]))
         return {"rows": rows, "total": total}
 
-    added = {"savedGramsNodesOn", "estimatedSavedGramsNodesOn", "estimatedPowerShare", "estimatedIntensityShare"}
     promised = json.loads((release / "report.json").read_text())
+    added = {"savedGramsNodesOn", "estimatedSavedGramsNodesOn", "estimatedPowerShare", "estimatedIntensityShare"}
+    added -= promised["total"].keys()
     assert report() == promised
     add(run("train", ("2026-10-31T23", "2026-11-01T00"), namespace="ml"))
     assert report() == promised, "a run that was recorded by that release was counted again"
@@ -51,7 +54,7 @@ def test_the_tables_migrate_to_what_a_new_database_gets(release, postgres, lacs)
     old, new = postgres.new_database(), postgres.new_database()
     postgres.sql(old, (release / "ledger.sql").read_text())
     promised = columns(old)
-    postgres.sql(old, "GRANT SELECT ON lacs_runs, lacs_hours TO pg_monitor")
+    postgres.sql(old, "GRANT SELECT ON ALL TABLES IN SCHEMA public TO pg_monitor")
     unmigrated = json.loads(lacs("report", *FLAGS, f"--database-url={old}").out)
     for url in (old, new):
         add_to_database(url)
@@ -61,3 +64,8 @@ def test_the_tables_migrate_to_what_a_new_database_gets(release, postgres, lacs)
     assert postgres.sql(old, "SELECT has_table_privilege('pg_monitor', 'lacs_installs', 'SELECT')") == [["t"]]
     assert json.loads(lacs("report", *FLAGS, f"--database-url={old}").out)["rows"] == unmigrated["rows"]
     check(release, lacs, [f"--database-url={old}"], lambda each: add_to_database(old, each))
+
+
+@pytest.mark.parametrize("path", sorted(Path(__file__).parent.glob("*/index.json")), ids=lambda path: path.parent.name)
+def test_the_index_opens_whole(path):
+    assert json.loads(Index.read(path.read_text()).text()) == json.loads(path.read_text())
