@@ -117,7 +117,12 @@ def faults(cluster, admin, stored, runs):
     events = admin.within("").list("Event", fields="reason=FailedScheduling")
     waits = {pod: seconds for key in runs for pod, seconds in cluster.node.pending_seconds(key[0]).items()}
     refused = {each["involvedObject"]["name"]: each["message"] for each in events}
-    pending = [f"\n  {pod}, for {waits.get(pod, 0) / 60:.0f} min: {why}" for pod, why in refused.items()]
+    jobs = admin.within("").list("CarbonScaledJob")
+    starts = {each["spec"]["targetRef"]["name"]: each["status"].get("decisions", [{}])[-1] for each in jobs}
+    pending = [
+        f"\n  {pod}, for {waits.get(pod, 0) / 60:.0f} min, after {starts.get(pod.rpartition('-')[0])}: {why}"
+        for pod, why in refused.items()
+    ]
     return {"Late": late, "Out of order": out_of_order, "Pending": pending}
 
 

@@ -128,6 +128,32 @@ def test_a_run_waits_for_a_pod_of_ours_that_sits_where_the_sums_did_not_expect_i
     assert team.refused() == []
 
 
+def test_small_runs_do_not_keep_filling_the_gaps_that_a_larger_one_waits_for(team, jobs):
+    team.add_nodes("a", "b")
+    for name in ("left", "right"):
+        team.submit(name, cpu=2, policy="RunNow")
+        jobs.wait(name, readyReplicas=1)
+    team.submit("whole", deadline="12h")
+    team.submit("small", "other", "third", cpu=2)
+    jobs.set_signal(CLEAN)
+    assert team.wait_for_room("whole", "small", "other", "third") == ["whole", "small", "other", "third"]
+    jobs.finish_pods("left")
+    jobs.wait("whole", readyReplicas=1)
+    wait_for(lambda: team.started("small", "other", "third"), "the others to follow")
+    assert team.refused() == []
+
+
+def test_a_large_pod_is_placed_before_small_ones_that_start_with_it_can_spread(team, jobs, node):
+    team.add_nodes("a", "b")
+    team.submit("first", "second", "third", cpu=2)
+    team.submit("whole", deadline="12h")
+    team.submit("last", deadline="48h")
+    jobs.set_signal(CLEAN)
+    for name in ("whole", "first", "second", "third"):
+        jobs.wait(name, readyReplicas=1)
+    assert team.refused() == []
+
+
 def test_room_is_kept_for_an_unlabelled_cron_job(team, jobs):
     team.add_nodes("a")
     backup = cron_job("backup", daily_at(datetime.now(UTC) + timedelta(hours=1)), timeZone="UTC")

@@ -130,6 +130,9 @@ class NodeLimit:
         if not growing:
             return {}
         free, cut = self._free_now(layout, members), {}
+        # The nodes of a run that found no room. Smaller pods would fill each gap in them until its latest start.
+        draining: set[str] = set()
+        starting: list[tuple[LimitedJob, NodePod, int]] = []
         for member in grants:
             if member.claim and member.claim.fixed_size and member.requested and not member.claim.kept:
                 reserved.take(member.claim._replace(demand=member.on_nodes), member.requested)
@@ -141,6 +144,9 @@ class NodeLimit:
                     grants[member], 0, f"Waiting, as room in {key} is kept for an unlabelled CronJob"
                 )
                 continue
+            if claim.fixed_size and not has and not draining.isdisjoint(layout.nodes_for(pod)):
+                cut[member] = _behind_a_larger_pod(grants[member], member)
+                continue
             placed = free.take(pod, _pods(claim, size) - has)
             if has + len(placed) < _pods(claim, size):
                 fitting = (each for each in claim.sizes.replicas if _pods(claim, each) <= has + len(placed))
@@ -149,9 +155,22 @@ class NodeLimit:
                 where = next(key.limit for key in member.on_nodes if not rows[key].usual_peak)
                 message = f"Waiting for other pods to leave {where}. It then grows to {size}"
                 cut[member] = _waiting(grants[member], replicas, message)
+                draining.update(layout.nodes_for(pod) if claim.fixed_size and not has else ())
             elif claim.fixed_size:
                 reserved.take(run, size)
-        return cut
+                starting += [(member, pod, len(placed))] * (not has)
+        return cut | {each: _behind_a_larger_pod(grants[each], each) for each in self._too_early(starting, members)}
+
+    def _too_early(
+        self, starting: list[tuple[LimitedJob, NodePod, int]], members: Collection[LimitedJob]
+    ) -> list[LimitedJob]:
+        """Pods reach the scheduler in any order. These could spread over the nodes and leave a larger one no room."""
+        if len({pod.requests for _, pod, _ in starting}) < 2:
+            return []
+        free = self._free_now(self.room.layout, members)
+        starting = sorted(starting, key=lambda each: each[1].requests)
+        left_out = [pod.requests for _, pod, count in starting if len(free.take(pod, count)) < count]
+        return [member for member, pod, _ in starting if left_out and pod.requests < left_out[-1]]
 
     def reworded(self, member: LimitedJob, grant: Grant) -> Grant:
         """The usual peak puts no deadline at risk, since the job starts in time regardless."""
@@ -212,6 +231,10 @@ class NodeLimit:
 
 def _waiting(grant: Grant, replicas: int, message: str) -> Grant:
     return grant._replace(replicas=replicas, reason=Reason.WAITING_FOR_CAPACITY, message=message, plan=())
+
+
+def _behind_a_larger_pod(grant: Grant, member: LimitedJob) -> Grant:
+    return _waiting(grant, 0, f"Waiting for another job's pod to find room on {next(iter(member.on_nodes)).limit}")
 
 
 def _pods(claim: Claim, replicas: int) -> int:
