@@ -7,6 +7,7 @@ import pytest
 import yaml
 
 from lacs.api.crds import definitions
+from lacs.api.signal import SOURCES, SignalSpec
 from lacs.cli.run import command as run_command
 from lacs.sandbox.programs import program
 from tests.support.chart import CHART, ROOT, alerts, helm, panels
@@ -126,3 +127,10 @@ def test_nodes_are_read_only_where_they_are_the_limit(values, reads_nodes, turne
     assert ("nodes" in everywhere, "pods" in everywhere) == (reads_nodes, "watchNamespaces" not in values)
     [operator] = (each["spec"]["template"]["spec"] for each in objects if each["kind"] == "Deployment")
     assert ("--no-limit-to-nodes" in operator["containers"][0]["args"]) == turned_off
+
+
+def test_no_setting_of_a_signal_is_taken_for_a_second_source():
+    settings = {"pue": 1.2, "bounds": {"lower": 1, "upper": 2}, "refreshInterval": "5m", "maxAge": "1h"}
+    settings["price"] = {"currency": "EUR", "static": {"perKWh": 0.2}}
+    assert len(settings) + len(SOURCES) == len(SignalSpec.model_fields), "add the new setting here"
+    assert "pue: 1.2" in helm("template", CHART, values={"defaultSignal": {"neso": {}} | settings}).stdout

@@ -131,7 +131,8 @@ def test_the_operator_carries_on_from_what_was_stored(release, kube, speed_up, s
     after = wait_for(lambda: (found := kube.status("CarbonScaledCronJob", "schedule")).get("history") and found)
     assert (after["recentRuns"], after["prediction"]) == (before["recentRuns"], before["prediction"])
     moved = kube.get("CarbonJobHistory", "schedule")["spec"]["runs"]
-    assert [run["workSeconds"] for run in moved] == [run["workSeconds"] for run in before["recentRuns"]]
+    shown = [round(run["workSeconds"], 3) for run in before["recentRuns"]]  # A history keeps more digits.
+    assert [round(run["workSeconds"], 3) for run in moved] == shown
 
     if held := kube.get("Job", "held"):
         status = jobs.wait(scaled_job_name(held), lengthSource="Learned")

@@ -1,6 +1,6 @@
 {{/* Values that contradict each other or the cluster. values.schema.json checks each one by itself. */}}
 {{- with .Values.defaultSignal }}
-{{- $sources := omit . "price" "bounds" "refreshInterval" "maxAge" | keys | sortAlpha }}
+{{- $sources := omit . "price" "pue" "bounds" "refreshInterval" "maxAge" | keys | sortAlpha }}
 {{- if ne (len $sources) 1 }}
 {{- fail (printf "defaultSignal must set exactly one source, but sets %s. To drop an earlier one on upgrade, set it to null." (join " and " $sources | default "none")) }}
 {{- end }}
