@@ -98,7 +98,7 @@ def run(
         def rest() -> None:
             for trial in trials:
                 if trial.delete_at is not None and trial.delete_at < time.time():
-                    seen = kube.status("CarbonScaledJob", trial.name)
+                    seen = kube.status("CarbonScaledJob", trial.name).get("target")
                     deleted = kube.delete("CarbonScaledJob", trial.name)
                     if deleted and not seen and "deletionTimestamp" not in deleted["metadata"]:
                         extras.never_seen.add(trial.name)

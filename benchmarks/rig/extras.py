@@ -34,7 +34,7 @@ class Extras:
         pool = {"limits": {"pods": str(LIMIT_PODS)}, "namespaceSelector": selector}
         self._kube.create({"apiVersion": API_VERSION, "kind": "CarbonPool", "metadata": {"name": "pool"}, "spec": pool})
         self.never_seen: set[str] = set()
-        """Jobs that were deleted before any operator had seen them, so that lacs had no run to record."""
+        """Jobs that were deleted before any operator had seen their workload, so that lacs had no run to record."""
         self._count = 0
         self._limited_until = math.inf
         """When the watchdog took over, which ignores capacity."""
