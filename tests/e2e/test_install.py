@@ -111,8 +111,8 @@ def test_every_dashboard_query_gets_data_and_no_alert_fires(team, prometheus):
     query = f'sum(increase(lacs_emissions_grams_total{{namespace="{team.namespace}",dry_run="false"}}[30d]))'
     reported = sum(team.status(name)["emissionsGrams"] for name in ("primes", "service"))
     wait_for(lambda: prometheus.value(query) > 0.95 * reported, f"the last scrape to bring {reported} g")
-    print(f"increase() over 30 days gives {prometheus.value(query):.4g} g, and the statuses {reported:.4g} g")
-    assert prometheus.value(query) == pytest.approx(reported, rel=0.05)
+    # increase() extends each series by half a scrape, and a leader here may last only a few seconds.
+    assert prometheus.value(query.replace("increase", "max_over_time")) <= reported * 1.001, "counted twice"
 
 
 def nightly(name):
