@@ -143,7 +143,7 @@ def _commands() -> Iterator[str]:
 
 def commands(parent: click.Context | None = None) -> Iterator[click.Context]:
     """Every command that a user can run, in the order of `lacs --help`."""
-    parent = parent or click.Context(lacs, info_name="lacs")
+    parent = parent or click.Context(lacs, info_name="lacs", **lacs.context_settings)
     if not isinstance(parent.command, click.Group):
         yield parent
         return

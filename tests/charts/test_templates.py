@@ -3,11 +3,13 @@
 import subprocess
 from pathlib import Path
 
+import click
 import pytest
 import yaml
 
 from lacs.api.crds import definitions
 from lacs.api.signal import SOURCES, SignalSpec
+from lacs.cli.main import lacs
 from lacs.cli.run import command as run_command
 from lacs.sandbox.programs import program
 from tests.support.chart import CHART, ROOT, alerts, helm, panels
@@ -66,7 +68,8 @@ def test_every_option_renders_and_the_operator_takes_the_arguments():
     assert {"ServiceMonitor", "PrometheusRule", "NetworkPolicy", "ConfigMap", "CarbonSignal"} <= by_kind.keys()
     assert len(by_kind["ConfigMap"]["data"]) == 3
     verb, *arguments = by_kind["Deployment"]["spec"]["template"]["spec"]["containers"][0]["args"]
-    flags = run_command.make_context(verb, arguments).params
+    # With its parent, since a command keeps the help flags of the first context that it meets.
+    flags = run_command.make_context(verb, arguments, click.Context(lacs, **lacs.context_settings)).params
     assert (flags["namespaces"], flags["dry_run"], flags["min_interval_seconds"]) == (("a", "b"), True, 60)
 
 

@@ -51,7 +51,8 @@ def write_history(folder, rows):
     return f"--history={folder / 'runs.csv'}"
 
 
-def test_a_folder_gives_a_table_and_commands_and_counts_what_it_skips(lacs, folder, tmp_path):
+def test_a_folder_gives_a_table_and_commands_and_counts_what_it_skips(lacs, folder, tmp_path, monkeypatch):
+    monkeypatch.setenv("COLUMNS", "120")
     jobs = folder(cron_job("etl"), cron_job("etl"), {"apiVersion": "v1", "kind": "Service"}, {"replicas": 2})
     (jobs / "chart").mkdir()
     (jobs / "chart/cron.yaml").write_text("{{- if .Values.on }}\nkind: CronJob\n")

@@ -109,7 +109,8 @@ def restore(kube, release):
 
 
 @each_release
-def test_the_operator_carries_on_from_what_was_stored(release, kube, speed_up, start_operator):
+def test_the_operator_carries_on_from_what_was_stored(release, kube, speed_up, start_operator, request):
+    request.addfinalizer(lambda: kube.delete("CarbonPool", "promised"))
     stored, jobs = restore(kube, release), Jobs(kube)
     service, signal = stored[KIND, "service"], stored["CarbonSignal", "promised"]
     speed_up(1, service["state"]["at"] + 5)
