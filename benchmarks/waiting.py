@@ -58,13 +58,15 @@ def fill(cluster: Cluster, admin: Client, jobs: int) -> Measured:
         operator.wait_until_quiet()
         list(threads.map(hold, halves, cron_jobs))
         list(threads.map(lambda number: home(number).create(waiting_job(number)), halves))
-    wait_until(lambda: waiting(operator) >= jobs, "every job to wait", 3600, 5 + jobs / 1000)
+    wait_until(lambda: steered(operator) >= jobs // 2 * 2, "every job to be steered", 3600, 5 + jobs / 1000)
     operator.wait_until_quiet()
     return operator
 
 
-def waiting(operator: Measured) -> int:
-    return operator.get("/metrics")[1].count('phase="Waiting"')
+def steered(operator: Measured) -> int:
+    """Where the clean hours cannot hold them all, some start at once."""
+    page = operator.get("/metrics")[1]
+    return page.count('phase="Waiting"') + page.count('phase="Running"')
 
 
 @click.command(help=__doc__)
