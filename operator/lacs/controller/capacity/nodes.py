@@ -139,12 +139,13 @@ class NodeLimit:
         for member, claim, size in sorted(growing, key=lambda each: each[1].urgency):
             assert claim.on_nodes
             has, pod, run = _pods(claim, member.requested), claim.on_nodes.pod, claim._replace(demand=member.on_nodes)
-            if claim.fixed_size and not has and (key := reserved.in_the_way(run, size)):
+            starts = claim.fixed_size and not has
+            if starts and (key := reserved.in_the_way(run, size)):
                 cut[member] = _waiting(
                     grants[member], 0, f"Waiting, as room in {key} is kept for an unlabelled CronJob"
                 )
                 continue
-            if claim.fixed_size and not has and not draining.isdisjoint(layout.nodes_for(pod)):
+            if starts and not draining.isdisjoint(layout.nodes_for(pod)):
                 cut[member] = _behind_a_larger_pod(grants[member], member)
                 continue
             placed = free.take(pod, _pods(claim, size) - has)
@@ -155,10 +156,12 @@ class NodeLimit:
                 where = next(key.limit for key in member.on_nodes if not rows[key].usual_peak)
                 message = f"Waiting for other pods to leave {where}. It then grows to {size}"
                 cut[member] = _waiting(grants[member], replicas, message)
-                draining.update(layout.nodes_for(pod) if claim.fixed_size and not has else ())
+                if starts:
+                    draining.update(layout.nodes_for(pod))
             elif claim.fixed_size:
                 reserved.take(run, size)
-                starting += [(member, pod, len(placed))] * (not has)
+                if starts:
+                    starting.append((member, pod, len(placed)))
         return cut | {each: _behind_a_larger_pod(grants[each], each) for each in self._too_early(starting, members)}
 
     def _too_early(
